@@ -1,0 +1,1 @@
+//! Ready solvers on the `suppose` engine.

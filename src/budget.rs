@@ -1,0 +1,146 @@
+//! Limits on a run, and the meter that the engine's loops check them with.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use crate::error::Error;
+
+/// Limits on time, rule runs and memory. The default has none.
+///
+/// Clones draw on the same allowance, so one budget can cover many queries.
+///
+/// ```
+/// use std::time::Duration;
+/// use suppose::Budget;
+///
+/// let budget = Budget::new().time(Duration::from_secs(60)).rule_runs(1_000);
+/// assert!(budget.check().is_ok());
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Budget {
+    deadline: Option<Instant>,
+    rule_runs: Option<Arc<AtomicU64>>,
+    memory: Option<usize>,
+    cancelled: Option<Arc<AtomicBool>>,
+}
+
+impl Budget {
+    /// No limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Stops once `max` has passed, counted from this call. A running rule is never interrupted.
+    pub fn time(mut self, max: Duration) -> Self {
+        self.deadline = Instant::now().checked_add(max);
+        self
+    }
+
+    /// Stops before the run of a rule or detector that would exceed `max`.
+    pub fn rule_runs(mut self, max: u64) -> Self {
+        self.rule_runs = Some(Arc::new(AtomicU64::new(max)));
+        self
+    }
+
+    /// Stops once the resident memory of the whole process passes `bytes`.
+    pub fn memory(mut self, bytes: usize) -> Self {
+        self.memory = Some(bytes);
+        self
+    }
+
+    /// Stops once `flag` is raised, from a rule, another thread or a signal handler.
+    pub fn cancel_on(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.cancelled = Some(flag);
+        self
+    }
+
+    /// Checks cancellation, time and memory, for loops of your own that share the budget.
+    pub fn check(&self) -> Result<(), Error> {
+        self.check_signals()?;
+        self.check_memory(0)
+    }
+
+    fn check_signals(&self) -> Result<(), Error> {
+        if self.cancelled.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
+            return Err(Error::Cancelled);
+        }
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Err(Error::OutOfTime);
+        }
+        Ok(())
+    }
+
+    fn check_memory(&self, extra: usize) -> Result<(), Error> {
+        let resident = || memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem);
+        match self.memory {
+            Some(max) if resident().saturating_add(extra) > max => Err(Error::OutOfMemory),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Checks a budget from a hot loop, at the cost of a subtraction for most steps.
+#[derive(Debug, Default)]
+pub(crate) struct Meter {
+    budget: Budget,
+    until_check: usize,
+    checks: u32,
+}
+
+impl Meter {
+    /// Steps of some tens of nanoseconds between two looks at the clock.
+    const STEPS_PER_CHECK: usize = 4096;
+    /// Reading the process's memory is a system call, so it is done less often.
+    const CHECKS_PER_MEMORY_CHECK: u32 = 8;
+
+    pub fn new(budget: Budget) -> Self {
+        Meter { budget, until_check: 0, checks: 0 }
+    }
+
+    pub fn budget(&self) -> &Budget {
+        &self.budget
+    }
+
+    /// Accounts for `steps` small steps of work.
+    #[inline]
+    pub fn tick(&mut self, steps: usize) -> Result<(), Error> {
+        match self.until_check.checked_sub(steps) {
+            Some(left) => {
+                self.until_check = left;
+                Ok(())
+            }
+            None => self.check(),
+        }
+    }
+
+    /// Asks before a table grows by `bytes` at once.
+    pub fn reserve(&self, bytes: usize) -> Result<(), Error> {
+        self.budget.check_memory(bytes)
+    }
+
+    /// Asks before each rule run, since a single one may take long.
+    #[inline]
+    pub fn start_rule(&mut self) -> Result<(), Error> {
+        self.budget.check_signals()?;
+        self.tick(4)?;
+        match &self.budget.rule_runs {
+            Some(left) if left.fetch_update(Relaxed, Relaxed, |n| n.checked_sub(1)).is_err() => {
+                Err(Error::OutOfRuleRuns)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    #[cold]
+    fn check(&mut self) -> Result<(), Error> {
+        self.budget.check_signals()?;
+        if self.checks.is_multiple_of(Self::CHECKS_PER_MEMORY_CHECK) {
+            self.budget.check_memory(0)?;
+        }
+        self.checks = self.checks.wrapping_add(1);
+        self.until_check = Self::STEPS_PER_CHECK;
+        Ok(())
+    }
+}

@@ -1,0 +1,9 @@
+//! Reasoning under assumptions.
+
+mod budget;
+mod error;
+mod sets;
+
+pub use budget::Budget;
+pub use error::{Error, RuleError, RuleFailure, RuleResult};
+pub use sets::{Assumption, Env};

@@ -1,0 +1,5 @@
+//! Environments and families of them.
+
+mod env;
+
+pub use env::{Assumption, Env};

@@ -6,4 +6,4 @@ mod sets;
 
 pub use budget::Budget;
 pub use error::{Error, RuleError, RuleFailure, RuleResult};
-pub use sets::{Assumption, Env};
+pub use sets::{Assumption, Assumptions, Count, Env, Envs, Sets};

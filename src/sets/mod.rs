@@ -1,5 +1,19 @@
 //! Environments and families of them.
 
+mod algebra;
+mod antichain;
+mod closure;
+mod count;
+pub(crate) mod diagram;
 mod env;
+mod family;
+mod hitting;
+mod index;
+#[cfg(test)]
+pub(crate) mod tests;
 
-pub use env::{Assumption, Env};
+pub(crate) use antichain::Antichain;
+pub(crate) use closure::{Disjunction, close};
+pub use count::Count;
+pub use env::{Assumption, Assumptions, Env};
+pub use family::{Envs, Sets};

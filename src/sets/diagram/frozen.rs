@@ -1,0 +1,126 @@
+//! A finished diagram, and the questions that one pass over it answers.
+
+use num_bigint::BigUint;
+
+use super::{Id, NONE, Node, UNIT};
+use crate::sets::{Assumption, Env};
+
+/// One family. Every node is reachable, and every assumption of the order is in some set.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Diagram {
+    pub(super) nodes: Vec<Node>,
+    pub(super) root: Id,
+    order: Vec<Assumption>,
+}
+
+impl Diagram {
+    /// Keeps those levels of `order` that the nodes use.
+    pub(super) fn new(mut nodes: Vec<Node>, root: Id, order: &[Assumption]) -> Self {
+        let mut levels = vec![None; order.len()];
+        for node in &nodes[2..] {
+            levels[node.level as usize] = Some(0);
+        }
+        let mut used = Vec::new();
+        for (level, &assumption) in levels.iter_mut().zip(order) {
+            if let Some(level) = level {
+                *level = used.len() as u32;
+                used.push(assumption);
+            }
+        }
+        for node in &mut nodes[2..] {
+            node.level = levels[node.level as usize].unwrap_or_default();
+        }
+        nodes.shrink_to_fit();
+        Diagram { nodes, root, order: used }
+    }
+
+    /// The assumption at each level, from the top down.
+    pub fn order(&self) -> &[Assumption] {
+        &self.order
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.root == NONE
+    }
+
+    pub fn contains(&self, env: &Env) -> bool {
+        let (mut at, mut found) = (self.root, 0);
+        while at > UNIT {
+            let node = &self.nodes[at as usize];
+            let present = env.contains(self.order[node.level as usize]);
+            found += usize::from(present);
+            at = if present { node.high } else { node.low };
+        }
+        at == UNIT && found == env.len()
+    }
+
+    pub fn covers(&self, env: &Env) -> bool {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut pending = vec![self.root];
+        while let Some(at) = pending.pop() {
+            let node = &self.nodes[at as usize];
+            if node.fewest == 0 {
+                return true;
+            }
+            if at != NONE && node.fewest as usize <= env.len() && seen.insert(at) {
+                pending.push(node.low);
+                if env.contains(self.order[node.level as usize]) {
+                    pending.push(node.high);
+                }
+            }
+        }
+        false
+    }
+
+    pub fn count(&self) -> BigUint {
+        // A count is dropped after its last use: a long diagram has long counts.
+        let mut last_use = vec![0; self.nodes.len()];
+        for (id, node) in self.inner_nodes() {
+            last_use[node.low as usize] = id;
+            last_use[node.high as usize] = id;
+        }
+        let mut counts = self.counts(|id, child| last_use[child] == id);
+        counts.swap_remove(self.root as usize)
+    }
+
+    /// The number of sets that hold each assumption of the order.
+    pub fn count_by_level(&self) -> Vec<BigUint> {
+        let below = self.counts(|_, _| false);
+        let mut above = vec![BigUint::ZERO; self.nodes.len()];
+        above[self.root as usize] = 1u8.into();
+        let mut counts = vec![BigUint::ZERO; self.order.len()];
+        for (id, node) in self.inner_nodes().rev() {
+            let paths = std::mem::take(&mut above[id]);
+            counts[node.level as usize] += &paths * &below[node.high as usize];
+            above[node.low as usize] += &paths;
+            above[node.high as usize] += paths;
+        }
+        counts
+    }
+
+    /// The number of sets below each node, but for children that their parent is `done` with.
+    fn counts(&self, done: impl Fn(usize, usize) -> bool) -> Vec<BigUint> {
+        let mut counts = vec![BigUint::ZERO, 1u8.into()];
+        for (id, node) in self.inner_nodes() {
+            let children = [node.low as usize, node.high as usize];
+            counts.push(&counts[children[0]] + &counts[children[1]]);
+            for child in children.into_iter().filter(|&child| done(id, child)) {
+                counts[child] = BigUint::ZERO;
+            }
+        }
+        counts
+    }
+
+    /// The level, low side and high side of each node after the terminals, children first.
+    pub fn branches(&self) -> impl Iterator<Item = (usize, usize, usize)> {
+        self.nodes[2..].iter().map(|n| (n.level as usize, n.low as usize, n.high as usize))
+    }
+
+    pub fn root(&self) -> usize {
+        self.root as usize
+    }
+
+    fn inner_nodes(&self) -> impl DoubleEndedIterator<Item = (usize, &Node)> {
+        self.nodes.iter().enumerate().skip(2)
+    }
+}

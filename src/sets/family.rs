@@ -1,0 +1,196 @@
+//! Families of environments, as every large answer is returned.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::Arc;
+
+use super::algebra::load;
+use super::diagram::{Diagram, Listing};
+use super::{Assumption, Count, Env};
+use crate::budget::Budget;
+
+/// A family of environments: a label, the nogoods, conflicts, repairs or diagnoses.
+///
+/// It may hold far more sets than could be listed; nothing but [`iter`](Sets::iter) lists them.
+/// Cloning is cheap. Two families are equal if they have the same sets and are equally complete.
+///
+/// ```
+/// use suppose::{Budget, Env, Sets};
+///
+/// let always: Sets = [Env::new()].into_iter().collect();
+/// assert_eq!(always.count(), 1);
+/// assert!(always.hitting_sets(&Budget::new())?.is_empty());
+/// # Ok::<(), suppose::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Sets {
+    pub(super) form: Form,
+    complete: bool,
+}
+
+#[derive(Clone)]
+pub(super) enum Form {
+    /// Sorted and distinct.
+    List(Arc<[Env]>),
+    Diagram(Arc<Diagram>),
+}
+
+impl Sets {
+    /// The number of sets.
+    pub fn count(&self) -> Count {
+        match &self.form {
+            Form::List(envs) => Count::from(envs.len() as u64),
+            Form::Diagram(diagram) => Count(diagram.count()),
+        }
+    }
+
+    /// Each assumption that is in some set, in the order declared, with the number of such sets.
+    pub fn count_by_member(&self) -> Vec<(Assumption, Count)> {
+        let mut counts: BTreeMap<Assumption, Count> = BTreeMap::new();
+        match &self.form {
+            Form::List(envs) => {
+                envs.iter().flatten().for_each(|a| counts.entry(a).or_default().0 += 1u8);
+            }
+            Form::Diagram(diagram) => {
+                let by_level = diagram.count_by_level().into_iter().map(Count);
+                counts.extend(diagram.order().iter().copied().zip(by_level));
+            }
+        }
+        counts.into_iter().collect()
+    }
+
+    /// Whether there are no sets. A family that holds the empty set is not empty.
+    pub fn is_empty(&self) -> bool {
+        match &self.form {
+            Form::List(envs) => envs.is_empty(),
+            Form::Diagram(diagram) => diagram.is_empty(),
+        }
+    }
+
+    /// Whether this is the whole answer. It is not if the run that made it was cut short or
+    /// skipped a rule, or if it was computed from a family that is not.
+    pub fn is_complete(&self) -> bool {
+        self.complete
+    }
+
+    /// The sets, lazily: smallest first, and those of one size member by member.
+    pub fn iter(&self) -> Envs<'_> {
+        Envs(match &self.form {
+            Form::List(envs) => Source::List(envs.iter()),
+            Form::Diagram(diagram) => Source::Diagram(Box::new(Listing::new(diagram))),
+        })
+    }
+
+    /// Whether `env` is one of the sets.
+    pub fn contains(&self, env: &Env) -> bool {
+        match &self.form {
+            Form::List(envs) => envs.binary_search(env).is_ok(),
+            Form::Diagram(diagram) => diagram.contains(env),
+        }
+    }
+
+    /// Whether one of the sets is a subset of `env`.
+    pub fn covers(&self, env: &Env) -> bool {
+        match &self.form {
+            Form::List(envs) => envs.iter().any(|member| member.is_subset(env)),
+            Form::Diagram(diagram) => diagram.covers(env),
+        }
+    }
+
+    /// The same sets, marked incomplete unless `complete`. The mark is never taken off.
+    pub(crate) fn complete_if(mut self, complete: bool) -> Sets {
+        self.complete &= complete;
+        self
+    }
+
+    pub(crate) fn from_diagram(diagram: Diagram) -> Sets {
+        Sets { form: Form::Diagram(Arc::new(diagram)), complete: true }
+    }
+
+    pub(super) fn as_list(&self) -> Option<&[Env]> {
+        match &self.form {
+            Form::List(envs) => Some(envs),
+            Form::Diagram(_) => None,
+        }
+    }
+}
+
+impl Default for Sets {
+    /// No sets.
+    fn default() -> Self {
+        Sets::from_iter([])
+    }
+}
+
+impl FromIterator<Env> for Sets {
+    fn from_iter<I: IntoIterator<Item = Env>>(envs: I) -> Self {
+        let mut envs: Vec<Env> = envs.into_iter().collect();
+        envs.sort_unstable();
+        envs.dedup();
+        Sets { form: Form::List(envs.into()), complete: true }
+    }
+}
+
+impl PartialEq for Sets {
+    fn eq(&self, other: &Sets) -> bool {
+        if self.complete != other.complete || self.count() != other.count() {
+            return false;
+        }
+        match (self.as_list(), other.as_list()) {
+            (Some(mine), Some(theirs)) => mine == theirs,
+            (Some(envs), None) => envs.iter().all(|env| other.contains(env)),
+            (None, Some(envs)) => envs.iter().all(|env| self.contains(env)),
+            (None, None) => {
+                let loaded = load(&[self, other], &Budget::new());
+                let (_, roots) = loaded.expect("a comparison has under 2^31 nodes");
+                roots[0] == roots[1]
+            }
+        }
+    }
+}
+
+impl Eq for Sets {}
+
+impl fmt::Debug for Sets {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const SHOWN: usize = 32;
+        let mut envs = self.iter();
+        let mut set = f.debug_set();
+        set.entries(envs.by_ref().take(SHOWN));
+        if envs.next().is_some() {
+            set.entry(&format_args!("... {} in all", self.count()));
+        }
+        set.finish()?;
+        f.write_str(if self.complete { "" } else { " (incomplete)" })
+    }
+}
+
+/// The environments of a [`Sets`], smallest first.
+#[derive(Debug)]
+pub struct Envs<'a>(Source<'a>);
+
+#[derive(Debug)]
+enum Source<'a> {
+    List(std::slice::Iter<'a, Env>),
+    Diagram(Box<Listing>),
+}
+
+impl Iterator for Envs<'_> {
+    type Item = Env;
+
+    fn next(&mut self) -> Option<Env> {
+        match &mut self.0 {
+            Source::List(envs) => envs.next().cloned(),
+            Source::Diagram(listing) => listing.next(),
+        }
+    }
+}
+
+impl<'a> IntoIterator for &'a Sets {
+    type Item = Env;
+    type IntoIter = Envs<'a>;
+
+    fn into_iter(self) -> Envs<'a> {
+        self.iter()
+    }
+}

@@ -3,6 +3,7 @@
 mod budget;
 mod error;
 mod sets;
+pub mod terms;
 
 pub use budget::Budget;
 pub use error::{Error, RuleError, RuleFailure, RuleResult};

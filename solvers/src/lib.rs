@@ -1,1 +1,10 @@
 //! Ready solvers on the `suppose` engine.
+
+mod formats;
+
+pub use formats::bench::Circuit;
+pub use formats::dimacs::{ClauseFormat, Clauses};
+pub use formats::error::InputError;
+pub use formats::observations::Observations;
+pub use formats::source::Source;
+pub use formats::uvl::FeatureModel;

@@ -1,0 +1,12 @@
+//! Readers for the file formats of the solvers: text in, plain data out.
+
+pub(crate) mod bench;
+pub(crate) mod dimacs;
+pub(crate) mod error;
+pub(crate) mod observations;
+pub(crate) mod precedence;
+pub(crate) mod source;
+pub(crate) mod suggest;
+#[cfg(test)]
+pub(crate) mod tests;
+pub(crate) mod uvl;

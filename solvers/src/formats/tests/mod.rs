@@ -1,0 +1,111 @@
+//! What holds for every reader, and the helpers of each reader's own tests.
+
+mod circuits;
+mod clauses;
+mod features;
+
+use std::fmt::Debug;
+use std::path::{Path, PathBuf};
+
+use proptest::prelude::*;
+use proptest::sample::Index;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+use crate::{InputError, Source};
+
+pub(crate) fn source(text: &str) -> Source {
+    Source::new("test", text)
+}
+
+/// Asserts that each text is refused, on that line, with those words.
+pub(crate) fn assert_refused<T: Debug>(
+    parse: impl Fn(&Source) -> Result<T, InputError>,
+    cases: &[(&str, usize, &str)],
+) {
+    for &(text, line, words) in cases {
+        let error = parse(&source(text)).expect_err(text);
+        assert!(error.to_string().contains(words), "{text:?}: {error}");
+        assert_eq!(error.line().unwrap_or(0), line, "{text:?}: {error}");
+    }
+}
+
+/// Asserts that the text reads the same however it is saved, and that damage to it is either read
+/// or refused with a place inside the file.
+pub(crate) fn assert_robust<T: Debug + PartialEq>(
+    parse: impl Fn(&Source) -> Result<T, InputError>,
+    text: &str,
+) {
+    let read = |bytes: &[u8]| parse(&Source::read("test", bytes)?);
+    let clean = read(text.as_bytes()).unwrap();
+    for mark in ["", "\u{feff}"] {
+        for ending in ["\n", "\r\n", "\r"] {
+            let saved = mark.to_owned() + &text.replace('\n', ending);
+            let utf16 = |bytes: fn(u16) -> [u8; 2]| saved.encode_utf16().flat_map(bytes).collect();
+            for bytes in
+                [utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), saved.clone().into_bytes()]
+            {
+                assert_eq!(read(&bytes).unwrap(), clean);
+            }
+        }
+    }
+
+    let odd = ["", "", "é", "\u{a0}", "\n", "\t", "\"", "'", "(", ")", "-", "99999999999999999999"];
+    let edit = (any::<[Index; 2]>(), 0..4usize, 0..12usize, prop::sample::select(odd.to_vec()));
+    let rng_seed = RngSeed::Fixed(1);
+    let config = Config { cases: 3000, rng_seed, failure_persistence: None, ..Config::default() };
+    let outcome = TestRunner::new(config).run(&prop::collection::vec(edit, 1..4), |edits| {
+        let mut bytes = text.as_bytes().to_vec();
+        for ([to, from], removed, copied, odd) in edits {
+            let to = to.index(bytes.len());
+            let copy = text.bytes().skip(from.index(text.len())).take(copied.saturating_sub(4));
+            bytes.splice(to..bytes.len().min(to + removed), odd.bytes().chain(copy));
+        }
+        if let Err(error) = read(&bytes) {
+            let lines = bytes.split(|&byte| byte == b'\n').count();
+            prop_assert!(error.line().is_none_or(|line| line <= lines));
+            prop_assert!(error.excerpt().is_none_or(|(text, fault)| text.get(fault).is_some()));
+        }
+        Ok(())
+    });
+    outcome.unwrap();
+}
+
+/// The real files of one kind; none, with a notice, where they are absent.
+fn real_files(folder: &str, extension: &str) -> Vec<PathBuf> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data").join(folder);
+    let Ok(entries) = folder.read_dir() else {
+        let notice = format!("skipped: there is no {}\n", folder.display());
+        std::io::Write::write_all(&mut std::io::stderr(), notice.as_bytes()).unwrap();
+        return Vec::new();
+    };
+    let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| path.to_string_lossy().ends_with(extension));
+    assert!(!paths.is_empty());
+    paths
+}
+
+fn expected(path: PathBuf) -> Option<serde_json::Value> {
+    Some(serde_json::from_slice(&std::fs::read(path).ok()?).unwrap())
+}
+
+#[test]
+fn what_is_not_text_is_refused() {
+    for (bytes, line, words) in [
+        (&b"a\r\nb\xe9c"[..], Some(2), "UTF-8"),
+        (b"\xff\xfea\0\n\0\0\xd8", Some(2), "UTF-16"),
+        (b"ab\0", Some(1), "zero byte"),
+        (b"\x1f\x8b\x08", None, "compressed"),
+    ] {
+        let error = Source::read("test", bytes).unwrap_err();
+        assert!(error.line() == line && error.cause().contains(words), "{error}");
+    }
+    assert!(Source::read("test", std::io::repeat(b' ')).unwrap_err().cause().contains("256 MiB"));
+}
+
+#[test]
+fn messages_stay_short() {
+    let text = "é".repeat(100_000);
+    let error = source(&text).error(50_000..150_000, text.clone());
+    assert_eq!(error.column(), Some(25_001));
+    assert!(error.excerpt().unwrap().0.len() + error.cause().len() < 500);
+}

@@ -1,0 +1,220 @@
+//! The sections of a UVL file, and the tree of features that its indentation draws.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::constraint::Constraints;
+use super::lexer::{Kind, Lexer};
+use super::{Feature, FeatureModel, Group, GroupKind, Symbol};
+use crate::formats::error::InputError;
+use crate::formats::source::Source;
+
+const GROUPS: [(&str, GroupKind); 4] = [
+    ("mandatory", GroupKind::Mandatory),
+    ("optional", GroupKind::Optional),
+    ("or", GroupKind::Or),
+    ("alternative", GroupKind::Alternative),
+];
+
+/// What a line is, which decides what the lines indented under it are.
+#[derive(Clone, Copy)]
+enum Item<'a> {
+    Includes,
+    Features,
+    Constraints,
+    Feature(u32),
+    /// A group's index, and its first token.
+    Group(usize, &'a str),
+    Leaf,
+}
+
+struct Reader<'a> {
+    lexer: Lexer<'a>,
+    model: FeatureModel,
+    names: IndexSet<&'a str, FxBuildHasher>,
+    constraints: Constraints<'a>,
+    /// The last line and the lines that it is under, with their indentation.
+    path: Vec<(usize, Item<'a>)>,
+}
+
+pub(super) fn read(source: &Source) -> Result<FeatureModel, InputError> {
+    let mut reader = Reader {
+        lexer: Lexer::new(source),
+        model: FeatureModel::default(),
+        names: IndexSet::default(),
+        constraints: Constraints::default(),
+        path: Vec::new(),
+    };
+    while let Some(indentation) = reader.lexer.next_line()? {
+        reader.line(indentation)?;
+    }
+    reader.finish()
+}
+
+impl<'a> Reader<'a> {
+    fn line(&mut self, indentation: usize) -> Result<(), InputError> {
+        let sibling = self.close_from(indentation)?;
+        let item = match self.path.last().map(|step| step.1) {
+            // Constraints are all on one level, so stray spaces before one mislead nobody.
+            Some(Item::Constraints) => {
+                return self.constraints.read(&mut self.lexer);
+            }
+            Some(_) if sibling.is_some_and(|sibling| sibling != indentation) => {
+                let error = self.lexer.error("this indentation matches no line above");
+                return Err(error.with_hint("indent with tabs or with spaces, but not both"));
+            }
+            None => self.section()?,
+            Some(Item::Includes) => self.language_level()?,
+            Some(Item::Features) if self.names.is_empty() => self.feature(None)?,
+            Some(Item::Features) => return Err(self.lexer.error("a model has only one root")),
+            Some(Item::Feature(parent)) => self.group(parent)?,
+            Some(Item::Group(group, _)) => self.feature(Some(group))?,
+            Some(Item::Leaf) => return Err(self.lexer.error("this line is indented too far")),
+        };
+        self.path.push((indentation, item));
+        Ok(())
+    }
+
+    /// Ends the items indented at least so far, and returns the indentation of the outermost.
+    fn close_from(&mut self, indentation: usize) -> Result<Option<usize>, InputError> {
+        let mut outermost = None;
+        while let Some((closed, item)) = self.path.pop_if(|step| step.0 >= indentation) {
+            if let Item::Group(group, token) = item
+                && self.model.groups[group].members.is_empty()
+            {
+                return Err(self.lexer.source.error_in(token, "this group has no features"));
+            }
+            outermost = Some(closed);
+        }
+        Ok(outermost)
+    }
+
+    fn section(&mut self) -> Result<Item<'a>, InputError> {
+        let lexer = &mut self.lexer;
+        if lexer.eat("features")? {
+            Ok(Item::Features)
+        } else if lexer.eat("constraints")? {
+            Ok(Item::Constraints)
+        } else if lexer.eat("include")? {
+            Ok(Item::Includes)
+        } else if lexer.token.is("imports") {
+            Err(lexer
+                .error("imports are not supported")
+                .with_hint("merge the models into one file"))
+        } else if lexer.token.is("namespace") {
+            while lexer.token.is("namespace") || lexer.token.is(".") {
+                lexer.advance()?;
+                lexer.token.name().ok_or_else(|| lexer.expected("a name"))?;
+                lexer.advance()?;
+            }
+            Ok(Item::Leaf)
+        } else {
+            let sections = ["namespace", "include", "features", "constraints"];
+            let error = lexer.expected("a section such as `features` or `constraints`");
+            Err(error
+                .with_hint("indent what is inside a section")
+                .suggest(lexer.token.text, sections))
+        }
+    }
+
+    /// A level only permits constructs, and those that we lack are refused where they are used.
+    fn language_level(&mut self) -> Result<Item<'a>, InputError> {
+        if !["Boolean", "Arithmetic", "Type"].iter().any(|level| self.lexer.token.is(level)) {
+            return Err(self.lexer.expected("a language level: `Boolean`, `Arithmetic` or `Type`"));
+        }
+        while self.lexer.token.kind != Kind::EndOfLine {
+            self.lexer.advance()?;
+        }
+        Ok(Item::Leaf)
+    }
+
+    fn feature(&mut self, group: Option<usize>) -> Result<Item<'a>, InputError> {
+        let (source, lexer) = (self.lexer.source, &mut self.lexer);
+        if lexer.token.name().is_none() || GROUPS.iter().any(|group| group.0 == lexer.token.text) {
+            return Err(lexer.expected("a feature"));
+        }
+        let mut token = lexer.advance()?;
+        if lexer.token.name().is_some() && lexer.token.text != "cardinality" {
+            if ["Integer", "Real", "String"].iter().any(|name| token.is(name)) {
+                let cause = format!("typed features (`{}`) are not supported", token.text);
+                return Err(source.error_in(token.text, cause));
+            } else if token.is("Boolean") {
+                token = lexer.advance()?;
+            }
+        }
+        if lexer.token.is("{") {
+            self.constraints.read_attributes(lexer)?;
+        } else if lexer.token.is("cardinality") {
+            return Err(lexer.error("feature cardinalities are not supported"));
+        } else if lexer.token.kind != Kind::EndOfLine {
+            let hint = "put a name with spaces or punctuation in double quotes";
+            return Err(lexer.expected("attributes or the end of the line").with_hint(hint));
+        }
+
+        let name = token.name().unwrap_or(token.text);
+        let (index, is_new) = self.names.insert_full(name);
+        if !is_new {
+            let error = source.error_in(token.text, format!("feature `{name}` is declared twice"));
+            let first = self.model.features[index].line;
+            return Err(error.with_hint(format!("it is first declared on line {first}")));
+        }
+        self.model.features.push(Feature { name: name.into(), line: token.line });
+        if let Some(group) = group {
+            self.model.groups[group].members.push(index as u32);
+        }
+        Ok(Item::Feature(index as u32))
+    }
+
+    fn group(&mut self, parent: u32) -> Result<Item<'a>, InputError> {
+        let token = self.lexer.token;
+        let kind = if self.lexer.eat("[")? {
+            self.cardinality()?
+        } else if let Some(&(_, kind)) = GROUPS.iter().find(|group| token.is(group.0)) {
+            self.lexer.advance()?;
+            kind
+        } else {
+            let what =
+                "`mandatory`, `optional`, `or`, `alternative` or a cardinality like `[1..2]`";
+            return Err(self.lexer.expected(what).suggest(token.text, GROUPS.map(|group| group.0)));
+        };
+        self.model.groups.push(Group { parent, kind, members: Vec::new(), line: token.line });
+        Ok(Item::Group(self.model.groups.len() - 1, token.text))
+    }
+
+    fn cardinality(&mut self) -> Result<GroupKind, InputError> {
+        let number = |lexer: &mut Lexer<'_>| {
+            let number = lexer.token.text.parse().map_err(|_| lexer.expected("a number"))?;
+            lexer.advance().map(|_| number)
+        };
+        let lexer = &mut self.lexer;
+        let min = number(lexer)?;
+        let max = match lexer.eat("..")? {
+            false => Some(min),
+            true if lexer.eat("*")? => None,
+            true => Some(number(lexer)?),
+        };
+        if max.is_some_and(|max| max < min) {
+            return Err(lexer.error("the cardinality's upper bound is below its lower bound"));
+        }
+        lexer.expect("]")?;
+        Ok(GroupKind::Cardinality { min, max })
+    }
+
+    fn finish(mut self) -> Result<FeatureModel, InputError> {
+        self.close_from(0)?;
+        let Reader { lexer: Lexer { source, .. }, mut model, names, constraints, .. } = self;
+        if names.is_empty() {
+            return Err(source.file_error("the model has no features"));
+        }
+        model.constraints = constraints.list;
+        for symbol in model.constraints.iter_mut().flat_map(|constraint| &mut constraint.postfix) {
+            if let Symbol::Feature(index) = symbol {
+                let name = constraints.mentions[*index as usize];
+                let unknown = || source.error_in(name, format!("unknown feature `{name}`"));
+                let feature = names.get_index_of(name);
+                *index = feature.ok_or_else(|| unknown().suggest(name, &names))? as u32;
+            }
+        }
+        Ok(model)
+    }
+}

@@ -2,6 +2,7 @@
 
 mod budget;
 mod error;
+mod labels;
 mod sets;
 pub mod terms;
 

@@ -11,6 +11,8 @@ use crate::error::Error;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Op {
     Union,
+    /// The sets of `f` that are not sets of `g`.
+    Difference,
     /// The pairwise unions.
     Product,
     /// The sets of `f` that contain no set of `g`.
@@ -190,6 +192,9 @@ impl Manager {
             Op::Product | Op::Strip if g == UNIT => f,
             Op::Uncovered if f == g || self.nodes[g as usize].fewest == 0 => NONE,
             Op::Uncovered if self.nodes[g as usize].fewest > top.most => f,
+            Op::Difference if f == g => NONE,
+            Op::Difference if self.nodes[g as usize].fewest > top.most => f,
+            Op::Difference if f == UNIT => NONE,
             Op::Strip if f == UNIT => UNIT,
             Op::Minimal if top.fewest == 0 => UNIT,
             Op::Minimal if top.fewest == top.most => f,
@@ -211,7 +216,8 @@ impl Manager {
     fn expand(&self, op: Op, f: Id, g: Id, steps: &mut Vec<Step>) {
         use Step::{Call, Combine, Make, Over, Then};
 
-        let binary = matches!(op, Op::Union | Op::Product | Op::Uncovered | Op::Strip);
+        let binary =
+            matches!(op, Op::Union | Op::Difference | Op::Product | Op::Uncovered | Op::Strip);
         let other = if binary { g } else { NONE };
         let level = self.nodes[f as usize].level.min(self.nodes[other as usize].level);
         let sides = |id: Id| match self.nodes[id as usize] {
@@ -222,7 +228,7 @@ impl Manager {
         let make = Make(level);
         let mut run = |program: &[Step]| steps.extend(program.iter().rev());
         match op {
-            Op::Union => run(&[Call(op, f0, g0), Call(op, f1, g1), make]),
+            Op::Union | Op::Difference => run(&[Call(op, f0, g0), Call(op, f1, g1), make]),
             Op::Product if g1 == NONE => run(&[Call(op, f0, g), Call(op, f1, g), make]),
             Op::Product if f1 == NONE => run(&[Call(op, f, g0), Call(op, f, g1), make]),
             Op::Product => run(&[

@@ -34,6 +34,11 @@ impl Work {
         if self.is_spent() { Err(Error::OutOfTime) } else { self.meter.tick(steps) }
     }
 
+    /// The steps that are left.
+    pub fn left(&self) -> u64 {
+        self.left
+    }
+
     pub fn is_spent(&self) -> bool {
         self.left == 0
     }

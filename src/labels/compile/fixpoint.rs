@@ -1,0 +1,66 @@
+//! Propagates whole labels, as diagrams, until nothing changes: the basic ATMS of Gunter, Ngair and
+//! Subramanian, "Sets as Anti-Chains". It has no limit on the network's width.
+
+use std::collections::VecDeque;
+
+use super::{FALSE, GOAL, Problem};
+use crate::error::Error;
+use crate::sets::Assumption;
+use crate::sets::diagram::{Id, Manager, NONE, Op, UNIT};
+
+/// The assumptions, with those nearest the goal on top, where adding them to a label is cheap.
+pub(super) fn levels(problem: &Problem) -> Vec<(u32, Assumption)> {
+    let mut levels = problem.assumed();
+    let all = &problem.justifications;
+    if all[all.len() / 2..].iter().any(|justification| justification.consequent == GOAL) {
+        levels.reverse();
+    }
+    levels
+}
+
+pub(super) fn compile(
+    problem: &Problem,
+    levels: &[(u32, Assumption)],
+    manager: &mut Manager,
+) -> Result<Id, Error> {
+    let (uses, supports) = (problem.uses(), problem.supports());
+    let mut labels = vec![NONE; uses.len()];
+    for (&(node, _), level) in levels.iter().zip(0..) {
+        labels[node as usize] = manager.node(level, NONE, UNIT)?;
+    }
+    // The justifications with an antecedent that has changed, and the nodes that have any.
+    let mut stale = vec![true; problem.justifications.len()];
+    let mut queued: Vec<bool> = supports.iter().map(|supports| !supports.is_empty()).collect();
+    let mut queue: VecDeque<usize> = (0..uses.len()).filter(|&node| queued[node]).collect();
+    while let Some(node) = queue.pop_front() {
+        queued[node] = false;
+        manager.work.tick(supports[node].len())?;
+        let mut parts = Vec::new();
+        for position in supports[node].iter().map(|&position| position as usize) {
+            if std::mem::take(&mut stale[position]) {
+                let antecedents = &problem.justifications[position].antecedents;
+                manager.work.tick(4 + antecedents.len())?;
+                let factors: Vec<Id> = antecedents.iter().map(|&a| labels[a as usize]).collect();
+                if !factors.contains(&NONE) {
+                    parts.push(manager.reduce(factors, UNIT, Manager::both)?);
+                }
+            }
+        }
+        let found = manager.reduce(parts, NONE, Manager::either)?;
+        let consistent = manager.apply(Op::Uncovered, found, labels[FALSE as usize])?;
+        let label = manager.either(labels[node], consistent)?;
+        if std::mem::replace(&mut labels[node], label) != label {
+            for position in uses[node].iter().map(|&position| position as usize) {
+                stale[position] = true;
+                let consequent = problem.justifications[position].consequent as usize;
+                if !std::mem::replace(&mut queued[consequent], true) {
+                    queue.push_back(consequent);
+                }
+            }
+        }
+        if manager.is_cluttered() {
+            manager.collect(&mut labels)?;
+        }
+    }
+    manager.apply(Op::Uncovered, labels[GOAL as usize], labels[FALSE as usize])
+}

@@ -1,0 +1,173 @@
+//! Orders the justifications so that few nodes are open, mentioned both before and after, at any
+//! point. The size of a diagram is at worst exponential in that width.
+//!
+//! A sweep is greedy, and weighs the nodes that a step opens against its distance from the start,
+//! after Sloan, "An Algorithm for Profile and Wavefront Reduction of Sparse Matrices". Several
+//! starts and weights are tried, for as long as a better order could repay the search.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::{GOAL, Justification, Positions, Problem};
+use crate::error::Error;
+use crate::sets::diagram::Work;
+
+/// How a sweep ranks the bundles next to those it has placed.
+#[derive(Clone, Copy)]
+enum Rule {
+    /// By distance from the start plus this weight for each node opened; then oldest first.
+    Wave(i64),
+    /// By nodes opened, then newest first, which suits trees.
+    Dive,
+}
+
+const RULES: [Rule; 4] = [Rule::Wave(1 << 32), Rule::Dive, Rule::Wave(2), Rule::Wave(1)];
+const MOST_STARTS: usize = 64;
+
+/// Justifications that share the same nodes with the rest form a bundle, and are placed together.
+struct Graph {
+    /// For each bundle, the nodes that it shares with others.
+    nodes: Vec<Positions>,
+    /// For each node, its bundles.
+    bundles: Vec<Positions>,
+}
+
+pub(super) fn line_up(problem: &mut Problem, work: &mut Work) -> Result<(), Error> {
+    let mut mentions = vec![0; problem.assumptions.len()];
+    let all = std::mem::take(&mut problem.justifications);
+    all.iter().flat_map(Justification::nodes).for_each(|node| mentions[node as usize] += 1);
+    let size = all.len() + mentions.iter().sum::<usize>();
+    work.tick(4 * size)?;
+
+    // A node that is mentioned nearly everywhere is open anyway, and would hide all distances.
+    let linking = 2..=(all.len() / 4).max(64);
+    let mut bundled: IndexMap<Positions, Vec<Justification>, FxBuildHasher> = IndexMap::default();
+    for justification in all {
+        let links = |&node: &u32| node > GOAL && linking.contains(&mentions[node as usize]);
+        let mut nodes: Positions = justification.nodes().filter(links).collect();
+        nodes.sort_unstable();
+        bundled.entry(nodes).or_default().push(justification);
+    }
+    let graph = Graph::new(bundled.keys(), mentions.len());
+    let concludes = |bundle: &Vec<Justification>| bundle.iter().any(|j| j.consequent == GOAL);
+    let Some(goal) = bundled.values().position(concludes) else { return Ok(()) };
+    for bundle in graph.best_order(goal as u32, 6 * size, work)? {
+        problem.justifications.append(&mut bundled[bundle as usize]);
+    }
+    Ok(())
+}
+
+impl Graph {
+    fn new<'a>(keys: impl Iterator<Item = &'a Positions>, node_count: usize) -> Self {
+        let mut nodes: Vec<Positions> = keys.cloned().collect();
+        let mut bundles = vec![Positions::new(); node_count];
+        for (own, bundle) in nodes.iter().zip(0..) {
+            own.iter().for_each(|&node| bundles[node as usize].push(bundle));
+        }
+        nodes.iter_mut().for_each(|own| own.retain(|node| bundles[*node as usize].len() > 1));
+        Graph { nodes, bundles }
+    }
+
+    fn best_order(&self, goal: u32, steps: usize, work: &mut Work) -> Result<Vec<u32>, Error> {
+        let allowance = work.left() / 8;
+        let (mut best, mut least, mut spent) = (Vec::new(), f64::INFINITY, 0);
+        let (mut starts, _) = self.far_ends([goal]);
+        for round in 0..MOST_STARTS {
+            let (ends, distances) = self.far_ends(starts.iter().copied());
+            for rule in RULES {
+                work.tick(steps)?;
+                spent += steps as u64;
+                let (order, cost) = self.sweep(&starts, &distances, rule);
+                if cost < least {
+                    (best, least) = (order, cost);
+                }
+                if spent > allowance || spent as f64 > 16.0 * least {
+                    return Ok(best);
+                }
+            }
+            // First the two ends of a long path, then the far ends from scattered bundles, and
+            // those bundles themselves.
+            let scattered = (round * 0x9e37_79b1 % self.nodes.len()) as u32;
+            starts = match round % 4 {
+                0 => ends,
+                1 => [scattered].into_iter().chain(ends).collect(),
+                _ => self.far_ends([scattered]).0,
+            };
+        }
+        Ok(best)
+    }
+
+    /// Searches each connected part breadth first, from the first of `starts` that is in it, if
+    /// any. Returns the farthest bundle of each part, and every bundle's distance.
+    fn far_ends(&self, starts: impl IntoIterator<Item = u32>) -> (Vec<u32>, Vec<u32>) {
+        let mut distances = vec![u32::MAX; self.nodes.len()];
+        let mut crossed = vec![false; self.bundles.len()];
+        let (mut ends, mut queue) = (Vec::new(), VecDeque::new());
+        for start in starts.into_iter().chain(0..self.nodes.len() as u32) {
+            if distances[start as usize] != u32::MAX {
+                continue;
+            }
+            distances[start as usize] = 0;
+            queue.push_back(start);
+            let mut end = start;
+            while let Some(bundle) = queue.pop_front() {
+                end = bundle;
+                for &node in &self.nodes[bundle as usize] {
+                    if std::mem::replace(&mut crossed[node as usize], true) {
+                        continue;
+                    }
+                    for &next in &self.bundles[node as usize] {
+                        if distances[next as usize] == u32::MAX {
+                            distances[next as usize] = distances[bundle as usize] + 1;
+                            queue.push_back(next);
+                        }
+                    }
+                }
+            }
+            ends.push(end);
+        }
+        (ends, distances)
+    }
+
+    /// An order of all bundles, and an estimate of the number of states that it leads to.
+    fn sweep(&self, starts: &[u32], distances: &[u32], rule: Rule) -> (Vec<u32>, f64) {
+        // The nodes that each bundle would open, less those that it would close.
+        let mut growth: Vec<i64> = self.nodes.iter().map(|nodes| nodes.len() as i64).collect();
+        let mut unplaced: Vec<usize> = self.bundles.iter().map(Positions::len).collect();
+        let mut placed = vec![false; self.nodes.len()];
+        let (mut order, mut cost, mut width, mut clock) = (Vec::new(), 0.0, 0, 0);
+        let mut starts = starts.iter().copied().chain(0..self.nodes.len() as u32);
+        let mut queue: BinaryHeap<Reverse<((i64, i64), u32)>> = BinaryHeap::new();
+        while let Some(bundle) = queue.pop().map(|entry| entry.0.1).or_else(|| starts.next()) {
+            if std::mem::replace(&mut placed[bundle as usize], true) {
+                continue;
+            }
+            order.push(bundle);
+            width += growth[bundle as usize];
+            // Beyond any hope of compiling from the top down, the width counts only linearly.
+            cost += (width.min(40) as f64).exp2() * (width - 39).max(1) as f64;
+            for node in self.nodes[bundle as usize].iter().map(|&node| node as usize) {
+                let opened = unplaced[node] == self.bundles[node].len();
+                unplaced[node] -= 1;
+                let change = i64::from(opened) + i64::from(unplaced[node] == 1);
+                if change == 0 {
+                    continue;
+                }
+                for &next in self.bundles[node].iter().filter(|&&next| !placed[next as usize]) {
+                    growth[next as usize] -= change;
+                    clock += 1;
+                    let (growth, distance) = (growth[next as usize], distances[next as usize]);
+                    let rank = match rule {
+                        Rule::Wave(weight) => (weight * growth + i64::from(distance), clock),
+                        Rule::Dive => (growth, -clock),
+                    };
+                    queue.push(Reverse((rank, next)));
+                }
+            }
+        }
+        (order, cost)
+    }
+}

@@ -1,0 +1,208 @@
+//! Cuts a network down to what one label depends on, and removes nodes that only pass truth on.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+
+use super::{FALSE, GOAL, Horn, Justification, Positions, Problem};
+use crate::error::Error;
+use crate::sets::diagram::Work;
+
+/// The most antecedents that a justification may reach by taking in another's.
+const LONGEST: usize = 6;
+
+pub(super) fn simplify(horn: &Horn, goal: u32, work: &mut Work) -> Result<Problem, Error> {
+    let mut problem = normal_form(horn, goal);
+    work.tick(40 * problem.justifications.len())?;
+    // Only the goal's own assumptions are in its label, so nogoods that need others are moot.
+    let relevant = ancestors(&problem, &[GOAL]);
+    for (assumption, relevant) in problem.assumptions.iter_mut().zip(relevant) {
+        assumption.take_if(|_| !relevant);
+    }
+    prune(&mut problem);
+    Bypass::new(&mut problem).run(work)?;
+    prune(&mut problem);
+    Ok(problem)
+}
+
+fn normal_form(horn: &Horn, goal: u32) -> Problem {
+    let rename = |node: u32| if node == FALSE { FALSE } else { node + 1 };
+    let mentions = horn.justifications.iter().flat_map(Justification::nodes);
+    let last = mentions.chain(horn.assumed.iter().map(|assumed| assumed.0)).fold(goal, u32::max);
+    let mut assumptions = vec![None; last as usize + 2];
+
+    let mut justifications = Vec::new();
+    let mut add = |consequent: u32, antecedents: &mut dyn Iterator<Item = u32>| {
+        let consequent = if consequent == FALSE && goal == FALSE { GOAL } else { consequent };
+        justifications.extend(normal(consequent, antecedents));
+    };
+    add(GOAL, &mut std::iter::once(rename(goal)));
+    for Justification { consequent, antecedents } in &horn.justifications {
+        add(rename(*consequent), &mut antecedents.iter().copied().map(rename));
+    }
+    let mut nodes = FxHashMap::default();
+    for &(node, assumption) in &horn.assumed {
+        let own = *nodes.entry(assumption).or_insert_with(|| {
+            assumptions.push(Some(assumption));
+            assumptions.len() as u32 - 1
+        });
+        add(rename(node), &mut std::iter::once(own));
+    }
+    Problem { assumptions, justifications }
+}
+
+/// The justification, unless it can add nothing to a consistent environment.
+fn normal(consequent: u32, antecedents: impl Iterator<Item = u32>) -> Option<Justification> {
+    let mut antecedents: Positions = antecedents.collect();
+    antecedents.sort_unstable();
+    antecedents.dedup();
+    let idle = antecedents.iter().any(|&node| node == FALSE || node == consequent);
+    (!idle).then_some(Justification { consequent, antecedents })
+}
+
+/// Marks the nodes from which justifications lead to `targets`.
+fn ancestors(problem: &Problem, targets: &[u32]) -> Vec<bool> {
+    let supports = problem.supports();
+    let mut marked = vec![false; supports.len()];
+    let mut pending = targets.to_vec();
+    while let Some(node) = pending.pop() {
+        if !std::mem::replace(&mut marked[node as usize], true) {
+            for &support in &supports[node as usize] {
+                pending.extend(&problem.justifications[support as usize].antecedents);
+            }
+        }
+    }
+    marked
+}
+
+/// Drops the justifications that hold in no environment, or that lead nowhere.
+fn prune(problem: &mut Problem) {
+    let uses = problem.uses();
+    let all = &problem.justifications;
+    let mut missing: Vec<usize> = all.iter().map(|j| j.antecedents.len()).collect();
+    let premises = all.iter().filter(|j| j.antecedents.is_empty()).map(|j| j.consequent);
+    let assumed = (0..).zip(&problem.assumptions).filter_map(|(node, a)| a.and(Some(node)));
+    let mut pending: Vec<u32> = premises.chain(assumed).collect();
+    let mut holds = vec![false; uses.len()];
+    while let Some(node) = pending.pop() {
+        if !std::mem::replace(&mut holds[node as usize], true) {
+            for position in uses[node as usize].iter().map(|&position| position as usize) {
+                missing[position] -= 1;
+                if missing[position] == 0 {
+                    pending.push(all[position].consequent);
+                }
+            }
+        }
+    }
+    problem.justifications.retain(|j| j.antecedents.iter().all(|&node| holds[node as usize]));
+    let wanted = ancestors(problem, &[FALSE, GOAL]);
+    problem.justifications.retain(|j| wanted[j.consequent as usize]);
+}
+
+/// Resolves away the nodes whose removal makes the network no larger: premises, other names for a
+/// node, and steps that are used once.
+struct Bypass<'a> {
+    problem: &'a mut Problem,
+    /// These lists may name justifications that have since been removed.
+    uses: Vec<Positions>,
+    supports: Vec<Positions>,
+    removed: Vec<bool>,
+    queue: VecDeque<u32>,
+    queued: Vec<bool>,
+}
+
+impl<'a> Bypass<'a> {
+    fn new(problem: &'a mut Problem) -> Self {
+        let nodes = problem.assumptions.len();
+        Bypass {
+            uses: problem.uses(),
+            supports: problem.supports(),
+            removed: vec![false; problem.justifications.len()],
+            queue: (0..nodes as u32).collect(),
+            queued: vec![true; nodes],
+            problem,
+        }
+    }
+
+    fn run(mut self, work: &mut Work) -> Result<(), Error> {
+        while let Some(node) = self.queue.pop_front() {
+            let at = node as usize;
+            self.queued[at] = false;
+            if node > GOAL && self.problem.assumptions[at].is_none() {
+                work.tick(4 + self.uses[at].len() + 2 * self.supports[at].len())?;
+                self.tidy(at);
+                if self.is_worth_it(at) {
+                    self.bypass(node, work)?;
+                }
+            }
+        }
+        let mut removed = self.removed.into_iter();
+        self.problem.justifications.retain(|_| removed.next() == Some(false));
+        Ok(())
+    }
+
+    fn antecedents(&self, position: u32) -> &[u32] {
+        &self.problem.justifications[position as usize].antecedents
+    }
+
+    /// Brings a node's lists up to date, and removes its repeated supports and a premise's others.
+    fn tidy(&mut self, node: usize) {
+        let (all, removed) = (&self.problem.justifications, &mut self.removed);
+        let antecedents = |position: u32| &all[position as usize].antecedents;
+        let supports = &mut self.supports[node];
+        self.uses[node].retain(|position| !removed[*position as usize]);
+        supports.retain(|position| !removed[*position as usize]);
+        supports.sort_by_key(|&position| antecedents(position));
+        supports.dedup_by(|&mut later, &mut kept| {
+            let idle = antecedents(kept).is_empty() || antecedents(kept) == antecedents(later);
+            removed[later as usize] = idle;
+            idle
+        });
+    }
+
+    fn is_worth_it(&self, node: usize) -> bool {
+        let length = |position: u32| self.antecedents(position).len();
+        match (&self.supports[node][..], &self.uses[node][..]) {
+            (&[support], &[only]) if length(support) + length(only) <= LONGEST + 1 => true,
+            // A long justification is not copied once for each of its antecedents.
+            (supports, uses) => {
+                supports.len() * uses.len() <= supports.len() + uses.len()
+                    && supports.iter().all(|&support| length(support) <= 1)
+                    && uses.iter().all(|&position| length(position) <= 8 * LONGEST)
+            }
+        }
+    }
+
+    fn bypass(&mut self, node: u32, work: &mut Work) -> Result<(), Error> {
+        let supports = std::mem::take(&mut self.supports[node as usize]);
+        let uses = std::mem::take(&mut self.uses[node as usize]);
+        for &position in &uses {
+            let consequent = self.problem.justifications[position as usize].consequent;
+            for &support in &supports {
+                work.tick(10 + self.antecedents(position).len())?;
+                let others = self.antecedents(position).iter().filter(|&&other| other != node);
+                let antecedents = others.chain(self.antecedents(support)).copied();
+                if let Some(resolvent) = normal(consequent, antecedents) {
+                    self.add(resolvent);
+                }
+            }
+        }
+        for position in supports.into_iter().chain(uses) {
+            self.removed[position as usize] = true;
+            for node in self.problem.justifications[position as usize].nodes() {
+                if !std::mem::replace(&mut self.queued[node as usize], true) {
+                    self.queue.push_back(node);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, justification: Justification) {
+        let position = self.removed.len() as u32;
+        self.supports[justification.consequent as usize].push(position);
+        justification.antecedents.iter().for_each(|&node| self.uses[node as usize].push(position));
+        self.problem.justifications.push(justification);
+        self.removed.push(false);
+    }
+}

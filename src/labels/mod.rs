@@ -1,0 +1,3 @@
+//! Labels and nogoods.
+
+mod compile;

@@ -8,4 +8,4 @@ pub mod terms;
 
 pub use budget::Budget;
 pub use error::{Error, RuleError, RuleFailure, RuleResult};
-pub use sets::{Assumption, Assumptions, Count, Env, Envs, Sets};
+pub use sets::{Assumption, Assumptions, Count, Env, Envs, Sets, order};

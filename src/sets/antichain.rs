@@ -1,5 +1,5 @@
 //! The list form of a label: an upper set of environments, kept as its minimal members (Gunter,
-//! Ngair and Subramanian, "Sets as Anti-Chains").
+//! Ngair and Subramanian, "The Common Order-Theoretic Structure of Version Spaces and ATMSs").
 
 use super::Env;
 use super::index::Index;

@@ -1,9 +1,10 @@
 //! What disjunctions of assumptions add to nogoods and labels.
 //!
-//! This is the operator of Gunter, Ngair and Subramanian, "Sets as Anti-Chains" (Lemma 38 and
-//! Theorem 37), which on nogoods is the hyperresolution of de Kleer and Williams, "Back to
-//! Backtracking", section 8. We add guards: a resolvent includes an environment of its
-//! disjunction's guard, and one pass over the disjunctions is then no longer enough.
+//! This is the operator of Gunter, Ngair and Subramanian, "The Common Order-Theoretic Structure of
+//! Version Spaces and ATMSs" (Lemma 38 and Theorem 37), which on nogoods is the hyperresolution of
+//! de Kleer and Williams, "Back to Backtracking", section 8. We add guards: a resolvent includes an
+//! environment of its disjunction's guard, and one pass over the disjunctions is then no longer
+//! enough.
 
 use super::algebra::load;
 use super::diagram::{Id, Manager, NONE, Op};

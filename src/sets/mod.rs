@@ -9,6 +9,7 @@ mod env;
 mod family;
 mod hitting;
 mod index;
+pub mod order;
 #[cfg(test)]
 pub(crate) mod tests;
 

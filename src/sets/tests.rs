@@ -213,7 +213,8 @@ fn a_spent_budget_stops_an_operation() {
     assert!(matches!(letters("AB CD").hitting_sets(&spent), Err(Error::OutOfTime)));
 }
 
-/// Examples 39 and 40 of "Sets as Anti-Chains", where N stands for the barred A.
+/// Examples 39 and 40 of "The Common Order-Theoretic Structure of Version Spaces and ATMSs", where
+/// N stands for the barred A.
 #[test]
 fn the_extended_atms_examples() {
     let closed = |nogoods, label: Option<&str>, theory: &[&str]| {

@@ -1,5 +1,6 @@
 //! Propagates whole labels, as diagrams, until nothing changes: the basic ATMS of Gunter, Ngair and
-//! Subramanian, "Sets as Anti-Chains". It has no limit on the network's width.
+//! Subramanian, "The Common Order-Theoretic Structure of Version Spaces and ATMSs". It has no limit
+//! on the network's width.
 
 use std::collections::VecDeque;
 

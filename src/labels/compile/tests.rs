@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::budget::Budget;
 use crate::sets::Env;
-use crate::sets::tests::{UNIVERSE, all_envs, env, minimal, seeded};
+use crate::sets::tests::{UNIVERSE, all_envs, env, letters, minimal, seeded};
 
 const NODES: u32 = 16;
 
@@ -61,6 +61,23 @@ proptest! {
             prop_assert_eq!(label, Some(expected));
         }
     }
+}
+
+/// Example 25 of Gunter, Ngair and Subramanian, "The Common Order-Theoretic Structure of Version
+/// Spaces and ATMSs".
+#[test]
+fn the_basic_atms_example() {
+    let node = u32::from;
+    let mut horn = Horn::default();
+    b"ABCD".iter().for_each(|&name| horn.assume(node(name), Assumption(node(name))));
+    for (consequent, antecedents) in [(b'b', "A"), (b'a', "b"), (b'a', "BC"), (0, "CD")] {
+        horn.justify(node(consequent), &Vec::from_iter(antecedents.bytes().map(node)));
+    }
+    let [label, nogoods] = [b'a', 0].map(|goal| compiled(&horn, node(goal), u64::MAX).unwrap());
+    assert_eq!((&label, &nogoods), (&letters("A BC"), &letters("CD")));
+    let envs = letters("A B C D AB AC AD BC BD CD ABC ABD ACD BCD ABCD");
+    let holding = envs.iter().filter(|env| label.covers(env) && !nogoods.covers(env));
+    assert_eq!(holding.collect::<Sets>(), letters("A AB AC AD BC ABC ABD"));
 }
 
 fn shuffled(len: u32, mut seed: u64) -> Vec<u32> {

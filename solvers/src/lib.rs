@@ -1,6 +1,7 @@
 //! Ready solvers on the `suppose` engine.
 
 mod formats;
+mod rules;
 
 pub use formats::bench::Circuit;
 pub use formats::dimacs::{ClauseFormat, Clauses};

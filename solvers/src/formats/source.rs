@@ -102,7 +102,11 @@ impl Source {
         1 + self.text[..self.span_of(piece).start].matches('\n').count()
     }
 
-    pub(crate) fn error(&self, span: Range<usize>, cause: impl Into<String>) -> InputError {
+    /// An error at some bytes of the text. Takes time linear in the text.
+    ///
+    /// # Panics
+    /// If the span does not start at a character of the text, or at its end.
+    pub fn error(&self, span: Range<usize>, cause: impl Into<String>) -> InputError {
         self.file_error(cause).at(&self.text, span)
     }
 

@@ -31,12 +31,12 @@ pub(crate) fn assert_refused<T: Debug>(
 
 /// Asserts that the text reads the same however it is saved, and that damage to it is either read
 /// or refused with a place inside the file.
-pub(crate) fn assert_robust<T: Debug + PartialEq>(
+pub(crate) fn assert_robust<T: Debug>(
     parse: impl Fn(&Source) -> Result<T, InputError>,
     text: &str,
 ) {
     let read = |bytes: &[u8]| parse(&Source::read("test", bytes)?);
-    let clean = read(text.as_bytes()).unwrap();
+    let clean = format!("{:?}", read(text.as_bytes()).unwrap());
     for mark in ["", "\u{feff}"] {
         for ending in ["\n", "\r\n", "\r"] {
             let saved = mark.to_owned() + &text.replace('\n', ending);
@@ -44,7 +44,7 @@ pub(crate) fn assert_robust<T: Debug + PartialEq>(
             for bytes in
                 [utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), saved.clone().into_bytes()]
             {
-                assert_eq!(read(&bytes).unwrap(), clean);
+                assert_eq!(format!("{:?}", read(&bytes).unwrap()), clean);
             }
         }
     }

@@ -1,0 +1,3 @@
+//! Rule files.
+
+pub(crate) mod syntax;

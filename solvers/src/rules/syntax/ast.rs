@@ -1,0 +1,120 @@
+//! Statements and goals as written. Nothing here nests but terms, so nothing needs recursion.
+
+use std::ops::Range;
+
+use suppose::terms::Term;
+
+/// Bytes of the source.
+pub(crate) type Span = Range<usize>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Spanned<T> {
+    pub value: T,
+    pub span: Span,
+}
+
+/// A name, or a compound.
+pub(crate) type Atom = Spanned<Term>;
+
+/// `head :- body.` Every variable is bound by the body.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Statement {
+    pub head: Head,
+    /// As written, except that a condition waits until earlier ones have bound what it needs.
+    pub body: Vec<Spanned<Condition>>,
+    pub span: Span,
+    pub line: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Head {
+    Atom(Atom),
+    /// `assume a`
+    Assume(Atom),
+    /// No head, or `false`.
+    Contradiction,
+    /// `choose a ; b`
+    Choice(Vec<Atom>),
+    /// `a ; b`, with two atoms or more.
+    Cases(Vec<Atom>),
+    Equality(Term, Term),
+    /// `distinct a, b`, with two terms or more.
+    Distinct(Vec<Term>),
+    /// `x in 0..9`, or `choose x in 0..9`. Each end is a number or a variable.
+    Domain {
+        variable: Atom,
+        low: Term,
+        high: Term,
+        is_searched: bool,
+    },
+    /// `x #=< y`
+    Constraint(Comparison),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Condition {
+    /// Binds its variables.
+    Atom(Term),
+    /// Binds the variables of both sides.
+    Equality(Term, Term),
+    /// `X < Y + 1`. Only a `!=` between two single terms may be given anything but numbers.
+    Test(Comparison),
+    /// `X is Y + 1`. The left is a number, or a variable that this binds unless it is bound.
+    Is(Term, Expression),
+    /// `x #>= 5`
+    Bound(Comparison),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Goal {
+    Atom(Term),
+    Equality(Term, Term),
+    Bound(Comparison),
+    False,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Comparison {
+    pub left: Expression,
+    pub relation: Relation,
+    pub right: Expression,
+}
+
+/// A test is never `Equal`, and a constraint never `Unequal`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Relation {
+    Less,
+    AtMost,
+    Equal,
+    Unequal,
+    AtLeast,
+    Greater,
+}
+
+/// In postfix order. In a constraint, an operand that is no number names an integer variable.
+pub(crate) type Expression = Vec<Spanned<Symbol>>;
+
+/// An operator takes its operands from a stack, the right one on top.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Symbol {
+    Operand(Term),
+    Negate,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Modulo,
+}
+
+impl Comparison {
+    pub fn operands(&self) -> impl Iterator<Item = (&Term, &Span)> {
+        operands(&self.left).chain(operands(&self.right))
+    }
+}
+
+pub(crate) fn operands(expression: &Expression) -> impl Iterator<Item = (&Term, &Span)> {
+    expression.iter().filter_map(|symbol| match &symbol.value {
+        Symbol::Operand(term) => Some((term, &symbol.span)),
+        _ => None,
+    })
+}

@@ -1,0 +1,69 @@
+//! What goes to standard error: messages, errors with a caret, and the trace.
+//!
+//! A failure to write there is ignored, since there is nowhere left to report it.
+
+use std::io::{self, IsTerminal, Write};
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use suppose_solvers::InputError;
+use tracing_subscriber::filter::LevelFilter;
+
+use super::output::printable;
+
+pub fn line(message: &str) {
+    _ = writeln!(io::stderr(), "{}", printable(message));
+}
+
+pub fn error(error: &InputError) {
+    render(Level::ERROR, error);
+}
+
+pub fn warning(warning: &InputError) {
+    render(Level::WARNING, warning);
+}
+
+fn render(level: Level<'static>, error: &InputError) {
+    let place = match (error.line(), error.column()) {
+        (Some(line), Some(column)) => format!(":{line}:{column}"),
+        _ => String::new(),
+    };
+    let title = format!("{}{place}: {}", error.file(), error.cause());
+    let mut group = Group::with_title(level.primary_title(printable(&title)));
+    if let (Some(line), Some((excerpt, fault))) = (error.line(), error.excerpt()) {
+        let show = |text: &str| printable(&text.replace('\t', "    ")).into_owned();
+        let fault = show(&excerpt[..fault.start]).len()..show(&excerpt[..fault.end]).len();
+        let snippet = Snippet::source(show(excerpt)).line_start(line);
+        group = group.element(snippet.annotation(AnnotationKind::Primary.span(fault)));
+    }
+    if let Some(hint) = error.hint() {
+        group = group.element(Level::HELP.message(printable(hint)));
+    }
+    let in_colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
+    let renderer = if in_colour { Renderer::styled() } else { Renderer::plain() };
+    _ = writeln!(io::stderr(), "{}", renderer.render(&[group]));
+}
+
+/// Prints the libraries' `tracing` events from now on, one to a line.
+pub fn start_trace() {
+    tracing_subscriber::fmt()
+        .with_max_level(LevelFilter::TRACE)
+        .without_time()
+        .with_level(false)
+        .with_target(false)
+        .with_writer(|| TraceLine)
+        .init();
+}
+
+/// The subscriber writes each event whole, in one call.
+struct TraceLine;
+
+impl Write for TraceLine {
+    fn write(&mut self, event: &[u8]) -> io::Result<usize> {
+        line(String::from_utf8_lossy(event).trim_end());
+        Ok(event.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

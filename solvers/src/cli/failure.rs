@@ -1,0 +1,63 @@
+//! The ways a command can fail, and the exit status of each.
+
+use std::io;
+use std::process::ExitCode;
+
+use suppose_solvers::InputError;
+
+use super::diagnostic;
+
+const FAILED: u8 = 1;
+const BAD_INPUT: u8 = 2;
+pub const STOPPED: u8 = 3;
+
+#[derive(Debug)]
+pub enum Failure {
+    /// An argument that makes no sense.
+    Usage(String),
+    Input(InputError),
+    /// A spent budget, Ctrl-C or a failing rule. What was printed before it stands.
+    Stopped(suppose::Error),
+    Output(io::Error),
+}
+
+impl Failure {
+    /// Says what happened, on standard error.
+    pub fn report(self) -> ExitCode {
+        let (message, status) = match self {
+            Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                return ExitCode::SUCCESS;
+            }
+            Failure::Input(error) => {
+                diagnostic::error(&error);
+                return BAD_INPUT.into();
+            }
+            Failure::Usage(cause) => (format!("error: {cause}"), BAD_INPUT),
+            Failure::Stopped(error @ suppose::Error::Rule(_)) => {
+                (format!("error: {error}"), FAILED)
+            }
+            Failure::Stopped(error) => (format!("stopped early: {error}"), STOPPED),
+            Failure::Output(error) => (format!("error: cannot write the answer: {error}"), FAILED),
+        };
+        diagnostic::line(&message);
+        status.into()
+    }
+}
+
+impl From<InputError> for Failure {
+    fn from(error: InputError) -> Self {
+        Failure::Input(error)
+    }
+}
+
+impl From<suppose::Error> for Failure {
+    fn from(error: suppose::Error) -> Self {
+        Failure::Stopped(error)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Failure::Output(error)
+    }
+}

@@ -1,0 +1,266 @@
+//! Lists in an answer, streamed as text or JSON under `--count`, `--limit` and `--all`.
+
+use std::fmt::{self, Display};
+use std::io::{self, Write};
+use std::time::{Duration, Instant};
+
+use super::failure::Failure;
+use super::output::Output;
+
+/// How many members text shows by default. So many are also sent at once, without buffering.
+const SHOWN: u64 = 20;
+const FLUSH_INTERVAL: Duration = Duration::from_millis(100);
+
+/// A member of a list. `Display` gives its line of text.
+pub trait Member: Display {
+    fn write_json(&self, json: &mut Vec<u8>) -> io::Result<()>;
+}
+
+/// A set of names: `{a, b}` in text, an array of strings in JSON.
+pub struct Names<T>(pub Vec<T>);
+
+/// Integers: apart by spaces in text, an array of numbers in JSON.
+pub struct Numbers<T>(pub Vec<T>);
+
+/// A list that is being printed. [`List::print`] does everything for an iterator. For a search that
+/// calls back, `push` while the list `wants_more`, and then `finish`.
+pub struct List<'a> {
+    output: &'a mut Output,
+    /// The JSON key, which also says in text what the members are.
+    key: &'static str,
+    /// In decimal, since it can be of any size.
+    total: Option<String>,
+    is_whole_answer: bool,
+    found: u64,
+    last_flush: Instant,
+}
+
+impl Output {
+    /// The one list of an answer. It must be printed or finished.
+    pub fn list(&mut self, key: &'static str) -> io::Result<List<'_>> {
+        if self.options.json && !self.options.count {
+            self.key(key)?;
+            self.buffer.push(b'[');
+        }
+        let last_flush = Instant::now();
+        Ok(List { output: self, key, total: None, is_whole_answer: true, found: 0, last_flush })
+    }
+}
+
+impl List<'_> {
+    /// The number of members, known without listing them.
+    pub fn with_total(mut self, total: impl Display) -> Self {
+        self.total = Some(total.to_string());
+        self
+    }
+
+    /// For an answer of several lists. This one's count is then `KEY_count`, under `--count` only.
+    pub fn among_others(mut self) -> Self {
+        self.is_whole_answer = false;
+        self
+    }
+
+    /// Takes no more members from the iterator than are wanted.
+    pub fn print<M: Member, E: Into<Failure>>(
+        mut self,
+        members: impl IntoIterator<Item = Result<M, E>>,
+    ) -> Result<(), Failure> {
+        let mut members = members.into_iter();
+        while self.wants_more() {
+            match members.next() {
+                Some(Ok(member)) => self.push(&member)?,
+                Some(Err(failure)) => return self.finish(Err(failure.into())),
+                None => break,
+            }
+        }
+        self.finish(Ok(()))
+    }
+
+    pub fn wants_more(&self) -> bool {
+        let options = self.output.options;
+        let shown = (!(options.json || options.all || options.count)).then_some(SHOWN);
+        !(options.count && self.total.is_some())
+            && options.limit.or(shown).is_none_or(|limit| self.found < limit)
+    }
+
+    pub fn push(&mut self, member: &impl Member) -> io::Result<()> {
+        let output = &mut *self.output;
+        self.found += 1;
+        if let Some(progress) = &output.progress {
+            progress.set_found(self.found);
+        }
+        if output.options.count {
+            return Ok(());
+        }
+        if output.options.json {
+            output.buffer.extend((self.found > 1).then_some(b','));
+            member.write_json(&mut output.buffer)?;
+        } else {
+            output.line(member)?;
+        }
+        if self.found > SHOWN && self.last_flush.elapsed() < FLUSH_INTERVAL {
+            return output.flush_if_full();
+        }
+        self.last_flush = Instant::now();
+        output.flush()
+    }
+
+    /// Ends the list, and passes on `outcome`. A search that ended well while more members were
+    /// wanted has proved that there are no more.
+    pub fn finish(self, outcome: Result<(), Failure>) -> Result<(), Failure> {
+        let options = self.output.options;
+        let count = match (&self.total, options.limit) {
+            (Some(total), Some(limit)) if options.count => {
+                total.parse().map_or(limit, |total: u64| total.min(limit)).to_string()
+            }
+            (Some(total), None) if options.count => total.clone(),
+            _ => self.found.to_string(),
+        };
+        let complete =
+            outcome.is_ok() && (self.wants_more() || self.total.as_ref() == Some(&count));
+        let summary = self.summary(&count, complete, outcome.is_err());
+        self.output.note_complete(complete);
+        self.output.line(summary)?;
+        if options.json {
+            self.output.buffer.extend((!options.count).then_some(b']'));
+            if self.is_whole_answer || options.count {
+                let prefix =
+                    if self.is_whole_answer { String::new() } else { format!("{}_", self.key) };
+                self.output.key(&format!("{prefix}count"))?;
+                self.output.buffer.extend(count.as_bytes());
+                self.output.field(&format!("{prefix}count_text"), count)?;
+            }
+        }
+        outcome
+    }
+
+    fn summary(&self, count: &str, complete: bool, was_stopped: bool) -> String {
+        let counted = |count: &str| match (count, self.key) {
+            ("1", "diagnoses") => "1 diagnosis".to_owned(),
+            ("1", "matches") => "1 match".to_owned(),
+            (_, "label") => format!("{count} environment{}", if count == "1" { "" } else { "s" }),
+            ("1", key) => format!("1 {}", key.strip_suffix('s').unwrap_or(key)),
+            (_, key) => format!("{count} {key}"),
+        };
+        let found = match &self.total {
+            _ if complete => return counted(count),
+            Some(total) => format!("{count} of {}", counted(total)),
+            None => format!("{}, and there may be more", counted(count)),
+        };
+        let advice = match (self.output.options.limit, &self.total) {
+            _ if was_stopped => "incomplete: the run stopped early",
+            (Some(_), _) => "stopped at --limit",
+            (None, Some(_)) => "--all prints them all",
+            (None, None) => "--all prints them all, --count counts them",
+        };
+        format!("{found} ({advice})")
+    }
+}
+
+fn join(f: &mut fmt::Formatter<'_>, items: &[impl Display], separator: &str) -> fmt::Result {
+    for (index, item) in items.iter().enumerate() {
+        f.write_str(if index == 0 { "" } else { separator })?;
+        item.fmt(f)?;
+    }
+    Ok(())
+}
+
+impl<T: Display> Display for Names<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{{{}}}", fmt::from_fn(|f| join(f, &self.0, ", ")))
+    }
+}
+
+impl<T: Display> Member for Names<T> {
+    fn write_json(&self, json: &mut Vec<u8>) -> io::Result<()> {
+        Ok(serde_json::to_writer(json, &Vec::from_iter(self.0.iter().map(T::to_string)))?)
+    }
+}
+
+impl<T: Display> Display for Numbers<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0.is_empty() { f.write_str("{}") } else { join(f, &self.0, " ") }
+    }
+}
+
+impl<T: Display> Member for Numbers<T> {
+    fn write_json(&self, json: &mut Vec<u8>) -> io::Result<()> {
+        write!(json, "[{}]", fmt::from_fn(|f| join(f, &self.0, ",")))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cli::options::Options;
+
+    /// What a list prints under the flags, less the JSON's `stats`.
+    fn printed(flags: &str, print: impl FnOnce(List<'_>) -> Result<(), Failure>) -> String {
+        let options = Options {
+            json: flags.contains("json"),
+            count: flags.contains("count"),
+            all: flags.contains("all"),
+            limit: flags.split_whitespace().find_map(|word| word.parse().ok()),
+            ..Options::default()
+        };
+        let (reader, writer) = io::pipe().unwrap();
+        let mut output = Output::new(options, Box::new(writer));
+        _ = print(output.list("repairs").unwrap());
+        output.close().unwrap();
+        drop(output);
+        io::read_to_string(reader).unwrap().replace(r#","stats":{"rule_runs":0}}"#, "}")
+    }
+
+    fn numbers(count: u32) -> impl Iterator<Item = Result<Numbers<u32>, Failure>> {
+        (0..count).map(|number| Ok(Numbers(vec![number, 7])))
+    }
+
+    #[test]
+    fn the_flags_shape_the_list() {
+        let big = "1".repeat(30);
+        for (flags, length, total, ending) in [
+            ("", 1, None, "0 7\n1 repair"),
+            (
+                "",
+                30,
+                None,
+                "19 7\n20 repairs, and there may be more (--all prints them all, --count counts them)",
+            ),
+            ("", 30, Some("30"), "19 7\n20 of 30 repairs (--all prints them all)"),
+            ("all", 30, None, "29 7\n30 repairs"),
+            ("count", 30, None, "30 repairs"),
+            ("json", 0, None, r#"{"repairs":[],"count":0,"count_text":"0","complete":true}"#),
+            ("json 2", 2, None, r#"[[0,7],[1,7]],"count":2,"count_text":"2","complete":false}"#),
+            ("json 2", 2, Some("2"), r#""count":2,"count_text":"2","complete":true}"#),
+            ("json count 5", 0, Some(&big), r#"{"count":5,"count_text":"5","complete":false}"#),
+            (
+                "json count",
+                0,
+                Some(&big),
+                &format!(r#"{big},"count_text":"{big}","complete":true}}"#),
+            ),
+        ] {
+            let text = printed(flags, |list| match total {
+                Some(total) => list.with_total(total).print(numbers(length)),
+                None => list.print(numbers(length)),
+            });
+            assert!(text.trim_end().ends_with(ending), "{flags}: {text}");
+        }
+    }
+
+    #[test]
+    fn nothing_is_searched_past_the_limit() {
+        let mut members = numbers(9);
+        printed("json 3", |list| list.print(&mut members));
+        assert_eq!(members.count(), 6);
+    }
+
+    #[test]
+    fn a_stopped_list_is_incomplete_and_its_names_stay_text() {
+        let members = || [Ok(Names(vec!["a\"\x1b\n", "b"])), Err(suppose::Error::OutOfTime)];
+        let json = printed("json", |list| list.among_others().print(members()));
+        assert_eq!(json.trim_end(), r#"{"repairs":[["a\"\u001b\n","b"]],"complete":false}"#);
+        let text = printed("", |list| list.print(members()));
+        assert!(text.starts_with("{a\"\\u{1b}\\n, b}\n") && text.contains("incomplete"), "{text}");
+    }
+}

@@ -1,0 +1,53 @@
+//! The command line: arguments in, text or JSON out. The reasoning is the libraries'.
+//!
+//! A command is a file in `commands/`. It takes its input and budget from a [`Session`], writes
+//! its answer there, and returns any [`Failure`].
+
+mod commands;
+mod diagnostic;
+mod failure;
+mod limits;
+mod list;
+mod options;
+mod output;
+mod progress;
+mod session;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use failure::Failure;
+use session::Session;
+
+/// Reasoning under assumptions: what follows from what, what conflicts, and why.
+#[derive(Debug, Parser)]
+#[command(name = "suppose", version, after_help = EXIT_STATUS)]
+struct Arguments {
+    #[command(subcommand)]
+    command: commands::Command,
+    #[command(flatten)]
+    options: options::Options,
+}
+
+const EXIT_STATUS: &str = "\
+`suppose COMMAND --help` has an example of each command. A file named `-` is standard input.
+
+Exit status: 0 answered, 2 bad usage or input, 3 stopped early, 1 anything else.";
+
+pub fn main() -> ExitCode {
+    let Arguments { command, options } = Arguments::parse();
+    let mut session = Session::start(options);
+    let outcome = command.run(&mut session);
+    session.finish(outcome).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+#[test]
+fn every_command_has_an_example() {
+    let arguments = <Arguments as clap::CommandFactory>::command();
+    for command in arguments.get_subcommands() {
+        let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+        assert!(help.contains(&format!("suppose {}", command.get_name())), "{command}");
+    }
+    arguments.debug_assert();
+}

@@ -1,0 +1,120 @@
+//! The answer on standard output: lines of text, or the keys of one JSON object.
+//!
+//! A command may write both. Only the kind that was asked for is printed.
+
+use std::borrow::Cow;
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use serde_json::{Map, Value};
+
+use super::options::Options;
+use super::progress::Progress;
+
+const BUFFER_BYTES: usize = 1 << 16;
+
+pub struct Output {
+    pub options: Options,
+    /// Written but not yet sent. In text this is always whole lines.
+    pub(super) buffer: Vec<u8>,
+    pub(super) progress: Option<Progress>,
+    sink: Box<dyn Write>,
+    has_keys: bool,
+    /// `None` until there is something to say about it.
+    complete: Option<bool>,
+    stats: Vec<(&'static str, Value)>,
+}
+
+impl Output {
+    pub fn new(options: Options, sink: Box<dyn Write>) -> Output {
+        let (buffer, stats) = (Vec::new(), Vec::new());
+        Output { options, buffer, progress: None, sink, has_keys: false, complete: None, stats }
+    }
+
+    /// A line of the text answer.
+    pub fn line(&mut self, text: impl Display) -> io::Result<()> {
+        if !self.options.json {
+            writeln!(self.buffer, "{}", printable(&text.to_string()))?;
+        }
+        self.flush_if_full()
+    }
+
+    /// A key of the JSON answer.
+    pub fn field(&mut self, key: &str, value: impl Into<Value>) -> io::Result<()> {
+        if self.options.json {
+            self.key(key)?;
+            serde_json::to_writer(&mut self.buffer, &value.into())?;
+        }
+        self.flush_if_full()
+    }
+
+    /// A counter, for `stats` and `--stats`. Give these even when the run stops early.
+    pub fn stat(&mut self, name: &'static str, value: impl Into<Value>) {
+        self.stats.push((name, value.into()));
+    }
+
+    /// The answer is complete if all of its parts are.
+    pub fn note_complete(&mut self, complete: bool) {
+        self.complete = Some(complete && self.complete != Some(false));
+    }
+
+    pub(super) fn key(&mut self, key: &str) -> io::Result<()> {
+        let separator = if std::mem::replace(&mut self.has_keys, true) { ',' } else { '{' };
+        write!(self.buffer, "{separator}\"{key}\":")
+    }
+
+    pub(super) fn has_begun(&self) -> bool {
+        self.has_keys
+    }
+
+    /// Ends one answer. Another may follow.
+    pub fn close(&mut self) -> io::Result<()> {
+        self.progress = None;
+        let mut stats = std::mem::take(&mut self.stats);
+        if !stats.iter().any(|stat| stat.0 == "rule_runs") {
+            stats.insert(0, ("rule_runs", 0.into()));
+        }
+        if let Some(complete) = self.complete.take() {
+            self.field("complete", complete)?;
+        }
+        if self.options.json {
+            let stats = stats.into_iter().map(|(name, value)| (name.to_owned(), value));
+            self.field("stats", Map::from_iter(stats))?;
+            self.buffer.extend(b"}\n");
+            self.has_keys = false;
+        } else if self.options.stats {
+            for (name, value) in stats {
+                self.line(format_args!("{}: {value}", name.replace('_', " ")))?;
+            }
+        }
+        self.flush()
+    }
+
+    pub(super) fn flush_if_full(&mut self) -> io::Result<()> {
+        if self.buffer.len() < BUFFER_BYTES { Ok(()) } else { self.flush() }
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        let mut send = || self.sink.write_all(&self.buffer).and_then(|()| self.sink.flush());
+        let sent = match &self.progress {
+            Some(progress) => progress.hidden(send),
+            None => send(),
+        };
+        self.buffer.clear();
+        sent
+    }
+}
+
+/// Escapes what a terminal would obey: control characters, and changes of writing direction.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    let is_obeyed =
+        |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    if !text.contains(is_obeyed) {
+        return text.into();
+    }
+    let mut escaped = String::new();
+    for c in text.chars() {
+        if is_obeyed(c) { escaped.extend(c.escape_default()) } else { escaped.push(c) }
+    }
+    escaped.into()
+}

@@ -1,0 +1,78 @@
+//! A line on the terminal that shows a long run to be alive.
+
+use std::io::{self, Write};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+/// Runs shorter than this show nothing.
+const PATIENCE: Duration = Duration::from_secs(1);
+const TICK: Duration = Duration::from_millis(200);
+
+/// Shown until it is dropped.
+pub struct Progress(Arc<Mutex<State>>);
+
+#[derive(Default)]
+struct State {
+    found: u64,
+    is_drawn: bool,
+    is_over: bool,
+}
+
+fn lock(state: &Mutex<State>) -> MutexGuard<'_, State> {
+    state.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Progress {
+    pub fn start() -> Progress {
+        let progress = Progress(Arc::default());
+        let (state, start) = (Arc::clone(&progress.0), Instant::now());
+        // The run does not depend on this thread.
+        _ = thread::Builder::new().spawn(move || {
+            thread::sleep(PATIENCE);
+            while lock(&state).draw(start) {
+                thread::sleep(TICK);
+            }
+        });
+        progress
+    }
+
+    pub fn set_found(&self, found: u64) {
+        lock(&self.0).found = found;
+    }
+
+    /// Keeps the line off the terminal while something else is written there.
+    pub fn hidden<T>(&self, write: impl FnOnce() -> T) -> T {
+        let mut state = lock(&self.0);
+        state.erase();
+        write()
+    }
+}
+
+impl State {
+    /// Returns whether to draw again.
+    fn draw(&mut self, start: Instant) -> bool {
+        if !self.is_over {
+            let found =
+                if self.found > 0 { format!(", {} found", self.found) } else { String::new() };
+            let seconds = start.elapsed().as_secs();
+            _ = write!(io::stderr(), "\rworking for {seconds} s{found}; Ctrl-C stops\x1b[K");
+            self.is_drawn = true;
+        }
+        !self.is_over
+    }
+
+    fn erase(&mut self) {
+        if std::mem::take(&mut self.is_drawn) {
+            _ = write!(io::stderr(), "\r\x1b[K");
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        let mut state = lock(&self.0);
+        state.is_over = true;
+        state.erase();
+    }
+}

@@ -1,0 +1,94 @@
+//! One run of a command: its input, its budget and its output.
+
+use std::io::{self, IsTerminal};
+use std::path::Path;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use suppose::Budget;
+use suppose_solvers::Source;
+
+use super::diagnostic;
+use super::failure::Failure;
+use super::limits::Limits;
+use super::options::Options;
+use super::output::Output;
+use super::progress::Progress;
+
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
+
+pub struct Session {
+    pub output: Output,
+    pub budget: Budget,
+    pub limits: Limits,
+    start: Instant,
+    has_read_stdin: bool,
+}
+
+impl Session {
+    pub fn start(options: Options) -> Session {
+        if options.trace {
+            diagnostic::start_trace();
+        }
+        let limits = Limits::watch(options);
+        let output = Output::new(options, Box::new(io::stdout()));
+        let budget = limits.fresh_budget();
+        Session { output, budget, limits, start: Instant::now(), has_read_stdin: false }
+    }
+
+    /// Reads a file, or standard input for `-`.
+    pub fn read(&mut self, path: &Path) -> Result<Source, Failure> {
+        let is_stdin = path == Path::new("-");
+        if is_stdin && std::mem::replace(&mut self.has_read_stdin, true) {
+            return Err(Failure::Usage("only one input can be `-`".to_owned()));
+        }
+        if !is_stdin && path.is_file() {
+            return Ok(Source::open(path)?);
+        }
+        // A pipe may block for ever, and the timeout and Ctrl-C must still work.
+        let (path, (sender, receiver)) = (path.to_owned(), mpsc::channel());
+        std::thread::spawn(move || {
+            _ = sender.send(if is_stdin {
+                Source::read("<stdin>", io::stdin())
+            } else {
+                Source::open(path)
+            });
+        });
+        loop {
+            match receiver.recv_timeout(POLL_INTERVAL) {
+                Ok(source) => return Ok(source?),
+                Err(RecvTimeoutError::Timeout) => self.budget.check()?,
+                Err(RecvTimeoutError::Disconnected) => panic!("the reading thread panicked"),
+            }
+        }
+    }
+
+    /// Shows progress until the answer ends, if a terminal is free for it. Call this once the input
+    /// is read and its warnings are out.
+    pub fn show_progress(&mut self) {
+        let Options { json, count, trace, .. } = self.output.options;
+        let shares_the_line = json && !count && io::stdout().is_terminal();
+        if io::stderr().is_terminal() && !trace && !shares_the_line {
+            self.output.progress = Some(Progress::start());
+        }
+    }
+
+    /// Closes the answer, so that JSON is whole even after a failure, and passes on `outcome`.
+    pub fn finish(mut self, outcome: Result<(), Failure>) -> Result<(), Failure> {
+        match &outcome {
+            Ok(()) => {}
+            Err(Failure::Output(_)) => return outcome,
+            Err(Failure::Usage(_) | Failure::Input(_)) if !self.output.has_begun() => {
+                self.output.flush()?;
+                return outcome;
+            }
+            Err(_) => self.output.note_complete(false),
+        }
+        // Time differs from run to run, so it is there only when asked for.
+        if self.output.options.stats {
+            self.output.stat("seconds", self.start.elapsed().as_micros() as f64 / 1e6);
+        }
+        self.output.close()?;
+        outcome
+    }
+}

@@ -1,0 +1,54 @@
+//! What every command shares.
+
+use std::io::Write;
+
+use crate::{run, run_with_input, spawn, wait};
+
+#[test]
+fn bad_usage_is_refused() {
+    run(&[]).assert_refused("Usage");
+    run(&["generalize", "a", "--max-memory", "lots"]).assert_refused("500M");
+    run(&["generalize", "a", "--timeout", "soon"]).assert_refused("seconds");
+    run_with_input(&["generalize", "-", "-"], "a").assert_refused("only one input");
+}
+
+#[test]
+fn an_error_has_a_caret_and_no_control_characters() {
+    let run = run_with_input(&["generalize", "-", "--json"], "a\r\nf(\"\x1b\" b)");
+    run.assert_refused("<stdin>:2:7: expected `,` or `)`");
+    run.assert_refused("2 | f(\"\\u{1b}\" b)\n  |            ^");
+}
+
+#[test]
+fn a_timeout_ends_the_wait_for_input() {
+    let mut child = spawn(&["generalize", "-", "--json", "--timeout", "0.05"]);
+    let _open = child.stdin.take();
+    assert_eq!(wait(child).json(3)["complete"], false);
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_stops_a_run() {
+    let mut child = spawn(&["generalize", "-", "--json"]);
+    // This is more than a pipe holds, so once it is written the command is up and reading.
+    let mut input = child.stdin.take().unwrap();
+    input.write_all(&vec![b'\n'; 1 << 21]).unwrap();
+    let interrupt = format!("kill -INT {}", child.id());
+    assert!(std::process::Command::new("sh").args(["-c", &interrupt]).status().unwrap().success());
+    assert_eq!(wait(child).json(3)["complete"], false);
+}
+
+#[test]
+fn a_closed_pipe_ends_it_quietly() {
+    let mut child = spawn(&["generalize", "-"]);
+    drop(child.stdout.take());
+    child.stdin.take().unwrap().write_all(b"a").unwrap();
+    let run = wait(child);
+    assert_eq!((run.status, run.stderr.as_str()), (Some(0), ""));
+}
+
+#[test]
+fn counters_and_completions_are_printed() {
+    assert!(run(&["--stats", "generalize", "a"]).stdout.starts_with("a\nrule runs: 0\n"));
+    assert!(run(&["completions", "bash"]).stdout.contains("--max-memory"));
+}

@@ -105,20 +105,20 @@ pub(super) fn load(families: &[&Sets], budget: &Budget) -> Result<(Manager, Vec<
     Ok((manager, roots))
 }
 
-/// An order of levels that keeps each family's assumptions together as far as it can.
+/// An order of levels that keeps the assumptions of each family's factors together as far as it can.
 ///
 /// Diagrams go first, since their orders are known to be good. An assumption not yet placed goes
-/// next to its neighbour in its own family's order, and unrelated families follow one another.
+/// next to its neighbour in its own factor's order, and unrelated factors follow one another.
 fn common_order(families: &[&Sets]) -> Vec<Assumption> {
     let mut families = families.to_vec();
     families.sort_by_key(|family| family.as_list().is_some());
     // A ring of (previous, next) links through `None`, which stands for both ends.
     let mut ring = FxHashMap::from_iter([(None, (None, None))]);
-    for family in families {
-        let own: Vec<Assumption> = match &family.form {
-            Form::List(envs) => envs.iter().flatten().collect(),
-            Form::Diagram(diagram) => diagram.order().to_vec(),
-        };
+    let factors = families.into_iter().flat_map(|family| match &family.form {
+        Form::List(envs) => vec![envs.iter().flatten().collect()],
+        Form::Diagram(diagram) => diagram.factors().map(<[_]>::to_vec).collect(),
+    });
+    for own in factors {
         let first_placed = own.iter().copied().find(|&a| ring.contains_key(&Some(a)));
         let mut cursor = ring[&first_placed].0;
         let mut seen = rustc_hash::FxHashSet::default();

@@ -5,7 +5,7 @@
 //! its members into a new branch. Dense labels thus grow a deep tree with few branches to a node;
 //! sparse ones grow a wide root, whose branches are looked up by key.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::{SmallVec, smallvec};
 
 use super::{Assumption, Env};
@@ -73,6 +73,8 @@ impl Index {
 
     pub fn subset_of(&self, env: &Env) -> Option<&Env> {
         let absent = !env.signature();
+        // While the signature has room, testing it alone lets few wrong branches through.
+        let trusted = env.len() <= 24;
         let mut pending: SmallVec<[u32; 64]> = smallvec![0];
         while let Some(at) = pending.pop() {
             let node = &self.nodes[at as usize];
@@ -90,7 +92,7 @@ impl Index {
                 pending.extend(branches.filter(possible).map(|branch| branch.node));
             } else {
                 for branch in node.branches.iter().filter(possible) {
-                    if env.contains(branch.key) {
+                    if trusted || env.contains(branch.key) {
                         pending.push(branch.node);
                     }
                 }
@@ -151,7 +153,7 @@ impl Index {
         let members: Vec<&Env> = node.bucket.iter().filter_map(|&(_, slot)| member(slot)).collect();
         let Some(key) = most_even_key(&members) else { return };
         let has_key = |entry: &mut (u64, u32)| member(entry.1).is_some_and(|env| env.contains(key));
-        let mut bucket = Vec::new();
+        let mut bucket = Vec::with_capacity(members.len());
         bucket.extend(node.bucket.extract_if(.., has_key));
         let common = bucket.iter().fold(u64::MAX, |common, (signature, _)| common & signature);
         self.positions.insert((at, key), node.branches.len() as u32);
@@ -179,8 +181,8 @@ impl Index {
 
 /// The assumption that is in nearest to half of `members`, and not in all.
 fn most_even_key(members: &[&Env]) -> Option<Assumption> {
-    let mut all: Vec<Assumption> = members.iter().copied().flatten().collect();
-    all.sort_unstable();
-    let runs = all.chunk_by(|a, b| a == b).filter(|run| run.len() < members.len());
-    runs.min_by_key(|run| (2 * run.len()).abs_diff(members.len())).map(|run| run[0])
+    let mut counts = FxHashMap::with_capacity_and_hasher(2 * BUCKET, FxBuildHasher);
+    members.iter().copied().flatten().for_each(|key| *counts.entry(key).or_insert(0usize) += 1);
+    let keys = counts.into_iter().filter(|&(_, count)| count < members.len());
+    keys.map(|(key, count)| ((2 * count).abs_diff(members.len()), key)).min().map(|best| best.1)
 }

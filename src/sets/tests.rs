@@ -182,6 +182,22 @@ fn the_first_of_very_many_sets_come_without_the_rest() -> Result<(), Error> {
 }
 
 #[test]
+fn factors_stay_together_in_a_union_of_products() -> Result<(), Error> {
+    let budget = Budget::new();
+    // Thirty interleaved groups, taken in a different order, and to a different depth, each time.
+    let product = |turn: u32| {
+        let group = |g: u32| singletons((0..2 + turn % 3).map(|i| 30 * i + (7 * g + turn) % 30));
+        Sets::product_of((0..30).map(group), &budget)
+    };
+    let products: Vec<Sets> = (0..30).map(product).collect::<Result<_, _>>()?;
+    let union = Sets::union_of(products, &budget)?;
+    assert_eq!(union.count(), 4u64.pow(30));
+    let family::Form::Diagram(diagram) = &union.form else { panic!("a list of 4^30 sets") };
+    assert_eq!(diagram.branches().count(), 4 * 30);
+    Ok(())
+}
+
+#[test]
 fn long_diagrams_overflow_no_stack() -> Result<(), Error> {
     let (budget, long) = (Budget::new(), 100_000);
     let one_set = singletons(0..long).hitting_sets(&budget)?;

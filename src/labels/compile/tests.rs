@@ -41,6 +41,14 @@ fn compiled(horn: &Horn, goal: u32, effort: u64) -> Option<Sets> {
     label(horn, goal, effort, &mut Meter::default()).unwrap()
 }
 
+/// The label by the fixpoint alone, which narrow networks would otherwise never reach.
+fn propagated(horn: &Horn, goal: u32) -> Option<Sets> {
+    let mut work = Work::new(&Budget::new());
+    let problem = simplify::simplify(horn, goal, &mut work).unwrap();
+    let levels = fixpoint::levels(&problem);
+    attempt(&levels, work, |manager| fixpoint::compile(&problem, &levels, manager)).unwrap()
+}
+
 proptest! {
     #![proptest_config(seeded(300))]
 
@@ -53,12 +61,34 @@ proptest! {
             let expected = minimal(envs.map(|(_, env)| env.clone()));
             prop_assert_eq!(compiled(&horn, goal, u64::MAX), Some(expected.clone()));
             prop_assert!(compiled(&horn, goal, effort).is_none_or(|label| label == expected));
+            prop_assert_eq!(propagated(&horn, goal), Some(expected));
+        }
+    }
+}
 
-            let mut work = Work::new(&Budget::new());
-            let problem = simplify::simplify(&horn, goal, &mut work)?;
-            let levels = fixpoint::levels(&problem);
-            let label = attempt(&levels, work, |m| fixpoint::compile(&problem, &levels, m))?;
-            prop_assert_eq!(label, Some(expected));
+/// A band of nodes with every third one assumed, justified from nearby on both sides. It is too
+/// long for brute force, and long enough for slots to be used again.
+fn any_band() -> impl Strategy<Value = Horn> {
+    let justification = (0..40u32, 0..30u32, vec(0..9u32, 1..4));
+    vec(justification, 100..160).prop_map(|justifications| {
+        let mut horn = Horn::default();
+        (1..50).step_by(3).for_each(|node| horn.assume(node, Assumption(node)));
+        for (base, kind, offsets) in justifications {
+            let mut antecedents: Vec<u32> = offsets.iter().map(|by| base + by + 1).collect();
+            antecedents.extend((kind < 25).then_some(base / 3 * 3 + 1));
+            horn.justify(if kind == 0 { 0 } else { base + 6 }, &antecedents);
+        }
+        horn
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    fn the_methods_agree_on_longer_networks(horn in any_band()) {
+        for goal in [0, 12, 26, 44] {
+            prop_assert_eq!(compiled(&horn, goal, u64::MAX), propagated(&horn, goal));
         }
     }
 }

@@ -39,6 +39,37 @@ impl Diagram {
         &self.order
     }
 
+    /// Cuts the order wherever every set's path goes through one node. The family is the product
+    /// of one factor for each piece.
+    pub fn factors(&self) -> impl Iterator<Item = &[Assumption]> {
+        let cuts = self.cuts();
+        let mut level = 0;
+        self.order.chunk_by(move |_, _| {
+            level += 1;
+            !cuts[level]
+        })
+    }
+
+    /// For each level, whether a factor begins there.
+    pub(super) fn cuts(&self) -> Vec<bool> {
+        // The number of nodes at each level, and the deepest level that they lead to.
+        let mut levels = vec![(0, 0); self.order.len()];
+        for node in &self.nodes[2..] {
+            let (count, reach) = &mut levels[node.level as usize];
+            *count += 1;
+            for child in [node.low, node.high].into_iter().filter(|&child| child != NONE) {
+                *reach = self.nodes[child as usize].level.max(*reach);
+            }
+        }
+        let mut deepest = 0;
+        let cuts = levels.into_iter().zip(0..).map(|((count, reach), level)| {
+            let skipped = deepest > level;
+            deepest = reach.max(deepest);
+            count == 1 && !skipped
+        });
+        cuts.collect()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.root == NONE
     }

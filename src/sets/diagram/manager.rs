@@ -10,6 +10,9 @@ use crate::budget::{Budget, Meter};
 use crate::error::Error;
 use crate::sets::{Assumption, Env};
 
+/// The fewest nodes that are worth collecting. Tests collect early, so that they collect at all.
+const CLUTTER: usize = if cfg!(test) { 1 << 3 } else { 1 << 20 };
+
 /// A budget, and an allowance of steps within it for attempts that may be abandoned.
 #[derive(Debug)]
 pub(crate) struct Work {
@@ -139,7 +142,7 @@ impl Manager {
 
     /// Whether enough nodes were made since the last collection to pay for another.
     pub fn is_cluttered(&self) -> bool {
-        self.nodes.len() > 3 * self.survivors + (1 << 20)
+        self.nodes.len() > 3 * self.survivors + CLUTTER
     }
 
     /// Drops all families but `roots`, which are renamed.
@@ -184,21 +187,28 @@ impl Manager {
     /// The family of a diagram, whose order need not agree with ours.
     pub fn thaw(&mut self, diagram: &Diagram) -> Result<Id, Error> {
         let levels: Vec<u32> = diagram.order().iter().map(|a| self.levels[a]).collect();
-        let mut ids = vec![NONE, UNIT];
+        // Factors that change places are built apart, and multiplied in their new order.
+        let cuts = (!levels.is_sorted()).then(|| diagram.cuts());
+        let (mut ids, mut factors) = (vec![NONE, UNIT], Vec::new());
         for node in &diagram.nodes[2..] {
             self.work.tick(1)?;
             let level = levels[node.level as usize];
             let (low, high) = (ids[node.low as usize], ids[node.high as usize]);
             let below = self.nodes[low as usize].level.min(self.nodes[high as usize].level);
-            ids.push(if level < below {
+            let mut id = if level < below {
                 self.node(level, low, high)?
             } else {
                 let single = self.node(level, NONE, UNIT)?;
                 let with = self.apply(Op::Product, single, high)?;
                 self.apply(Op::Union, low, with)?
-            });
+            };
+            if cuts.as_ref().is_some_and(|cuts| cuts[node.level as usize]) {
+                factors.push(std::mem::replace(&mut id, UNIT));
+            }
+            ids.push(id);
         }
-        Ok(ids[diagram.root as usize])
+        factors.push(ids[diagram.root as usize]);
+        self.reduce(factors, UNIT, |manager, f, g| manager.apply(Op::Product, f, g))
     }
 
     /// One family, to outlive this manager.

@@ -7,9 +7,15 @@ use super::{Term, View};
 
 impl fmt::Display for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if f.width().is_some() {
-            return f.pad(&self.to_string());
+        match f.width() {
+            Some(_) => f.pad(&fmt::from_fn(|f| self.print(f)).to_string()),
+            None => self.print(f),
         }
+    }
+}
+
+impl Term {
+    fn print(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         // The compounds that are open, each with the number of its parts printed so far.
         let mut open: smallvec::SmallVec<[(&[Term], usize); 4]> = Default::default();
         let mut term = self;

@@ -187,6 +187,7 @@ fn the_examples_of_the_thesis() {
 #[test]
 fn kinds_are_ordered_and_a_term_is_one_word() {
     assert!(terms(r#"X -3 2 10 a b "a" f(2) f(10) g(1) f(1,1)"#).is_sorted_by(|a, b| a < b));
+    assert_eq!(format!("{:>6}", term("f(a)")), "  f(a)");
     assert_eq!(size_of::<Option<Term>>(), size_of::<usize>());
     assert!(term("f(_, _)").matches(&term("f(a, b)")).is_some());
 }

@@ -175,12 +175,13 @@ impl<'a> Reader<'a> {
         };
         self.clauses.groups = self.clauses.groups.max(group);
         loop {
+            let previous_line = self.line;
             match self.skip_blanks() {
                 None => {
                     let error = self.source.error(start..self.at, "this clause does not end in 0");
                     return Err(error.with_hint("the file may be cut short"));
                 }
-                Some(b'c' | b'C') => self.comment(),
+                Some(b'c' | b'C') if self.line > previous_line => self.comment(),
                 Some(byte) => match self.literal(byte == b'-')? {
                     0 => break,
                     literal => self.clauses.literals.push(literal),

@@ -42,6 +42,7 @@ fn bad_clauses_are_refused() {
         ("p cnf 1 1\n2 0", 2, "only 1 variables"),
         ("p cnf 1 2\n1 0", 1, "there are 1"),
         ("p cnf 1 1\n1", 2, "end in 0"),
+        ("h 1 c2 0\nh 2 0", 1, "found `c2`"),
         ("p cnf 1 1\n1x 0", 2, "found `1x`"),
         ("p cnf 1 1\n1 0\n%\n1 0", 4, "follows"),
         ("p gcnf 1 1 1\n{2} 1 0", 2, "only 1 groups"),

@@ -6,34 +6,37 @@ use criterion::{BatchSize, Criterion};
 use suppose::terms::{Bindings, Generalization, Term, generalize};
 
 const TERMS: usize = 1_000;
-const BINDINGS: usize = 100;
+const BINDINGS: usize = 50;
 
 fn parse(text: String) -> Term {
     text.parse().expect("a term")
 }
 
-fn main() {
+/// Binds variables that each occur in `sharing` of the terms.
+fn compare(criterion: &mut Criterion, sharing: usize) {
+    let variables = TERMS / sharing;
     let terms: Vec<Term> = (0..TERMS)
-        .map(|i| parse(format!("p(X{i}, f(Y{}, c{}), g(h(X{i}), {i}))", i % 50, i % 7)))
+        .map(|i| parse(format!("p(X{0}, f(Y{i}, c{1}), g(h(X{0}), {i}))", i % variables, i % 7)))
         .collect();
-    let bindings: Vec<(usize, Term, Term)> = (0..TERMS)
-        .step_by(TERMS / BINDINGS)
-        .map(|i| (i, parse(format!("X{i}")), parse(format!("k(Z{i}, a)"))))
+    let bindings: Vec<(Term, Term)> = (0..BINDINGS.min(variables))
+        .map(|i| (parse(format!("X{i}")), parse(format!("k(Z{i}, a)"))))
         .collect();
 
     let incremental = |mut general: Generalization| {
-        for (_, variable, value) in &bindings {
+        for (variable, value) in &bindings {
             general.bind(variable, value).expect("a new variable");
             black_box(general.term());
         }
         general
     };
-    // The baseline is told which term changes, so it pays only for generalizing.
+    // The baseline is told which terms change, so it does not pay for finding them.
     let recomputed = |mut terms: Vec<Term>| {
-        for (index, variable, value) in &bindings {
+        for (first, (variable, value)) in bindings.iter().enumerate() {
             let mut binding = Bindings::new();
             binding.insert(variable.clone(), value.clone());
-            terms[*index] = binding.apply(&terms[*index]);
+            for term in terms[first..].iter_mut().step_by(variables) {
+                *term = binding.apply(term);
+            }
             black_box(generalize(&terms));
         }
         terms
@@ -41,8 +44,7 @@ fn main() {
     let start = Generalization::new(terms.clone());
     assert_eq!(incremental(start.clone()).term(), generalize(&recomputed(terms.clone())));
 
-    let mut criterion = Criterion::default().configure_from_args();
-    let mut group = criterion.benchmark_group("generalization");
+    let mut group = criterion.benchmark_group(format!("generalization/variable in {sharing}"));
     group.bench_function("incremental", |bencher| {
         bencher.iter_batched(|| start.clone(), incremental, BatchSize::LargeInput);
     });
@@ -50,5 +52,12 @@ fn main() {
         bencher.iter_batched(|| terms.clone(), recomputed, BatchSize::LargeInput);
     });
     group.finish();
+}
+
+fn main() {
+    let mut criterion = Criterion::default().configure_from_args();
+    for sharing in [1, 20, 200, TERMS] {
+        compare(&mut criterion, sharing);
+    }
     criterion.final_summary();
 }

@@ -29,6 +29,10 @@ impl Bindings {
         Self::default()
     }
 
+    pub(super) fn single(variable: &Term, value: &Term) -> Self {
+        Bindings(IndexMap::from_iter([(variable.clone(), value.clone())]))
+    }
+
     /// The variable's value, if it has one.
     pub fn get(&self, variable: &Term) -> Option<&Term> {
         self.0.get(variable)

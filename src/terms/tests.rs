@@ -22,6 +22,11 @@ fn any_term() -> impl Strategy<Value = Term> + Clone {
     })
 }
 
+/// Mostly terms that a binding or two can make equal.
+fn small_term() -> impl Strategy<Value = Term> {
+    prop_oneof![4 => prop::sample::select(terms("a X Y Z f(X) f(Y) f(a) f(f(Z))")), 1 => any_term()]
+}
+
 fn replace(term: &Term, variable: &Term, value: &Term) -> Term {
     match term.parts() {
         [] if term == variable => value.clone(),
@@ -76,7 +81,7 @@ fn alike(left: Option<Term>, right: Option<Term>) -> bool {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
+        cases: 5000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
     })]
 
     #[test]
@@ -111,9 +116,9 @@ proptest! {
 
     #[test]
     fn generalization_follows_bindings(
-        pairs in prop::collection::vec([any_term(), any_term()], 1..7),
-        values in [any_term(), any_term(), any_term()],
-        form in any_term(),
+        pairs in prop::collection::vec([small_term(), small_term()], 1..6),
+        values in [small_term(), small_term(), small_term()],
+        form in small_term(),
     ) {
         let mut inputs = Vec::from_iter(pairs.into_iter().map(|p| Term::compound(term("p"), p)));
         let mut form = Term::compound(term("p"), [form, term("U")]);

@@ -1,6 +1,8 @@
 //! Why a run stopped before its answer was complete.
 
+use std::any::Any;
 use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 /// Any error that a rule wants to report.
@@ -22,15 +24,66 @@ pub enum Error {
     /// The budget's flag was raised.
     Cancelled,
     /// A rule, detector or family failed or panicked.
-    Rule(Box<RuleFailure>),
+    Rule(RuleFailure),
 }
 
-/// A run of a rule that failed or panicked.
+/// A run of a rule that failed or panicked. [`Solver::skip`](crate::Solver::skip) passes over it.
 #[derive(Clone, Debug)]
-pub struct RuleFailure {
-    pub(crate) rule: String,
-    pub(crate) arguments: Vec<String>,
-    pub(crate) source: Arc<dyn std::error::Error + Send + Sync>,
+pub struct RuleFailure(pub(crate) Arc<Failure>);
+
+#[derive(Debug)]
+pub(crate) struct Failure {
+    pub rule: String,
+    pub line: u32,
+    pub arguments: Vec<String>,
+    pub cause: RuleError,
+    pub retry: Retry,
+}
+
+/// The piece of work that failed, by the indices of its rule and nodes.
+#[derive(Debug)]
+pub(crate) enum Retry {
+    Run { rule: u32, nodes: Vec<u32> },
+    Key { rule: u32, slot: usize, position: u32 },
+    Always,
+}
+
+impl RuleFailure {
+    /// The name of the rule, detector or family.
+    pub fn rule(&self) -> &str {
+        &self.0.rule
+    }
+
+    /// The line that the rule was given with [`Cx::at`](crate::Cx::at).
+    pub fn line(&self) -> Option<u32> {
+        (self.0.line > 0).then_some(self.0.line)
+    }
+
+    /// The nodes that it ran on, as text.
+    pub fn arguments(&self) -> &[String] {
+        &self.0.arguments
+    }
+
+    /// The error that it returned, or the message of its panic.
+    pub fn cause(&self) -> &(dyn std::error::Error + Send + Sync + 'static) {
+        &*self.0.cause
+    }
+}
+
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Self {
+        Error::Rule(RuleFailure(Arc::new(failure)))
+    }
+}
+
+impl fmt::Display for RuleFailure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "rule `{}` failed", self.rule())?;
+        if !self.arguments().is_empty() {
+            write!(f, " on {}", self.arguments().join(", "))?;
+        }
+        write!(f, ": {}", self.cause())
+    }
 }
 
 impl fmt::Display for Error {
@@ -40,12 +93,22 @@ impl fmt::Display for Error {
             Error::OutOfRuleRuns => f.write_str("the limit on rule runs was reached"),
             Error::OutOfMemory => f.write_str("the memory limit was reached"),
             Error::Cancelled => f.write_str("the run was cancelled"),
-            Error::Rule(failure) => {
-                let arguments = failure.arguments.join(", ");
-                write!(f, "rule `{}` failed on ({arguments}): {}", failure.rule, failure.source)
-            }
+            Error::Rule(failure) => failure.fmt(f),
         }
     }
 }
 
 impl std::error::Error for Error {}
+
+/// Calls a user's code, turning a panic into an error.
+#[inline]
+pub(crate) fn guarded<T>(code: impl FnOnce() -> Result<T, RuleError>) -> Result<T, RuleError> {
+    catch_unwind(AssertUnwindSafe(code)).unwrap_or_else(|payload| Err(panicked(&*payload)))
+}
+
+#[cold]
+fn panicked(payload: &(dyn Any + Send)) -> RuleError {
+    let text = payload.downcast_ref::<String>().map(String::as_str);
+    let text = text.or(payload.downcast_ref::<&str>().copied());
+    format!("panicked: {}", text.unwrap_or("no message")).into()
+}

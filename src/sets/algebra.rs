@@ -65,6 +65,14 @@ impl Sets {
         Ok(small.cloned().collect::<Sets>().complete_if(self.is_complete()))
     }
 
+    /// The sets that have no member in `banned`.
+    pub(crate) fn avoiding(&self, banned: &Env, budget: &Budget) -> Result<Sets, Error> {
+        let singletons: Sets = banned.iter().map(|a| Env::from([a])).collect();
+        let (mut manager, roots) = load(&[self, &singletons], budget)?;
+        let result = manager.apply(Op::Uncovered, roots[0], roots[1])?;
+        Ok(Sets::from_diagram(manager.freeze(result)).complete_if(self.is_complete()))
+    }
+
     pub(super) fn transform(&self, op: Op, operand: u32, budget: &Budget) -> Result<Sets, Error> {
         let (mut manager, roots) = load(&[self], budget)?;
         let result = manager.apply(op, roots[0], operand)?;

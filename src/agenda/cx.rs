@@ -1,0 +1,239 @@
+//! The one way to add knowledge.
+
+use std::fmt;
+
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use super::knowledge::{Body, Done, Knowledge, Rule};
+use super::trigger::{Plan, Trigger, Tuple};
+use crate::error::{RuleError, RuleResult};
+use crate::network::{Class, Datum, Node, Role, RuleId, Source, Var};
+use crate::sets::Assumption;
+
+/// A place to write from. It carries antecedents, and everything written depends on them.
+///
+/// [`Solver::root`](crate::Solver::root) gives one without antecedents; a rule gets one whose
+/// antecedents are the nodes that it runs on. A `Cx` cannot ask what holds, so a rule's results
+/// do not depend on when it runs.
+///
+/// ```
+/// use suppose::{Env, Node, Solver};
+///
+/// let mut solver = Solver::new();
+/// let mut cx = solver.root();
+/// let fact = cx.class("");
+/// let (rain, dry) = (cx.assume(fact, "rain"), cx.assume(fact, "dry"));
+/// let [raining, is_dry] = [rain, dry].map(|a| cx.assumed(a));
+/// let wet = cx.given(&[raining]).derive(fact, "wet");
+/// cx.given(&[wet, is_dry]).justify(Node::FALSE);
+///
+/// assert!(solver.query().label(wet)?.contains(&Env::from([rain])));
+/// assert!(solver.query().nogoods()?.contains(&Env::from([rain, dry])));
+/// # Ok::<(), suppose::Error>(())
+/// ```
+pub struct Cx<'a> {
+    knowledge: &'a mut Knowledge,
+    antecedents: SmallVec<[Node; 4]>,
+    source: Source,
+}
+
+impl<'a> Cx<'a> {
+    pub(crate) fn new(
+        knowledge: &'a mut Knowledge,
+        antecedents: SmallVec<[Node; 4]>,
+        source: Source,
+    ) -> Self {
+        Cx { knowledge, antecedents, source }
+    }
+
+    /// Makes a new class. The name is for display only.
+    pub fn class<T: Datum>(&mut self, name: &str) -> Class<T> {
+        Class::new(self.knowledge.network.add_class::<T>(name, false))
+    }
+
+    /// Makes a new class whose values exclude each other.
+    pub fn var<T: Datum>(&mut self, name: &str) -> Var<T> {
+        Var::new(self.knowledge.network.add_class::<T>(name, true))
+    }
+
+    /// The node of `value`. Making a node says nothing about where it holds.
+    pub fn node<T: Datum>(&mut self, class: impl Into<Class<T>>, value: T) -> Node {
+        self.knowledge.network.intern(class.into(), value)
+    }
+
+    /// The node that `assumption` supposes.
+    pub fn assumed(&self, assumption: Assumption) -> Node {
+        self.knowledge.network.assumed(assumption)
+    }
+
+    /// Concludes `value` from the antecedents. Without antecedents it is a premise.
+    pub fn derive<T: Datum>(&mut self, class: impl Into<Class<T>>, value: T) -> Node {
+        let node = self.node(class, value);
+        self.justify(node);
+        node
+    }
+
+    /// Concludes `node` from the antecedents. [`Node::FALSE`] records a contradiction.
+    pub fn justify(&mut self, node: Node) {
+        self.knowledge.network.justify(node, &self.antecedents, self.source);
+    }
+
+    /// Lets `value` be supposed: it holds where its assumption and the antecedents do.
+    ///
+    /// A node has one assumption, however often it is assumed or chosen.
+    pub fn assume<T: Datum>(&mut self, class: impl Into<Class<T>>, value: T) -> Assumption {
+        let node = self.node(class, value);
+        self.knowledge.network.assume(node, &self.antecedents, self.source)
+    }
+
+    /// Adds a choice (a control disjunction): where the antecedents hold, a solution assumes
+    /// exactly one of `values`, tried in this order. Returns each value's assumption.
+    ///
+    /// A choice without values leaves no solution where it is active.
+    pub fn choose<T: Datum>(
+        &mut self,
+        var: Var<T>,
+        values: impl IntoIterator<Item = T>,
+    ) -> Vec<Assumption> {
+        let members: Vec<Assumption> = values.into_iter().map(|v| self.assume(var, v)).collect();
+        self.knowledge.network.add_choice(&distinct(&members), &self.antecedents, self.source);
+        members
+    }
+
+    /// Adds a choice among assumptions of any classes, which may be in other choices too.
+    ///
+    /// Where the antecedents hold, their nodes exclude each other, however they were derived.
+    pub fn choose_among(&mut self, members: &[Assumption]) {
+        let (network, members) = (&mut self.knowledge.network, distinct(members));
+        let nodes: SmallVec<[Node; 4]> = members.iter().map(|&a| network.assumed(a)).collect();
+        for &node in &nodes {
+            network.assume(node, &self.antecedents, self.source);
+        }
+        network.add_exclusion(&nodes, &self.antecedents, self.source);
+        network.add_choice(&members, &self.antecedents, self.source);
+    }
+
+    /// Concludes an inclusive disjunction: all the nodes of at least one case hold.
+    ///
+    /// Labels, nogoods and proofs follow by cases. A solution needs one consistent case, and
+    /// cases never multiply solutions. A search fails if it finds a choice that a case activates.
+    ///
+    /// ```
+    /// let mut solver = suppose::Solver::new();
+    /// let mut cx = solver.root();
+    /// let road = cx.class("road");
+    /// let [wet, icy, slippery] = ["wet", "icy", "slippery"].map(|name| cx.node(road, name));
+    /// cx.either([[wet], [icy]]);
+    /// cx.given(&[wet]).justify(slippery);
+    /// cx.given(&[icy]).justify(slippery);
+    ///
+    /// assert!(solver.query().holds(slippery)?);
+    /// assert!(!solver.query().holds(wet)?);
+    /// # Ok::<(), suppose::Error>(())
+    /// ```
+    pub fn either<C: IntoIterator<Item = Node>>(&mut self, cases: impl IntoIterator<Item = C>) {
+        let cases = cases.into_iter().map(|case| case.into_iter().collect()).collect();
+        self.knowledge.network.add_cases(cases, &self.antecedents, self.source);
+    }
+
+    /// The same place with more antecedents.
+    pub fn given(&mut self, nodes: &[Node]) -> Cx<'_> {
+        let mut antecedents = SmallVec::from_slice(&self.antecedents);
+        antecedents.extend_from_slice(nodes);
+        Cx::new(self.knowledge, antecedents, self.source)
+    }
+
+    /// Names what is written from here on, for proofs. A rule's `Cx` has the rule's name.
+    #[must_use]
+    pub fn named(mut self, name: &str) -> Self {
+        self.source = self.knowledge.network.named(name, self.source.line);
+        self
+    }
+
+    /// Gives what is written from here on, rules too, a line (from 1) for proofs and errors.
+    #[must_use]
+    pub fn at(mut self, line: u32) -> Self {
+        self.source.line = line;
+        self
+    }
+
+    /// Adds a rule, in force where the antecedents hold. It completes at most once on each tuple
+    /// that `on` describes, and only when a question needs it.
+    ///
+    /// `body` must be pure: the same arguments give the same writes. If it fails or panics, its
+    /// writes are dropped, the query returns [`Error::Rule`](crate::Error::Rule), and the next
+    /// query tries it again.
+    pub fn rule<G: Trigger>(
+        &mut self,
+        name: &str,
+        on: G,
+        body: impl Fn(&mut Cx<'_>, G::Args) -> RuleResult + Send + Sync + 'static,
+    ) {
+        self.add_rule(name, on, false, body);
+    }
+
+    /// Adds a detector: the tuples for which `test` is true are contradictions. Detectors run
+    /// before the rules of the same environment.
+    pub fn forbid<G: Trigger>(
+        &mut self,
+        name: &str,
+        on: G,
+        test: impl Fn(G::Args) -> bool + Send + Sync + 'static,
+    ) {
+        self.try_forbid(name, on, move |args| Ok(test(args)));
+    }
+
+    /// Adds a detector that can fail, as a [`rule`](Self::rule) can.
+    pub fn try_forbid<G: Trigger>(
+        &mut self,
+        name: &str,
+        on: G,
+        test: impl Fn(G::Args) -> Result<bool, RuleError> + Send + Sync + 'static,
+    ) {
+        self.add_rule(name, on, true, move |cx, args| {
+            if test(args)? {
+                cx.justify(Node::FALSE);
+            }
+            Ok(())
+        });
+    }
+
+    fn add_rule<G: Trigger>(
+        &mut self,
+        name: &str,
+        on: G,
+        is_detector: bool,
+        body: impl Fn(&mut Cx<'_>, G::Args) -> RuleResult + Send + Sync + 'static,
+    ) {
+        let Knowledge { network, rules, .. } = &mut *self.knowledge;
+        let conditions = self.antecedents.to_vec();
+        let mut plan = Plan { network, conditions, slots: SmallVec::new(), keys: None };
+        on.plan(&mut plan);
+        let Plan { conditions, slots, keys, .. } = plan;
+        let body: Body = Box::new(move |cx, nodes| {
+            let args = on.read(&mut Tuple { network: &cx.knowledge.network, nodes: nodes.iter() });
+            body(cx, args)
+        });
+        let source = network.named(name, self.source.line);
+        let guard = network.add_node(Role::Guard(rules.len() as RuleId));
+        network.justify(guard, &conditions, source);
+        let (conditional, body, done) = (!conditions.is_empty(), Some(body), Done::default());
+        rules.push(Rule { source, guard, conditional, is_detector, slots, keys, body, done });
+    }
+}
+
+impl fmt::Debug for Cx<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Cx").field("antecedents", &self.antecedents).finish_non_exhaustive()
+    }
+}
+
+/// The assumptions in their order, each once.
+fn distinct(assumptions: &[Assumption]) -> SmallVec<[Assumption; 4]> {
+    if assumptions.is_sorted_by(|a, b| a < b) {
+        return assumptions.into();
+    }
+    let mut seen = FxHashSet::default();
+    assumptions.iter().copied().filter(|&a| seen.insert(a)).collect()
+}

@@ -1,0 +1,214 @@
+//! The interface for consumer families: reasoners with state of their own.
+
+use std::any::Any;
+use std::fmt;
+use std::marker::PhantomData;
+
+use super::{Cx, Knowledge};
+use crate::budget::Meter;
+use crate::error::{Error, Retry, RuleResult, guarded};
+use crate::network::{Class, Datum, Network, Node, Source};
+use crate::sets::Env;
+
+/// A reasoner that follows one context at a time, as a theory does in an SMT solver.
+///
+/// A family is told which nodes of its classes exist and which of them hold, and concludes other
+/// nodes, each with a reason that is valid in every context. That is enough for exact labels,
+/// searches and proofs, provided that
+///
+/// - once `propagate` returns, it has concluded every node that it was introduced to and that
+///   follows from those that hold, or else [`Node::FALSE`];
+/// - more nodes holding never makes less follow;
+/// - `pop` undoes all that it was told since the matching `push`, introductions included. What is
+///   still true is then told again.
+///
+/// If a method fails or panics, the engine pops, pushes, and tells that level again later.
+///
+/// ```
+/// use suppose::{Class, Family, FamilyCx, Node, RuleResult, Solver};
+///
+/// /// The items that hold may weigh 10 together.
+/// struct Knapsack { items: Class<u32>, packed: Vec<Node>, levels: Vec<usize> }
+///
+/// impl Family for Knapsack {
+///     fn hold(&mut self, cx: &mut FamilyCx<'_>, item: Node) -> RuleResult {
+///         self.packed.push(item);
+///         let weights = self.packed.iter().filter_map(|&n| cx.network().value(self.items, n));
+///         if weights.sum::<u32>() > 10 {
+///             cx.conclude(Node::FALSE, &self.packed);
+///         }
+///         Ok(())
+///     }
+///     fn push(&mut self) {
+///         self.levels.push(self.packed.len());
+///     }
+///     fn pop(&mut self) {
+///         self.packed.truncate(self.levels.pop().unwrap());
+///     }
+/// }
+///
+/// let mut solver = Solver::new();
+/// let items = solver.root().class("item");
+/// solver.install("knapsack", &[items.into()], Knapsack { items, packed: vec![], levels: vec![] });
+/// let [_, five, seven] = [2, 5, 7].map(|weight| solver.root().assume(items, weight));
+///
+/// let nogoods: Vec<_> = solver.query().nogoods()?.iter().collect();
+/// assert_eq!(nogoods, [[five, seven].into()]);
+/// # Ok::<(), suppose::Error>(())
+/// ```
+pub trait Family: Any + Send + Sync {
+    /// A node of a watched class exists. It is introduced before it is said to hold.
+    fn introduce(&mut self, cx: &mut FamilyCx<'_>, node: Node) -> RuleResult {
+        let _ = (cx, node);
+        Ok(())
+    }
+
+    /// A node of a watched class has come to hold.
+    fn hold(&mut self, cx: &mut FamilyCx<'_>, node: Node) -> RuleResult;
+
+    /// There is no more to tell for now: the time for work that is best done in batches.
+    fn propagate(&mut self, cx: &mut FamilyCx<'_>) -> RuleResult {
+        let _ = cx;
+        Ok(())
+    }
+
+    /// Opens a level. The first is opened before anything is told.
+    fn push(&mut self);
+
+    /// Undoes the latest level.
+    fn pop(&mut self);
+
+    /// A fresh reasoner for all contexts at once, to speed up labels.
+    ///
+    /// Without one, a label is completed by showing the family the largest environments in which
+    /// the node is not known to hold, and there may be very many.
+    fn labeller(&self) -> Option<Box<dyn Labeller>> {
+        None
+    }
+}
+
+/// A family's reasoning, done on labels. It must reach the conclusions that the family would
+/// reach in each consistent environment. If a method fails, the labeller is dropped.
+pub trait Labeller: Send + Sync {
+    /// A node of a watched class exists. It is introduced once, before it gains an environment.
+    fn introduce(&mut self, cx: &mut LabelCx<'_>, node: Node) -> RuleResult;
+
+    /// A node of a watched class holds in `env`, for a reason other than this labeller's own
+    /// [`support`](LabelCx::support). Small environments tend to come first.
+    fn gain(&mut self, cx: &mut LabelCx<'_>, node: Node, env: &Env) -> RuleResult;
+}
+
+/// A family that a solver holds, for [`Context::family`](crate::Context::family).
+pub struct Installed<F>(pub(crate) usize, pub(crate) PhantomData<fn() -> F>);
+
+impl<F> Clone for Installed<F> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<F> Copy for Installed<F> {}
+
+impl<F> fmt::Debug for Installed<F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Installed({})", self.0)
+    }
+}
+
+/// What a [`Family`] may do when it is called.
+pub struct FamilyCx<'a> {
+    pub(crate) knowledge: &'a mut Knowledge,
+    pub(crate) meter: &'a mut Meter,
+    pub(crate) source: Source,
+    pub(crate) holds: &'a dyn Fn(Node) -> bool,
+}
+
+impl FamilyCx<'_> {
+    /// Whether `node` held when this call began.
+    pub fn holds(&self, node: Node) -> bool {
+        (self.holds)(node)
+    }
+
+    /// Concludes `node` from nodes that hold, unless it is known already. The fewer the reasons,
+    /// the more contexts benefit.
+    pub fn conclude(&mut self, node: Node, because: &[Node]) {
+        if !self.holds(node) {
+            self.given(because).justify(node);
+        }
+    }
+}
+
+/// The part of the label store that a labeller sees.
+pub(crate) trait LabelView {
+    fn is_nogood(&self, env: &Env) -> bool;
+    fn support(&mut self, node: Node, env: Env);
+}
+
+/// What a [`Labeller`] may do when it is called.
+pub struct LabelCx<'a> {
+    pub(crate) knowledge: &'a mut Knowledge,
+    pub(crate) meter: &'a mut Meter,
+    pub(crate) source: Source,
+    pub(crate) labels: &'a mut dyn LabelView,
+}
+
+impl LabelCx<'_> {
+    /// Whether `env` is known to be inconsistent.
+    pub fn is_nogood(&self, env: &Env) -> bool {
+        self.labels.is_nogood(env)
+    }
+
+    /// Says that a node of a watched class, or [`Node::FALSE`], holds in `env`. No justification
+    /// is kept: a proof is found by running the family in that environment.
+    pub fn support(&mut self, node: Node, env: Env) {
+        self.labels.support(node, env);
+    }
+}
+
+macro_rules! shared_methods {
+    ($name:ident) => {
+        impl $name<'_> {
+            /// The nodes, for reading their values.
+            pub fn network(&self) -> &Network {
+                &self.knowledge.network
+            }
+
+            /// The node of `value`. If it is new and watched, it will be introduced.
+            pub fn node<T: Datum>(&mut self, class: impl Into<Class<T>>, value: T) -> Node {
+                self.knowledge.network.intern(class.into(), value)
+            }
+
+            /// A place to write from, under the family's name. The nodes need not hold. What is
+            /// written is permanent, so write it once, though a level may be told many times.
+            pub fn given(&mut self, nodes: &[Node]) -> Cx<'_> {
+                Cx::new(self.knowledge, nodes.into(), self.source)
+            }
+
+            /// Counts small steps of work against the budget. Call it in long loops, with `?`.
+            pub fn tick(&mut self, steps: usize) -> Result<(), Error> {
+                self.meter.tick(steps)
+            }
+        }
+
+        impl fmt::Debug for $name<'_> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_struct(stringify!($name)).finish_non_exhaustive()
+            }
+        }
+    };
+}
+shared_methods!(FamilyCx);
+shared_methods!(LabelCx);
+
+/// Calls a family's code. A spent budget that it passes on is not a failure of its own.
+pub(crate) fn call_family(
+    knowledge: &mut Knowledge,
+    source: Source,
+    on: Option<Node>,
+    code: impl FnOnce(&mut Knowledge) -> RuleResult,
+) -> Result<(), Error> {
+    guarded(|| code(knowledge)).map_err(|cause| match cause.downcast::<Error>() {
+        Ok(error) => *error,
+        Err(cause) => knowledge.failure(source, on.as_slice(), cause, Retry::Always),
+    })
+}

@@ -1,0 +1,18 @@
+//! Consumers: rules and detectors, what they wait for, and what they may write (de Kleer and
+//! Williams, "Back to Backtracking: Controlling the ATMS", sections 2 and 4).
+//!
+//! The paper attaches a consumer to each tuple of nodes in advance. Here a rule waits on classes,
+//! and its tuples are enumerated from what holds.
+
+mod cx;
+mod family;
+mod knowledge;
+mod matcher;
+mod trigger;
+
+pub use cx::Cx;
+pub use family::{Family, FamilyCx, Installed, LabelCx, Labeller};
+pub(crate) use family::{LabelView, call_family};
+pub(crate) use knowledge::{Knowledge, Task};
+pub(crate) use matcher::Matcher;
+pub use trigger::{Keyed, Trigger};

@@ -1,0 +1,223 @@
+//! What a rule waits for, and how its arguments are read.
+
+use std::any::Any;
+use std::fmt;
+use std::hash::Hash;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::network::{Class, Datum, NONE, Network, Node, Var, link};
+
+/// What a rule waits for. The trait is sealed.
+///
+/// | Trigger | The rule runs on | Its argument |
+/// |---|---|---|
+/// | [`Class<T>`], [`Var<T>`] | each value that holds | `T` |
+/// | [`Keyed`] | the same, where all keys of the rule are equal | `T` |
+/// | [`Node`] | that node | `()` |
+/// | a tuple of up to six triggers | each combination that holds together | a tuple |
+/// | a `Vec` of triggers | likewise | a `Vec` |
+///
+/// A class named twice yields every ordered pair, a value with itself included.
+pub trait Trigger: Send + Sync + 'static {
+    /// What the rule's closure receives.
+    type Args;
+
+    #[doc(hidden)]
+    fn plan(&self, plan: &mut Plan<'_>);
+
+    #[doc(hidden)]
+    fn read(&self, tuple: &mut Tuple<'_>) -> Self::Args;
+}
+
+/// A trigger taken apart. Nobody outside the crate can name this type, which seals [`Trigger`].
+#[expect(missing_debug_implementations, reason = "not reachable by users")]
+pub struct Plan<'a> {
+    pub(super) network: &'a Network,
+    pub(super) conditions: Vec<Node>,
+    pub(super) slots: SmallVec<[Slot; 2]>,
+    pub(super) keys: Option<Box<dyn Any + Send + Sync>>,
+}
+
+/// The nodes that a rule runs on, one for each slot.
+#[derive(Debug)]
+pub struct Tuple<'a> {
+    pub(super) network: &'a Network,
+    pub(super) nodes: std::slice::Iter<'a, Node>,
+}
+
+/// A place in a rule's tuple.
+pub(crate) struct Slot {
+    pub class: u32,
+    pub(super) key: Option<Box<Key>>,
+}
+
+type KeyNumbers<K> = FxHashMap<K, u32>;
+type ComputeKey = dyn Fn(&Network, Node, &mut dyn Any) -> Option<u32> + Send + Sync;
+
+/// A slot's key function, with its results by position in the class.
+pub(super) struct Key {
+    pub compute: Box<ComputeKey>,
+    numbers: Vec<u32>,
+}
+
+impl Key {
+    const UNKNOWN: u32 = NONE - 1;
+
+    pub fn known(&self, position: u32) -> Option<Option<u32>> {
+        self.numbers.get(position as usize).filter(|&&n| n != Self::UNKNOWN).map(|&n| link(n))
+    }
+
+    pub fn remember(&mut self, position: u32, number: Option<u32>) {
+        let position = position as usize;
+        if self.numbers.len() <= position {
+            self.numbers.resize(position + 1, Self::UNKNOWN);
+        }
+        self.numbers[position] = number.unwrap_or(NONE);
+    }
+}
+
+/// A class in a keyed join: only values with equal keys are combined, found by index.
+///
+/// All keys of one rule must have the same type; declaring the rule panics otherwise.
+///
+/// ```
+/// let mut solver = suppose::Solver::new();
+/// let mut cx = solver.root();
+/// let (link, path) = (cx.class::<(u8, u8)>("link"), cx.class::<(u8, u8)>("path"));
+/// cx.derive(path, (1, 2));
+/// cx.derive(link, (2, 3));
+/// cx.derive(link, (7, 8));
+/// cx.rule("step", (path.by(|p| p.1), link.by(|l| l.0)), move |cx, (p, l)| {
+///     cx.derive(path, (p.0, l.1));
+///     Ok(())
+/// });
+/// assert_eq!(solver.query().context()?.values(path).count(), 2);
+/// assert_eq!(solver.stats().rule_runs, 1);
+/// # Ok::<(), suppose::Error>(())
+/// ```
+pub struct Keyed<T, K> {
+    class: Class<T>,
+    key: Arc<KeyOf<T, K>>,
+}
+
+type KeyOf<T, K> = dyn Fn(&T) -> Option<K> + Send + Sync;
+
+impl<T, K> fmt::Debug for Keyed<T, K> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Keyed").field(&self.class).finish()
+    }
+}
+
+impl<T: Datum> Class<T> {
+    /// Joins this class on a key. See [`Keyed`].
+    pub fn by<K>(self, key: impl Fn(&T) -> K + Send + Sync + 'static) -> Keyed<T, K> {
+        self.filter_by(move |value| Some(key(value)))
+    }
+
+    /// Joins this class on a key, passing over the values that have none.
+    pub fn filter_by<K>(
+        self,
+        key: impl Fn(&T) -> Option<K> + Send + Sync + 'static,
+    ) -> Keyed<T, K> {
+        Keyed { class: self, key: Arc::new(key) }
+    }
+}
+
+impl<T: Datum> Var<T> {
+    /// Joins this variable on a key. See [`Keyed`].
+    pub fn by<K>(self, key: impl Fn(&T) -> K + Send + Sync + 'static) -> Keyed<T, K> {
+        Class::from(self).by(key)
+    }
+}
+
+impl<T: Datum> Trigger for Class<T> {
+    type Args = T;
+
+    fn plan(&self, plan: &mut Plan<'_>) {
+        plan.slots.push(Slot { class: plan.network.class_index(self.0), key: None });
+    }
+
+    fn read(&self, tuple: &mut Tuple<'_>) -> T {
+        let value = tuple.nodes.next().and_then(|&node| tuple.network.value(*self, node));
+        value.expect("a tuple has a node of its class for each slot").clone()
+    }
+}
+
+impl<T: Datum> Trigger for Var<T> {
+    type Args = T;
+
+    fn plan(&self, plan: &mut Plan<'_>) {
+        Class::from(*self).plan(plan);
+    }
+
+    fn read(&self, tuple: &mut Tuple<'_>) -> T {
+        Class::from(*self).read(tuple)
+    }
+}
+
+impl<T: Datum, K: Eq + Hash + Send + Sync + 'static> Trigger for Keyed<T, K> {
+    type Args = T;
+
+    fn plan(&self, plan: &mut Plan<'_>) {
+        let keys = plan.keys.get_or_insert_with(|| Box::new(KeyNumbers::<K>::default()));
+        assert!(keys.is::<KeyNumbers<K>>(), "the keys of a join must have one type");
+        let (class, key) = (self.class, Arc::clone(&self.key));
+        let compute: Box<ComputeKey> = Box::new(move |network, node, keys| {
+            let keys = keys.downcast_mut::<KeyNumbers<K>>()?;
+            let next = keys.len() as u32;
+            Some(*keys.entry(key(network.value(class, node)?)?).or_insert(next))
+        });
+        let key = Some(Box::new(Key { compute, numbers: Vec::new() }));
+        plan.slots.push(Slot { class: plan.network.class_index(class.0), key });
+    }
+
+    fn read(&self, tuple: &mut Tuple<'_>) -> T {
+        self.class.read(tuple)
+    }
+}
+
+impl Trigger for Node {
+    type Args = ();
+
+    fn plan(&self, plan: &mut Plan<'_>) {
+        plan.conditions.push(*self);
+    }
+
+    fn read(&self, _: &mut Tuple<'_>) {}
+}
+
+impl<G: Trigger> Trigger for Vec<G> {
+    type Args = Vec<G::Args>;
+
+    fn plan(&self, plan: &mut Plan<'_>) {
+        self.iter().for_each(|part| part.plan(plan));
+    }
+
+    fn read(&self, tuple: &mut Tuple<'_>) -> Self::Args {
+        self.iter().map(|part| part.read(tuple)).collect()
+    }
+}
+
+macro_rules! tuple_trigger {
+    ($($part:ident $index:tt),+) => {
+        impl<$($part: Trigger),+> Trigger for ($($part,)+) {
+            type Args = ($($part::Args,)+);
+
+            fn plan(&self, plan: &mut Plan<'_>) {
+                $(self.$index.plan(plan);)+
+            }
+
+            fn read(&self, tuple: &mut Tuple<'_>) -> Self::Args {
+                ($(self.$index.read(tuple),)+)
+            }
+        }
+    };
+}
+tuple_trigger!(A 0, B 1);
+tuple_trigger!(A 0, B 1, C 2);
+tuple_trigger!(A 0, B 1, C 2, D 3);
+tuple_trigger!(A 0, B 1, C 2, D 3, E 4);
+tuple_trigger!(A 0, B 1, C 2, D 3, E 4, F 5);

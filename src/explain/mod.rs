@@ -1,0 +1,113 @@
+//! Proofs. The focus moves to the environment in question and its derivations are read off the
+//! trail, so a proof is never circular. Where they do not suffice, it splits into cases.
+
+mod notebook;
+mod proof;
+
+use crate::error::Error;
+use crate::focus::{Focus, Priority};
+use crate::network::{ChoiceId, Node};
+use crate::sets::Env;
+use notebook::Notebook;
+pub use proof::{Case, Proof, Reason, Step};
+
+/// A disjunction whose cases are being tried.
+struct Split {
+    choice: ChoiceId,
+    /// The level of the focus outside its cases.
+    level: usize,
+    conclusions: Vec<usize>,
+}
+
+/// Why `goal` holds in `given`. In a nogood only the contradiction holds.
+pub(crate) fn why(
+    goal: Node,
+    given: &Env,
+    exhaustive: bool,
+    focus: &mut Focus,
+) -> Result<Option<Proof>, Error> {
+    let refutation = prove(Node::FALSE, given, exhaustive, focus)?;
+    match (goal, refutation) {
+        (Node::FALSE, refutation) => Ok(refutation),
+        (_, Some(_)) => Ok(None),
+        (_, None) => prove(goal, given, exhaustive, focus),
+    }
+}
+
+/// Whether `why` would find a proof.
+pub(crate) fn holds(
+    goal: Node,
+    given: &Env,
+    exhaustive: bool,
+    focus: &mut Focus,
+) -> Result<bool, Error> {
+    focus.start(given, Priority::SmallestFirst)?;
+    if focus.is_dead() {
+        Ok(goal == Node::FALSE)
+    } else if open_disjunction(exhaustive, focus).is_none() {
+        Ok(focus.trail().holds(goal))
+    } else {
+        Ok(why(goal, given, exhaustive, focus)?.is_some())
+    }
+}
+
+/// A proof of `goal`, or of the contradiction if that is found first.
+fn prove(
+    goal: Node,
+    given: &Env,
+    exhaustive: bool,
+    focus: &mut Focus,
+) -> Result<Option<Proof>, Error> {
+    focus.start(given, Priority::SmallestFirst)?;
+    let (mut notebook, mut splits) = (Notebook::default(), Vec::<Split>::new());
+    loop {
+        focus.meter.tick(16)?;
+        focus.run(Priority::SmallestFirst)?;
+        let reached = [goal, Node::FALSE].into_iter().find(|&node| focus.trail().holds(node));
+        let mut conclusion = reached.map(|node| notebook.explain(node, given, focus)[0]);
+        if conclusion.is_none() {
+            let Some(choice) = open_disjunction(exhaustive, focus) else { return Ok(None) };
+            splits.push(Split { choice, level: focus.level(), conclusions: Vec::new() });
+        }
+        // Close the splits that this finishes, then enter the next case.
+        loop {
+            let Some(split) = splits.last_mut() else {
+                return Ok(conclusion.map(|step| notebook.into_proof(step)));
+            };
+            notebook.truncate(focus.trail().entries_at(split.level));
+            focus.pop_to(split.level);
+            let choice = focus.network().choice(split.choice);
+            if let Some(step) = conclusion {
+                if !notebook.rests_on(step, choice.members[split.conclusions.len()]) {
+                    splits.pop();
+                    continue;
+                }
+                split.conclusions.push(step);
+            }
+            if let Some(&member) = choice.members.get(split.conclusions.len()) {
+                focus.push(member)?;
+                break;
+            }
+            let all_fail = split.conclusions.iter().all(|&step| notebook.node(step) == Node::FALSE);
+            let node = if all_fail { Node::FALSE } else { goal };
+            let conditions = notebook.explain(choice.activation, given, focus);
+            let (members, ends) = (&choice.members, &split.conclusions);
+            let network = focus.network();
+            let step = notebook.join_cases(node, choice.source, &conditions, members, ends, network);
+            conclusion = Some(step);
+            splits.pop();
+        }
+    }
+}
+
+/// The first disjunction in force of which no case holds yet.
+fn open_disjunction(exhaustive: bool, focus: &Focus) -> Option<ChoiceId> {
+    let (trail, network) = (focus.trail(), focus.network());
+    trail.active().iter().copied().find(|&id| match &network.choice(id).cases {
+        Some(cases) => !cases.iter().any(|case| case.iter().all(|&node| trail.holds(node))),
+        None => {
+            let members = &network.choice(id).members;
+            exhaustive && !members.iter().any(|&member| trail.holds(network.assumed(member)))
+        }
+    })
+}

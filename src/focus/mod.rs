@@ -1,0 +1,162 @@
+//! The focus: one environment, what holds in it, and its consumers (de Kleer and Williams, "Back
+//! to Backtracking: Controlling the ATMS", section 7, `schedule`).
+//!
+//! The paper keeps every label up to date during a search. The focus computes none.
+
+mod schedule;
+mod supports;
+mod tenant;
+mod trail;
+
+use crate::agenda::Knowledge;
+use crate::budget::Meter;
+use crate::error::Error;
+use crate::network::{Network, Node};
+use crate::sets::{Assumption, Env};
+pub(crate) use schedule::Priority;
+use schedule::Schedule;
+pub(crate) use tenant::Tenant;
+pub(crate) use trail::{Cause, Trail};
+
+/// The knowledge, seen from one environment. Searches, labels and proofs all work through it.
+pub(crate) struct Focus {
+    pub knowledge: Knowledge,
+    pub meter: Meter,
+    pub tenants: Vec<Tenant>,
+    trail: Trail,
+    schedule: Schedule,
+}
+
+impl Focus {
+    pub fn new() -> Self {
+        Focus {
+            knowledge: Knowledge::new(),
+            meter: Meter::default(),
+            tenants: Vec::new(),
+            trail: Trail::default(),
+            schedule: Schedule::default(),
+        }
+    }
+
+    pub fn network(&self) -> &Network {
+        &self.knowledge.network
+    }
+
+    pub fn trail(&self) -> &Trail {
+        &self.trail
+    }
+
+    pub fn level(&self) -> usize {
+        self.trail.level()
+    }
+
+    pub fn is_dead(&self) -> bool {
+        self.trail.is_dead()
+    }
+
+    pub fn has_families(&self) -> bool {
+        self.tenants.iter().any(|tenant| tenant.is_in_use(self.network()))
+    }
+
+    /// Whether `assumption` is a member of a control disjunction that is active.
+    pub fn is_offered(&self, assumption: Assumption) -> bool {
+        let network = self.network();
+        let mut choices = network.choices_of(assumption).iter().map(|&id| network.choice(id));
+        choices.any(|choice| choice.cases.is_none() && self.trail.holds(choice.activation))
+    }
+
+    /// The assumptions that the contradiction was derived from.
+    pub fn nogood(&self) -> Env {
+        self.trail.support([Node::FALSE], self.network())
+    }
+
+    /// Opens a level with one more assumption. After an error no level was opened.
+    pub fn push(&mut self, assumption: Assumption) -> Result<(), Error> {
+        self.settle()?;
+        if self.level() == 0 {
+            self.schedule.treat_as_premises(&self.trail);
+        }
+        self.trail.push(assumption, &self.knowledge.network);
+        self.tenants.iter_mut().for_each(Tenant::push);
+        Ok(())
+    }
+
+    /// Leaves the first `level` assumptions. What holds is up to date after the next `settle`.
+    pub fn pop_to(&mut self, level: usize) {
+        if level >= self.level() {
+            return;
+        }
+        for tenant in &mut self.tenants {
+            (level..self.trail.level()).for_each(|_| tenant.pop());
+        }
+        self.schedule.truncate(self.trail.entries_at(level), &self.trail, &self.knowledge);
+        self.trail.pop_to(level, &self.knowledge.network);
+    }
+
+    /// Moves to `env`, and runs no rule.
+    pub fn enter(&mut self, env: impl IntoIterator<Item = Assumption>) -> Result<(), Error> {
+        self.pop_to(0);
+        env.into_iter().try_for_each(|assumption| self.push(assumption))?;
+        self.settle()
+    }
+
+    /// Runs the rules of the empty environment, then moves to `given` and runs the rules there.
+    /// From then on its assumptions count as premises.
+    pub fn start(&mut self, given: &Env, priority: Priority) -> Result<(), Error> {
+        self.pop_to(0);
+        self.run(priority)?;
+        self.enter(given.iter())?;
+        self.run(priority)?;
+        self.schedule.treat_as_premises(&self.trail);
+        Ok(())
+    }
+
+    /// Draws the conclusions of justifications and families, up to a contradiction.
+    #[inline]
+    pub fn settle(&mut self) -> Result<(), Error> {
+        self.trail.close(&mut self.knowledge.network);
+        let mut quiet = 0;
+        for index in (0..self.tenants.len()).cycle() {
+            while !self.is_dead()
+                && self.tenants[index].step(&self.trail, &mut self.knowledge, &mut self.meter)?
+            {
+                self.trail.close(&mut self.knowledge.network);
+                quiet = 0;
+            }
+            quiet += 1;
+            if quiet >= self.tenants.len() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs the pending consumers of the focus, until there are none or it is inconsistent.
+    pub fn run(&mut self, priority: Priority) -> Result<(), Error> {
+        let mut last_rank = None;
+        loop {
+            self.settle()?;
+            if self.is_dead() {
+                let network = self.network();
+                tracing::debug!(nogood = network.describe_env(&self.nogood()), "clash");
+                return Ok(());
+            }
+            if self.knowledge.rules.is_empty() {
+                return Ok(());
+            }
+            let Focus { knowledge, meter, trail, schedule, .. } = self;
+            let ran = schedule.run_next(priority, trail, knowledge, meter, |task, rank, k, meter| {
+                if k.is_done(task) {
+                    return Ok(());
+                }
+                k.trace(task, || trail.support(k.antecedents(task), &k.network));
+                k.run(task, meter)?;
+                k.stats.contexts += u64::from(last_rank.replace(rank) != Some(rank));
+                Ok(())
+            })?;
+            if !ran {
+                return Ok(());
+            }
+        }
+    }
+}

@@ -1,0 +1,278 @@
+//! What the recorded justifications derive from a stack of assumptions.
+//!
+//! A justification watches one antecedent that does not hold, so undoing a level costs nothing
+//! per justification. One that arrives when its antecedents already hold at a lower level is
+//! *late*: it fires at the current level, and again after each pop that spares its antecedents.
+
+use rustc_hash::FxHashSet;
+
+use crate::network::{ChoiceId, JustificationId, NONE, Network, Node, Role, link};
+use crate::sets::{Assumption, Env};
+
+/// Why a node holds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Cause {
+    Assumed(Assumption),
+    Derived(JustificationId),
+}
+
+#[derive(Clone, Copy)]
+struct Level {
+    assumption: Assumption,
+    /// Whether a lower level made the same assumption.
+    repeated: bool,
+    entries: usize,
+    active: usize,
+    late: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Watch {
+    next: JustificationId,
+    antecedent: u32,
+}
+
+#[derive(Clone, Copy)]
+struct NodeState {
+    position: u32,
+    first_watch: JustificationId,
+}
+
+#[derive(Default)]
+pub(crate) struct Trail {
+    /// What holds, each node after those that it was derived from.
+    entries: Vec<(Node, Cause)>,
+    propagated: usize,
+    levels: Vec<Level>,
+    nodes: Vec<NodeState>,
+    watches: Vec<Watch>,
+    /// Late justifications, each with the position of its latest antecedent.
+    late: Vec<(JustificationId, u32)>,
+    assumed: Vec<bool>,
+    /// The choices that are active, in the order in which they became so.
+    active: Vec<ChoiceId>,
+    /// For each exclusion group, the first member to hold, if it still does.
+    holders: Vec<Node>,
+    exclusions_read: usize,
+}
+
+impl Trail {
+    pub fn level(&self) -> usize {
+        self.levels.len()
+    }
+
+    pub fn entries(&self) -> &[(Node, Cause)] {
+        &self.entries
+    }
+
+    /// The number of entries that are facts.
+    pub fn fact_count(&self) -> usize {
+        self.levels.first().map_or(self.entries.len(), |level| level.entries)
+    }
+
+    pub fn active(&self) -> &[ChoiceId] {
+        &self.active
+    }
+
+    pub fn assumptions(&self) -> impl Iterator<Item = Assumption> {
+        self.levels.iter().map(|level| level.assumption)
+    }
+
+    #[inline]
+    pub fn position(&self, node: Node) -> Option<usize> {
+        link(self.nodes.get(node.index())?.position).map(|position| position as usize)
+    }
+
+    #[inline]
+    pub fn holds(&self, node: Node) -> bool {
+        self.position(node).is_some()
+    }
+
+    pub fn is_dead(&self) -> bool {
+        self.holds(Node::FALSE)
+    }
+
+    pub fn is_assumed(&self, assumption: Assumption) -> bool {
+        self.assumed.get(assumption.index()) == Some(&true)
+    }
+
+    /// The member of a `Var`'s group that holds.
+    pub fn holder(&self, group: u32) -> Option<Node> {
+        self.holders.get(group as usize).copied().filter(|&n| n != Node::FALSE && self.holds(n))
+    }
+
+    /// The number of entries that popping to `level` leaves.
+    pub fn entries_at(&self, level: usize) -> usize {
+        self.levels.get(level).map_or(self.entries.len(), |level| level.entries)
+    }
+
+    /// Opens a level with one more assumption. The trail must have been closed.
+    pub fn push(&mut self, assumption: Assumption, network: &Network) {
+        debug_assert!(self.propagated == self.entries.len());
+        if self.assumed.len() <= assumption.index() {
+            self.assumed.resize(network.assumptions.len(), false);
+        }
+        let repeated = std::mem::replace(&mut self.assumed[assumption.index()], true);
+        let (entries, active, late) = (self.entries.len(), self.active.len(), self.late.len());
+        self.levels.push(Level { assumption, repeated, entries, active, late });
+        self.add(network.atom(assumption), Cause::Assumed(assumption));
+    }
+
+    /// Leaves the first `level` assumptions.
+    pub fn pop_to(&mut self, level: usize, network: &Network) {
+        let Some(&first) = self.levels.get(level) else { return };
+        for undone in self.levels.drain(level..).rev() {
+            self.assumed[undone.assumption.index()] = undone.repeated;
+        }
+        for (node, _) in self.entries.drain(first.entries..) {
+            self.nodes[node.index()].position = NONE;
+        }
+        self.propagated = first.entries;
+        self.active.truncate(first.active);
+        for (id, latest) in self.late.split_off(first.late) {
+            if latest == NONE || (latest as usize) < first.entries {
+                self.fire_late(id, latest, network);
+            }
+        }
+    }
+
+    /// Reads what is new in the network, and derives all that follows.
+    #[inline]
+    pub fn close(&mut self, network: &mut Network) {
+        loop {
+            if self.nodes.len() < network.node_count() {
+                let unknown = NodeState { position: NONE, first_watch: NONE };
+                self.nodes.resize(network.node_count(), unknown);
+                self.holders.resize(network.groups.len(), Node::FALSE);
+            }
+            if let Some(&(node, _)) = self.entries.get(self.propagated) {
+                self.propagated += 1;
+                self.propagate(node, network);
+            } else if self.exclusions_read < network.exclusions.len() {
+                self.read_exclusion(network);
+            } else if self.watches.len() < network.justification_count() as usize {
+                self.attach(network);
+            } else {
+                return;
+            }
+        }
+    }
+
+    /// The assumptions from which `nodes`, which hold, were derived.
+    pub fn support(&self, nodes: impl IntoIterator<Item = Node>, network: &Network) -> Env {
+        let (mut open, mut seen) = (Vec::from_iter(nodes), FxHashSet::default());
+        let mut assumptions = Vec::new();
+        while let Some(node) = open.pop() {
+            let position = self.position(node).filter(|&position| position >= self.fact_count());
+            match position.filter(|_| seen.insert(node)).map(|position| self.entries[position].1) {
+                Some(Cause::Assumed(assumption)) => assumptions.push(assumption),
+                Some(Cause::Derived(id)) => open.extend(network.antecedents(id)),
+                None => {}
+            }
+        }
+        assumptions.into_iter().collect()
+    }
+
+    #[inline]
+    fn add(&mut self, node: Node, cause: Cause) {
+        let state = &mut self.nodes[node.index()];
+        if state.position == NONE {
+            state.position = self.entries.len() as u32;
+            self.entries.push((node, cause));
+        }
+    }
+
+    fn propagate(&mut self, node: Node, network: &mut Network) {
+        if self.levels.is_empty() {
+            network.set_fact(node);
+        }
+        if let Role::Activation(choice) = network.role(node) {
+            self.active.push(choice);
+        }
+        let mut next = std::mem::replace(&mut self.nodes[node.index()].first_watch, NONE);
+        while let Some(id) = link(next) {
+            let Watch { antecedent: from, next: after } = self.watches[id as usize];
+            next = after;
+            let antecedents = network.antecedents(id);
+            // Going round from the last watch keeps long justifications linear.
+            let mut others = (from as usize + 1..antecedents.len()).chain(0..from as usize);
+            let missing = others.find(|&at| !self.holds(antecedents[at]));
+            self.watch(id, missing.unwrap_or(from as usize), antecedents);
+            if missing.is_none() {
+                self.add(network.consequent(id), Cause::Derived(id));
+            }
+        }
+        let mut rival = None;
+        for group in network.groups_of(node) {
+            self.holders.resize(network.groups.len(), Node::FALSE);
+            match self.holder(group).filter(|&holder| self.is_before(holder, node)) {
+                Some(holder) => rival = Some(holder),
+                None => self.holders[group as usize] = node,
+            }
+        }
+        if let Some(rival) = rival.filter(|_| !self.is_dead()) {
+            Self::record_clash(rival, node, network);
+        }
+    }
+
+    fn is_before(&self, first: Node, second: Node) -> bool {
+        self.position(first) < self.position(second)
+    }
+
+    /// A node may already hold when it joins a group.
+    fn read_exclusion(&mut self, network: &mut Network) {
+        let exclusion = network.exclusions[self.exclusions_read];
+        self.exclusions_read += 1;
+        let (group, node) = (exclusion.group, exclusion.node);
+        if !self.holds(node) {
+            return;
+        }
+        self.holders.resize(network.groups.len(), Node::FALSE);
+        let holder = self.holder(group).filter(|&holder| holder != node);
+        if let Some(holder) = holder {
+            Self::record_clash(holder, node, network);
+        }
+        self.holders[group as usize] = holder.filter(|&h| self.is_before(h, node)).unwrap_or(node);
+    }
+
+    fn record_clash(first: Node, second: Node, network: &mut Network) {
+        let source = network.named("at most one", 0);
+        network.justify(Node::FALSE, &[first, second], source);
+    }
+
+    /// Starts to watch the next justification of the network.
+    #[inline]
+    fn attach(&mut self, network: &Network) {
+        let id = self.watches.len() as JustificationId;
+        self.watches.push(Watch { next: NONE, antecedent: 0 });
+        let antecedents = network.antecedents(id);
+        // A node that does not hold has the largest position of all.
+        let positions = antecedents.iter().map(|node| self.nodes[node.index()].position);
+        match positions.enumerate().max_by_key(|&(_, position)| position) {
+            None => self.fire_late(id, NONE, network),
+            Some((at, latest)) => {
+                if latest as usize >= self.fact_count() {
+                    self.watch(id, at, antecedents);
+                }
+                if latest != NONE {
+                    self.fire_late(id, latest, network);
+                }
+            }
+        }
+    }
+
+    /// Fires a justification whose latest antecedent, if it has any, is at `latest`.
+    fn fire_late(&mut self, id: JustificationId, latest: u32, network: &Network) {
+        self.add(network.consequent(id), Cause::Derived(id));
+        if self.levels.last().is_some_and(|top| latest == NONE || (latest as usize) < top.entries) {
+            self.late.push((id, latest));
+        }
+    }
+
+    #[inline]
+    fn watch(&mut self, id: JustificationId, at: usize, antecedents: &[Node]) {
+        let first = &mut self.nodes[antecedents[at].index()].first_watch;
+        self.watches[id as usize] =
+            Watch { next: std::mem::replace(first, id), antecedent: at as u32 };
+    }
+}

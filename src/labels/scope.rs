@@ -1,0 +1,32 @@
+//! Which environments a question about labels ranges over.
+
+use crate::network::Network;
+use crate::sets::{Assumption, Env};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Scope {
+    /// These act as premises, and appear in no label.
+    pub given: Env,
+    /// If present, the only members of choices that may be assumed.
+    pub focus: Option<Env>,
+    /// Whether free assumptions are off unless they are given.
+    pub choices_only: bool,
+}
+
+impl Scope {
+    /// Whether `assumption` may appear in a label.
+    pub fn allows(&self, assumption: Assumption, network: &Network) -> bool {
+        if self.given.contains(assumption) {
+            false
+        } else if network.choices_of(assumption).is_empty() {
+            !self.choices_only
+        } else {
+            self.focus.as_ref().is_none_or(|focus| focus.contains(assumption))
+                || network.case(assumption).is_some()
+        }
+    }
+
+    pub fn assumptions(&self, network: &Network) -> impl Iterator<Item = Assumption> {
+        network.all_assumptions().filter(|&assumption| self.allows(assumption, network))
+    }
+}

@@ -1,0 +1,349 @@
+//! The network: nodes, assumptions, justifications and choices (de Kleer and Williams, "Back to
+//! Backtracking: Controlling the ATMS", sections 2, 7 and 9).
+//!
+//! It is the truth; the focus, labels and learned nogoods are caches. Everything in it is a log
+//! that only grows, and each cache keeps a cursor into the logs. The tail that a running rule has
+//! written is its buffer, which is cut off if the rule fails.
+
+mod class;
+mod write;
+
+use std::fmt;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+use crate::sets::{Assumption, Env};
+use class::Table;
+pub use class::{AnyClass, Class, Datum, Var};
+
+/// A statement that holds in some environments: a value of a [`Class`].
+///
+/// A node means something only to the solver that made it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Node(pub(crate) u32);
+
+impl Node {
+    /// The contradiction. An environment in which it holds is a nogood.
+    pub const FALSE: Node = Node(0);
+
+    /// The number of nodes that its solver made before this one.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl fmt::Debug for Node {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "N{}", self.0)
+    }
+}
+
+pub(crate) type JustificationId = u32;
+pub(crate) type ChoiceId = u32;
+pub(crate) type GroupId = u32;
+pub(crate) type RuleId = u32;
+
+/// The end of a list that is linked by indices.
+pub(crate) const NONE: u32 = u32::MAX;
+
+/// What a node is for. Users see data only.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Datum { class: u32, position: u32 },
+    /// Holds where the rule is in force.
+    Guard(RuleId),
+    /// Holds where the choice is active.
+    Activation(ChoiceId),
+    /// Holds where the assumption is made, whether or not its conditions hold.
+    Atom(Assumption),
+    Helper,
+}
+
+/// The name and line of the rule that wrote something.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Source {
+    name: u32,
+    /// From 1; 0 if there is none.
+    pub line: u32,
+}
+
+struct NodeRecord {
+    role: Role,
+    last_justification: JustificationId,
+    last_exclusion: u32,
+    assumption: u32,
+}
+
+struct Justification {
+    consequent: Node,
+    /// Its antecedents end here, and start where those of the justification before it end.
+    end: u32,
+    source: Source,
+    /// The one before it with the same consequent.
+    previous: JustificationId,
+}
+
+pub(crate) struct AssumptionRecord {
+    pub node: Node,
+    /// What making the assumption asserts: `node` itself if it has no conditions.
+    pub atom: Node,
+    pub source: Source,
+    /// Conditions that are facts, and so are kept for explanations only.
+    pub premises: Box<[Node]>,
+    pub choices: SmallVec<[ChoiceId; 2]>,
+}
+
+/// A control disjunction, or an inclusive disjunction with a hidden assumption for each case.
+pub(crate) struct Choice {
+    pub activation: Node,
+    pub members: Box<[Assumption]>,
+    /// For an inclusive disjunction, the nodes that each member stands for.
+    pub cases: Option<Box<[Box<[Node]>]>>,
+    pub source: Source,
+}
+
+/// A node's membership of a group, of which at most one member may hold.
+#[derive(Clone, Copy)]
+pub(crate) struct Exclusion {
+    pub group: GroupId,
+    pub node: Node,
+    previous: u32,
+}
+
+/// The nodes and assumptions of a solver, for looking them up. Reading it runs no rule.
+///
+/// ```
+/// let mut solver = suppose::Solver::new();
+/// let mut cx = solver.root();
+/// let weather = cx.class("weather");
+/// let rain = cx.assume(weather, "rain");
+///
+/// let network = solver.network();
+/// let node = network.assumed(rain);
+/// assert_eq!(network.find(weather, &"rain"), Some(node));
+/// assert_eq!(network.describe(node), r#"weather("rain")"#);
+/// ```
+pub struct Network {
+    solver: u32,
+    classes: Vec<Table>,
+    nodes: Vec<NodeRecord>,
+    /// Which nodes are known to hold in the empty environment.
+    facts: Vec<bool>,
+    justifications: Vec<Justification>,
+    antecedents: Vec<Node>,
+    names: IndexSet<Box<str>, FxBuildHasher>,
+    pub(crate) assumptions: Vec<AssumptionRecord>,
+    pub(crate) choices: Vec<Choice>,
+    pub(crate) groups: Vec<SmallVec<[Node; 2]>>,
+    pub(crate) exclusions: Vec<Exclusion>,
+}
+
+impl Network {
+    /// The node of `value`, if it was ever made.
+    pub fn find<T: Datum>(&self, class: impl Into<Class<T>>, value: &T) -> Option<Node> {
+        let table = self.table(class.into().0);
+        table.values::<T>().get_index_of(value).map(|position| table.nodes[position])
+    }
+
+    /// The value of `node`, if it belongs to `class`.
+    pub fn value<T: Datum>(&self, class: impl Into<Class<T>>, node: Node) -> Option<&T> {
+        let wanted = class.into().0;
+        match self.role(node) {
+            Role::Datum { class, position } if class == wanted.index => {
+                self.table(wanted).values::<T>().get_index(position as usize)
+            }
+            _ => None,
+        }
+    }
+
+    /// Every node of `class`, oldest first, whether or not it holds anywhere.
+    pub fn nodes<T: Datum>(&self, class: impl Into<Class<T>>) -> impl Iterator<Item = (Node, &T)> {
+        let table = self.table(class.into().0);
+        table.nodes.iter().copied().zip(table.values::<T>())
+    }
+
+    /// The node that `assumption` supposes.
+    pub fn assumed(&self, assumption: Assumption) -> Node {
+        self.assumptions[assumption.index()].node
+    }
+
+    /// The assumption that supposes `node`, if there is one.
+    pub fn assumption(&self, node: Node) -> Option<Assumption> {
+        link(self.nodes[node.index()].assumption).map(Assumption)
+    }
+
+    /// The assumptions made so far that belong to no choice.
+    pub fn free_assumptions(&self) -> Env {
+        self.all_assumptions().filter(|&a| self.choices_of(a).is_empty()).collect()
+    }
+
+    /// The node as text: `class(value)`, `var=value`, or the value alone if the class's name is
+    /// empty. Values are written with `Debug`.
+    pub fn describe(&self, node: Node) -> String {
+        match self.role(node) {
+            Role::Datum { class, position } => {
+                self.classes[class as usize].describe(position as usize)
+            }
+            _ if node == Node::FALSE => "false".into(),
+            _ => format!("#{}", node.0),
+        }
+    }
+
+    /// The environment as text: its assumptions' nodes, in braces.
+    pub fn describe_env(&self, env: &Env) -> String {
+        let members: Vec<String> = env.iter().map(|a| self.describe_assumption(a)).collect();
+        format!("{{{}}}", members.join(", "))
+    }
+}
+
+impl Network {
+    pub(crate) fn new() -> Self {
+        static SOLVERS: AtomicU32 = AtomicU32::new(0);
+        let mut network = Network {
+            solver: SOLVERS.fetch_add(1, Relaxed),
+            classes: Vec::new(),
+            nodes: Vec::new(),
+            facts: Vec::new(),
+            justifications: Vec::new(),
+            antecedents: Vec::new(),
+            names: IndexSet::from_iter(["".into()]),
+            assumptions: Vec::new(),
+            choices: Vec::new(),
+            groups: Vec::new(),
+            exclusions: Vec::new(),
+        };
+        network.add_node(Role::Helper);
+        network
+    }
+
+    /// The index of a class, after checking that it is one of ours.
+    pub(crate) fn class_index(&self, class: AnyClass) -> u32 {
+        assert!(class.solver == self.solver, "this class belongs to another solver");
+        class.index
+    }
+
+    fn table(&self, class: AnyClass) -> &Table {
+        &self.classes[self.class_index(class) as usize]
+    }
+
+    pub(crate) fn group_of<T>(&self, var: Var<T>) -> Option<GroupId> {
+        self.table(var.0).group
+    }
+
+    pub(crate) fn class_nodes(&self, class: u32) -> &[Node] {
+        &self.classes[class as usize].nodes
+    }
+
+    pub(crate) fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub(crate) fn role(&self, node: Node) -> Role {
+        self.nodes[node.index()].role
+    }
+
+    pub(crate) fn class_of(&self, node: Node) -> Option<u32> {
+        match self.role(node) {
+            Role::Datum { class, .. } => Some(class),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_fact(&self, node: Node) -> bool {
+        self.facts[node.index()]
+    }
+
+    pub(crate) fn justification_count(&self) -> JustificationId {
+        self.justifications.len() as JustificationId
+    }
+
+    pub(crate) fn consequent(&self, id: JustificationId) -> Node {
+        self.justifications[id as usize].consequent
+    }
+
+    pub(crate) fn antecedents(&self, id: JustificationId) -> &[Node] {
+        let start = id.checked_sub(1).map_or(0, |before| self.justifications[before as usize].end);
+        &self.antecedents[start as usize..self.justifications[id as usize].end as usize]
+    }
+
+    pub(crate) fn source(&self, id: JustificationId) -> Source {
+        self.justifications[id as usize].source
+    }
+
+    pub(crate) fn name(&self, source: Source) -> &str {
+        &self.names[source.name as usize]
+    }
+
+    /// The justifications of `node`, newest first.
+    pub(crate) fn justifications_of(&self, node: Node) -> impl Iterator<Item = JustificationId> {
+        let last = link(self.nodes[node.index()].last_justification);
+        std::iter::successors(last, |&id| link(self.justifications[id as usize].previous))
+    }
+
+    pub(crate) fn groups_of(&self, node: Node) -> impl Iterator<Item = GroupId> {
+        let last = link(self.nodes[node.index()].last_exclusion);
+        std::iter::successors(last, |&at| link(self.exclusions[at as usize].previous))
+            .map(|at| self.exclusions[at as usize].group)
+    }
+
+    /// Every assumption, the hidden ones of cases too.
+    pub(crate) fn all_assumptions(&self) -> impl Iterator<Item = Assumption> + use<> {
+        (0..self.assumptions.len() as u32).map(Assumption)
+    }
+
+    pub(crate) fn atom(&self, assumption: Assumption) -> Node {
+        self.assumptions[assumption.index()].atom
+    }
+
+    /// The assumption that asserts `node` outright, if there is one.
+    pub(crate) fn asserted_by(&self, node: Node) -> Option<Assumption> {
+        match self.role(node) {
+            Role::Atom(assumption) => Some(assumption),
+            _ => self.assumption(node).filter(|&a| self.atom(a) == node),
+        }
+    }
+
+    pub(crate) fn choice(&self, id: ChoiceId) -> &Choice {
+        &self.choices[id as usize]
+    }
+
+    pub(crate) fn choices_of(&self, assumption: Assumption) -> &[ChoiceId] {
+        &self.assumptions[assumption.index()].choices
+    }
+
+    /// The nodes that a case stands for, if `assumption` is one.
+    pub(crate) fn case(&self, assumption: Assumption) -> Option<&[Node]> {
+        let choice = self.choice(*self.choices_of(assumption).first()?);
+        Some(&choice.cases.as_ref()?[assumption.index() - choice.members[0].index()])
+    }
+
+    pub(crate) fn describe_assumption(&self, assumption: Assumption) -> String {
+        match self.case(assumption) {
+            Some(nodes) => format!("case {}", self.describe_all(nodes).join(" and ")),
+            None => self.describe(self.assumed(assumption)),
+        }
+    }
+
+    pub(crate) fn describe_all(&self, nodes: &[Node]) -> Vec<String> {
+        nodes.iter().map(|&node| self.describe(node)).collect()
+    }
+}
+
+impl fmt::Debug for Network {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Network")
+            .field("nodes", &self.nodes.len())
+            .field("assumptions", &self.assumptions.len())
+            .field("justifications", &self.justifications.len())
+            .field("choices", &self.choices.len())
+            .finish()
+    }
+}
+
+/// An index that may be [`NONE`].
+pub(crate) fn link(index: u32) -> Option<u32> {
+    (index != NONE).then_some(index)
+}

@@ -1,0 +1,199 @@
+//! Adding to the network, and taking back what a failed rule added.
+
+use smallvec::SmallVec;
+
+use super::class::Table;
+use super::{
+    AnyClass, AssumptionRecord, Choice, ChoiceId, Class, Datum, Exclusion, GroupId, Justification,
+    NONE, Network, Node, NodeRecord, Role, Source,
+};
+use crate::sets::Assumption;
+
+/// The lengths of the logs at some moment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Mark {
+    classes: usize,
+    nodes: usize,
+    justifications: usize,
+    antecedents: usize,
+    assumptions: usize,
+    choices: usize,
+    groups: usize,
+    exclusions: usize,
+}
+
+impl Network {
+    pub(crate) fn add_class<T: Datum>(&mut self, name: &str, exclusive: bool) -> AnyClass {
+        let group = exclusive.then(|| self.add_group());
+        self.classes.push(Table::new::<T>(name, group));
+        AnyClass { solver: self.solver, index: self.classes.len() as u32 - 1 }
+    }
+
+    pub(crate) fn add_node(&mut self, role: Role) -> Node {
+        let node = Node(u32::try_from(self.nodes.len()).expect("fewer than 2^32 nodes"));
+        let (last_justification, last_exclusion, assumption) = (NONE, NONE, NONE);
+        self.nodes.push(NodeRecord { role, last_justification, last_exclusion, assumption });
+        self.facts.push(false);
+        node
+    }
+
+    pub(crate) fn intern<T: Datum>(&mut self, class: Class<T>, value: T) -> Node {
+        let (class, next) = (self.class_index(class.0), Node(self.nodes.len() as u32));
+        let table = &mut self.classes[class as usize];
+        let (position, is_new) = table.values_mut::<T>().insert_full(value);
+        if !is_new {
+            return table.nodes[position];
+        }
+        table.nodes.push(next);
+        let group = table.group;
+        self.add_node(Role::Datum { class, position: position as u32 });
+        if let Some(group) = group {
+            self.exclude(group, next);
+        }
+        next
+    }
+
+    pub(crate) fn named(&mut self, name: &str, line: u32) -> Source {
+        let index = self.names.get_index_of(name);
+        let name = index.unwrap_or_else(|| self.names.insert_full(name.into()).0) as u32;
+        Source { name, line }
+    }
+
+    pub(crate) fn set_fact(&mut self, node: Node) {
+        self.facts[node.index()] = true;
+    }
+
+    pub(crate) fn are_facts(&self, nodes: &[Node]) -> bool {
+        nodes.iter().all(|&node| self.is_fact(node))
+    }
+
+    /// Records a justification, unless `consequent` is a fact and so needs no other.
+    pub(crate) fn justify(&mut self, consequent: Node, antecedents: &[Node], source: Source) {
+        if self.is_fact(consequent) {
+            return;
+        }
+        let id = self.justification_count();
+        self.antecedents.extend_from_slice(antecedents);
+        let end = u32::try_from(self.antecedents.len()).expect("fewer than 2^32 antecedents");
+        let last = &mut self.nodes[consequent.index()].last_justification;
+        let previous = std::mem::replace(last, id);
+        self.justifications.push(Justification { consequent, end, source, previous });
+    }
+
+    /// Makes `node` hold where its one assumption and `conditions` do.
+    pub(crate) fn assume(&mut self, node: Node, conditions: &[Node], source: Source) -> Assumption {
+        let assumption = self.assumption(node).unwrap_or_else(|| {
+            let assumption = Assumption(self.assumptions.len() as u32);
+            let (atom, premises) = match self.are_facts(conditions) {
+                true => (node, conditions.into()),
+                false => (self.add_node(Role::Atom(assumption)), Box::default()),
+            };
+            let choices = SmallVec::new();
+            self.assumptions.push(AssumptionRecord { node, atom, source, premises, choices });
+            self.nodes[node.index()].assumption = assumption.0;
+            assumption
+        });
+        let atom = self.atom(assumption);
+        if atom != node {
+            self.justify(node, &[conditions, &[atom]].concat(), source);
+        }
+        assumption
+    }
+
+    /// Adds a control disjunction. Excluding its members from each other is left to the caller.
+    pub(crate) fn add_choice(&mut self, members: &[Assumption], guard: &[Node], source: Source) {
+        let id = self.choices.len() as ChoiceId;
+        let activation = self.add_node(Role::Activation(id));
+        self.justify(activation, guard, source);
+        for member in members {
+            self.assumptions[member.index()].choices.push(id);
+        }
+        self.choices.push(Choice { activation, members: members.into(), cases: None, source });
+    }
+
+    /// Adds an inclusive disjunction of conjunctions.
+    pub(crate) fn add_cases(&mut self, cases: Box<[Box<[Node]>]>, guard: &[Node], source: Source) {
+        let mut members = Vec::new();
+        for case in &cases {
+            let atom = self.add_node(Role::Atom(Assumption(self.assumptions.len() as u32)));
+            members.push(self.assume(atom, &[], source));
+            let antecedents = [guard, &[atom]].concat();
+            for &node in case {
+                self.justify(node, &antecedents, source);
+            }
+        }
+        self.add_choice(&members, guard, source);
+        self.choices.last_mut().expect("just added").cases = Some(cases);
+    }
+
+    /// Makes any two of the distinct `nodes` a contradiction where `guard` holds.
+    pub(crate) fn add_exclusion(&mut self, nodes: &[Node], guard: &[Node], source: Source) {
+        match nodes {
+            [] | [_] => {}
+            [_, _] => self.justify(Node::FALSE, &[guard, nodes].concat(), source),
+            _ => {
+                let (group, unconditional) = (self.add_group(), self.are_facts(guard));
+                for &node in nodes {
+                    let mut member = node;
+                    if !unconditional {
+                        member = self.add_node(Role::Helper);
+                        self.justify(member, &[guard, &[node]].concat(), source);
+                    }
+                    self.exclude(group, member);
+                }
+            }
+        }
+    }
+
+    fn add_group(&mut self) -> GroupId {
+        self.groups.push(SmallVec::new());
+        self.groups.len() as GroupId - 1
+    }
+
+    fn exclude(&mut self, group: GroupId, node: Node) {
+        let last = &mut self.nodes[node.index()].last_exclusion;
+        let previous = std::mem::replace(last, self.exclusions.len() as u32);
+        self.exclusions.push(Exclusion { group, node, previous });
+        self.groups[group as usize].push(node);
+    }
+
+    pub(crate) fn mark(&self) -> Mark {
+        Mark {
+            classes: self.classes.len(),
+            nodes: self.nodes.len(),
+            justifications: self.justifications.len(),
+            antecedents: self.antecedents.len(),
+            assumptions: self.assumptions.len(),
+            choices: self.choices.len(),
+            groups: self.groups.len(),
+            exclusions: self.exclusions.len(),
+        }
+    }
+
+    /// Drops all that was written after `mark`. No cache may have read it.
+    #[cold]
+    pub(crate) fn truncate(&mut self, mark: Mark) {
+        for exclusion in self.exclusions.drain(mark.exclusions..).rev() {
+            self.nodes[exclusion.node.index()].last_exclusion = exclusion.previous;
+            self.groups[exclusion.group as usize].pop();
+        }
+        for member in self.choices.drain(mark.choices..).flat_map(|choice| choice.members) {
+            self.assumptions[member.index()].choices.pop();
+        }
+        for assumption in self.assumptions.drain(mark.assumptions..) {
+            self.nodes[assumption.node.index()].assumption = NONE;
+        }
+        for dropped in self.justifications.drain(mark.justifications..).rev() {
+            self.nodes[dropped.consequent.index()].last_justification = dropped.previous;
+        }
+        for node in self.nodes.drain(mark.nodes..) {
+            if let Role::Datum { class, .. } = node.role {
+                self.classes[class as usize].pop();
+            }
+        }
+        self.facts.truncate(mark.nodes);
+        self.antecedents.truncate(mark.antecedents);
+        self.groups.truncate(mark.groups);
+        self.classes.truncate(mark.classes);
+    }
+}

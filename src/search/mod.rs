@@ -1,0 +1,18 @@
+//! Searches: for solutions, and for minimal conflicts and repairs.
+
+mod conflicts;
+mod counter;
+mod dense;
+mod encoding;
+mod enumeration;
+mod learning;
+mod minimal;
+mod mirror;
+mod oracle;
+mod path;
+mod repairs;
+mod sat;
+
+pub(crate) use enumeration::{Enumeration, Pace};
+pub(crate) use learning::Learner;
+pub(crate) use minimal::{Kind, MinimalSets};

@@ -1,0 +1,80 @@
+//! A view of what holds in one environment.
+
+use std::any::Any;
+use std::fmt;
+
+use crate::agenda::{Family, Installed};
+use crate::focus::Focus;
+use crate::network::{Class, Datum, Network, Node, Var};
+use crate::sets::Env;
+
+/// What is derived in one environment: a solution, or what a query was given.
+///
+/// It leaves out what holds only by cases; [`Query::holds`](crate::Query::holds) includes that.
+///
+/// ```
+/// let mut solver = suppose::Solver::new();
+/// let mut cx = solver.root();
+/// let (side, area) = (cx.var("side"), cx.var("area"));
+/// let three = cx.assume(side, 3);
+/// cx.rule("square", side, move |cx, side| {
+///     cx.derive(area, side * side);
+///     Ok(())
+/// });
+///
+/// assert_eq!(solver.query().given([three]).context()?.get(area), Some(&9));
+/// assert_eq!(solver.query().context()?.get(area), None);
+/// # Ok::<(), suppose::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Context<'a>(pub(super) &'a Focus);
+
+impl<'a> Context<'a> {
+    /// Whether no contradiction is derived. A solution is always consistent.
+    pub fn is_consistent(&self) -> bool {
+        !self.0.is_dead()
+    }
+
+    /// Whether `node` holds. In an inconsistent context only [`Node::FALSE`] does.
+    pub fn holds(&self, node: Node) -> bool {
+        self.0.trail().holds(node) && (node == Node::FALSE || self.is_consistent())
+    }
+
+    /// The value of `var`, if it has one.
+    pub fn get<T: Datum>(&self, var: Var<T>) -> Option<&'a T> {
+        let node = self.0.trail().holder(self.network().group_of(var)?)?;
+        self.network().value(var, node).filter(|_| self.is_consistent())
+    }
+
+    /// The values of `class` that hold, oldest first.
+    pub fn values<T: Datum>(&self, class: impl Into<Class<T>>) -> impl Iterator<Item = &'a T> {
+        let context = *self;
+        let nodes = self.network().nodes(class.into());
+        nodes.filter(move |&(node, _)| context.holds(node)).map(|(_, value)| value)
+    }
+
+    /// The assumptions made for the active choices. For a solution, this is the solution.
+    pub fn chosen(&self) -> Env {
+        self.0.trail().assumptions().filter(|&assumption| self.0.is_offered(assumption)).collect()
+    }
+
+    /// A family, in the state that this context leaves it in.
+    ///
+    /// # Panics
+    /// If it was installed in another solver.
+    pub fn family<F: Family>(&self, installed: Installed<F>) -> &'a F {
+        let family = self.0.tenants.get(installed.0).map(|tenant| &*tenant.family as &dyn Any);
+        family.and_then(<dyn Any>::downcast_ref).expect("this family belongs to another solver")
+    }
+
+    /// The nodes and assumptions made so far.
+    pub fn network(&self) -> &'a Network {
+        self.0.network()
+    }
+}
+
+impl fmt::Debug for Context<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Context{}", self.network().describe_env(&self.0.trail().assumptions().collect()))
+    }
+}

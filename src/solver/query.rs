@@ -1,0 +1,215 @@
+//! The questions, and their settings.
+
+use super::{Context, SetStream, Solutions, Solver};
+use crate::budget::{Budget, Meter};
+use crate::error::Error;
+use crate::explain::{self, Proof};
+use crate::focus::Priority;
+use crate::labels::{Labels, Scope};
+use crate::network::Node;
+use crate::search::Kind;
+use crate::sets::{Assumption, Env, Sets};
+
+/// When a search runs which rules. All strategies find the same solutions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// Every rule of every consistent environment first, smallest environment first.
+    Atms,
+    /// Dependency-directed backtracking: the rules of one candidate solution, oldest rule first.
+    Ddb,
+    /// The rules of one candidate solution, smallest environment first.
+    #[default]
+    Hybrid,
+}
+
+/// The order in which a search makes its choices.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Order {
+    /// As declared: solutions come in lexicographic order, and rules run only once all active
+    /// choices are made.
+    #[default]
+    Declared,
+    /// The most constrained first, with rules run ahead to find out. It is faster on hard
+    /// problems, and runs more rules.
+    Dynamic,
+}
+
+/// A question in the making: settings, then one method that asks it.
+///
+/// A question first runs the pending rules that its answer depends on. If it returns an error,
+/// nothing is lost, and asking again carries on.
+///
+/// ```
+/// use suppose::{Budget, Env, Error, Solver};
+///
+/// let mut solver = Solver::new();
+/// let mut cx = solver.root();
+/// let (number, half) = (cx.class("number"), cx.class("half"));
+/// let [four, five] = [4, 5].map(|n| cx.assume(number, n));
+/// cx.rule("halve", number, move |cx, n| {
+///     cx.derive(half, n / 2);
+///     Ok(())
+/// });
+/// let two = cx.node(half, 2);
+///
+/// let stopped = solver.query().budget(Budget::new().rule_runs(1)).label(two);
+/// assert!(matches!(stopped, Err(Error::OutOfRuleRuns)));
+/// let label: Vec<Env> = solver.query().label(two)?.iter().collect();
+/// assert_eq!(label, [[four].into(), [five].into()]);
+/// assert_eq!(solver.stats().rule_runs, 2);
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Debug)]
+#[must_use = "a query does nothing until it is asked"]
+pub struct Query<'a> {
+    pub(super) solver: &'a mut Solver,
+    pub(super) scope: Scope,
+    pub(super) strategy: Strategy,
+    pub(super) order: Order,
+    pub(super) max_size: usize,
+    exhaustive: bool,
+}
+
+impl<'a> Query<'a> {
+    pub(super) fn new(solver: &'a mut Solver) -> Self {
+        solver.focus.meter = Meter::default();
+        let (scope, strategy, order) = Default::default();
+        Query { solver, scope, strategy, order, max_size: usize::MAX, exhaustive: false }
+    }
+
+    /// Adds assumptions that act as premises for this question, and so appear in no answer.
+    /// In searches and proofs, free assumptions that are not given are off.
+    pub fn given(mut self, assumptions: impl IntoIterator<Item = Assumption>) -> Self {
+        self.scope.given = self.scope.given.union(&assumptions.into_iter().collect());
+        self
+    }
+
+    /// For labels and nogoods: of the members of choices, only these may be assumed. With a
+    /// solution as the focus, labels tell which free assumptions matter in that solution.
+    pub fn focus(mut self, members: impl IntoIterator<Item = Assumption>) -> Self {
+        self.scope.focus = Some(members.into_iter().collect());
+        self
+    }
+
+    /// For labels, nogoods and proofs: also use that every active choice must be made. An
+    /// environment is then nogood if no solution contains it. This is the hyperresolution
+    /// closure, which can take far longer than a search.
+    pub fn exhaustive(mut self) -> Self {
+        self.exhaustive = true;
+        self
+    }
+
+    /// For [`solutions`](Self::solutions): when to run which rules.
+    pub fn strategy(mut self, strategy: Strategy) -> Self {
+        self.strategy = strategy;
+        self
+    }
+
+    /// For [`solutions`](Self::solutions): in which order to choose.
+    pub fn order(mut self, order: Order) -> Self {
+        self.order = order;
+        self
+    }
+
+    /// For conflicts and repairs: only those of at most `size` assumptions. For maximal
+    /// consistent sets: only those that leave out at most so many.
+    pub fn max_size(mut self, size: usize) -> Self {
+        self.max_size = size;
+        self
+    }
+
+    /// Limits the work. The default is no limit.
+    pub fn budget(self, budget: Budget) -> Self {
+        self.solver.focus.meter = Meter::new(budget);
+        self
+    }
+
+    /// The minimal consistent environments in which `node` holds.
+    ///
+    /// If it stops early, [`Solver::proved_so_far`] has a part of the answer.
+    pub fn label(self, node: Node) -> Result<Sets, Error> {
+        let Query { solver, mut scope, exhaustive, .. } = self;
+        let _span = tracing::debug_span!("label").entered();
+        let Solver { focus, labels, last_label, .. } = solver;
+        // The closure reasons about members outside the focus too.
+        let narrowed = scope.focus.is_some().then(|| scope.clone()).filter(|_| exhaustive);
+        scope.focus.take_if(|_| exhaustive);
+        *last_label = Some((node, exhaustive));
+        let mut label = Labels::of(labels, &scope, focus)?.label(node, exhaustive, focus)?;
+        if let Some(scope) = narrowed {
+            let network = focus.network();
+            let outside = network.all_assumptions().filter(|&a| !scope.allows(a, network));
+            label = label.avoiding(&outside.collect(), focus.meter.budget())?;
+        }
+        Ok(label.complete_if(!focus.knowledge.skipped))
+    }
+
+    /// The minimal environments in which a contradiction holds.
+    pub fn nogoods(self) -> Result<Sets, Error> {
+        self.label(Node::FALSE)
+    }
+
+    /// Runs every rule whose antecedents hold in some consistent environment, so that
+    /// [`Network::nodes`](crate::Network::nodes) has every node that can hold.
+    pub fn saturate(self) -> Result<(), Error> {
+        let Solver { focus, labels, .. } = self.solver;
+        Labels::of(labels, &self.scope, focus)?.saturate(focus)
+    }
+
+    /// Whether `node` holds in what is given. In a nogood only [`Node::FALSE`] holds.
+    pub fn holds(self, node: Node) -> Result<bool, Error> {
+        explain::holds(node, &self.scope.given, self.exhaustive, &mut self.solver.focus)
+    }
+
+    /// Why `node` holds in what is given, or `None` if it does not.
+    pub fn why(self, node: Node) -> Result<Option<Proof>, Error> {
+        explain::why(node, &self.scope.given, self.exhaustive, &mut self.solver.focus)
+    }
+
+    /// All that is derived from what is given.
+    pub fn context(self) -> Result<Context<'a>, Error> {
+        self.solver.focus.start(&self.scope.given, Priority::SmallestFirst)?;
+        Ok(Context(&self.solver.focus))
+    }
+
+    /// The solutions: the consistent environments that have exactly one member of each choice
+    /// that is active in them, and can be built by choosing from active choices only.
+    pub fn solutions(self) -> Solutions<'a> {
+        Solutions::new(self)
+    }
+
+    /// The minimal sets of `candidates` that have no solution when given. If there is none even
+    /// without them, the one conflict is the empty set.
+    pub fn conflicts(self, candidates: impl IntoIterator<Item = Assumption>) -> SetStream<'a> {
+        self.stream(Kind::Conflicts, candidates)
+    }
+
+    /// The minimal sets of `candidates` to give up so that the rest have a solution. With
+    /// [`max_size`](Self::max_size) below the number of candidates, the smallest come first.
+    pub fn repairs(self, candidates: impl IntoIterator<Item = Assumption>) -> SetStream<'a> {
+        self.stream(Kind::Repairs, candidates)
+    }
+
+    /// The [`repairs`](Self::repairs) of the smallest size there is.
+    pub fn minimum_repairs(self, candidates: impl IntoIterator<Item = Assumption>) -> SetStream<'a> {
+        self.stream(Kind::MinimumRepairs, candidates)
+    }
+
+    /// The maximal sets of `candidates` that have a solution: what the repairs leave.
+    pub fn maximal_consistent(
+        self,
+        candidates: impl IntoIterator<Item = Assumption>,
+    ) -> SetStream<'a> {
+        self.stream(Kind::MaximalConsistent, candidates)
+    }
+
+    pub(crate) fn stream(
+        self,
+        kind: Kind,
+        candidates: impl IntoIterator<Item = Assumption>,
+    ) -> SetStream<'a> {
+        SetStream::new(self, kind, candidates.into_iter().collect::<Env>())
+    }
+}

@@ -1,0 +1,132 @@
+//! The stream of solutions.
+
+use std::fmt;
+
+use super::{Context, Order, Query, Solver, Strategy};
+use crate::budget::{Budget, Meter};
+use crate::error::{Error, RuleFailure};
+use crate::focus::Priority;
+use crate::labels::{Labels, Scope};
+use crate::search::{Enumeration, Pace};
+use crate::sets::Env;
+
+/// The solutions of a [`Query`], found one at a time.
+///
+/// Each is lent as a [`Context`], so this is no `Iterator`; [`map`](Self::map) makes one. After an
+/// error, calling again carries on where the search stopped.
+///
+/// ```
+/// let mut solver = suppose::Solver::new();
+/// let mut cx = solver.root();
+/// let n = cx.var("n");
+/// cx.choose(n, 1..10);
+/// cx.forbid("no square", n, |n| (1..n).all(|root| root * root != n));
+///
+/// let mut solutions = solver.query().solutions();
+/// while let Some(solution) = solutions.next()? {
+///     assert!(matches!(solution.get(n), Some(4 | 9)));
+/// }
+/// # Ok::<(), suppose::Error>(())
+/// ```
+#[must_use = "no solution is sought until one is asked for"]
+pub struct Solutions<'a> {
+    query: Query<'a>,
+    pub(crate) pace: Pace,
+    search: Option<Enumeration>,
+    /// Whether a solution was found but not handed out.
+    is_owed: bool,
+    found: u64,
+}
+
+impl<'a> Solutions<'a> {
+    pub(super) fn new(query: Query<'a>) -> Self {
+        Solutions { query, pace: Pace::Adaptive, search: None, is_owed: false, found: 0 }
+    }
+
+    /// The next solution, or `None` once it is proved that there are no more.
+    #[expect(clippy::should_implement_trait, reason = "an iterator cannot lend")]
+    pub fn next(&mut self) -> Result<Option<Context<'_>>, Error> {
+        self.is_owed = self.is_owed || self.advance(false)?;
+        let Solver { focus, learner, .. } = &mut *self.query.solver;
+        let Some(search) = self.search.as_mut().filter(|_| self.is_owed) else { return Ok(None) };
+        search.show(learner, focus)?;
+        self.is_owed = false;
+        self.found += 1;
+        Ok(Some(Context(focus)))
+    }
+
+    /// An iterator over what `read` takes from each solution. It ends after an error.
+    pub fn map<T>(
+        mut self,
+        mut read: impl FnMut(Context<'_>) -> T,
+    ) -> impl Iterator<Item = Result<T, Error>> {
+        let mut has_failed = false;
+        std::iter::from_fn(move || {
+            let next = (!has_failed).then(|| self.next().transpose())??.map(&mut read);
+            has_failed = next.is_err();
+            Some(next)
+        })
+    }
+
+    /// Finds the rest without looking at them, which is faster, and returns the number of all.
+    pub fn count(&mut self) -> Result<u64, Error> {
+        while std::mem::take(&mut self.is_owed) || self.advance(true)? {
+            self.found += 1;
+        }
+        Ok(self.found)
+    }
+
+    /// The number of solutions found so far.
+    pub fn found(&self) -> u64 {
+        self.found
+    }
+
+    /// Replaces the budget, to carry on after it was spent.
+    pub fn resume(&mut self, budget: Budget) {
+        self.query.solver.focus.meter = Meter::new(budget);
+    }
+
+    /// As [`Solver::skip`], without ending the search.
+    pub fn skip(&mut self, failure: &RuleFailure) -> bool {
+        self.query.solver.skip(failure)
+    }
+
+    /// After an error: the choices whose rules were running, or ran last.
+    pub fn current(&self) -> Env {
+        Context(&self.query.solver.focus).chosen()
+    }
+
+    /// The solver, for its counters and nodes.
+    pub fn solver(&self) -> &Solver {
+        self.query.solver
+    }
+
+    fn advance(&mut self, is_counting: bool) -> Result<bool, Error> {
+        let _span = tracing::debug_span!("search").entered();
+        let Query { solver, scope, strategy, order, .. } = &mut self.query;
+        let Solver { focus, learner, labels, .. } = &mut **solver;
+        let search = match &mut self.search {
+            Some(search) => search,
+            unstarted => {
+                let given = scope.given.clone();
+                if *strategy == Strategy::Atms {
+                    let scope = Scope { given: given.clone(), focus: None, choices_only: true };
+                    Labels::of(labels, &scope, focus)?.run_smallest_first(focus)?;
+                }
+                let priority = match strategy {
+                    Strategy::Ddb => Priority::OldestRuleFirst,
+                    Strategy::Atms | Strategy::Hybrid => Priority::SmallestFirst,
+                };
+                let is_dynamic = *order == Order::Dynamic;
+                unstarted.insert(Enumeration::new(given, priority, is_dynamic, self.pace, focus)?)
+            }
+        };
+        search.next(learner, is_counting.then_some(&mut self.found), focus)
+    }
+}
+
+impl fmt::Debug for Solutions<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Solutions").field("found", &self.found).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,33 @@
+//! Counters of the work that a solver has done.
+
+/// The work done since a solver was made.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Completed runs of rules and detectors.
+    pub rule_runs: u64,
+    /// How often rules began to run in another environment (under DDB, another terminal).
+    pub contexts: u64,
+    /// Environments added to labels and to the nogoods.
+    pub label_updates: u64,
+    /// Decisions taken by searches.
+    pub choices: u64,
+    /// Dead ends that searches backed out of.
+    pub backtracks: u64,
+    /// Nogoods that searches learned by hyperresolution.
+    pub learned: u64,
+    /// Changes between searching with and without learning.
+    pub switches: u64,
+}
+
+/// The work of the rules with one name and line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RuleStats {
+    /// Their name.
+    pub name: String,
+    /// The line given with [`Cx::at`](crate::Cx::at).
+    pub line: Option<u32>,
+    /// The tuples that they are done with.
+    pub runs: u64,
+}

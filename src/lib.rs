@@ -1,11 +1,25 @@
 //! Reasoning under assumptions.
 
+mod agenda;
 mod budget;
 mod error;
+mod explain;
+mod families;
+mod focus;
 mod labels;
+mod network;
+mod search;
 mod sets;
+mod solver;
+mod stats;
 pub mod terms;
 
+pub use agenda::{Cx, Family, FamilyCx, Installed, Keyed, LabelCx, Labeller, Trigger};
 pub use budget::Budget;
 pub use error::{Error, RuleError, RuleFailure, RuleResult};
+pub use explain::{Case, Proof, Reason, Step};
+pub use families::all_different;
+pub use network::{AnyClass, Class, Datum, Network, Node, Var};
 pub use sets::{Assumption, Assumptions, Count, Env, Envs, Sets, order};
+pub use solver::{Context, Order, Query, SetStream, Solutions, Solver, Strategy};
+pub use stats::{RuleStats, Stats};

@@ -93,7 +93,8 @@ fn prove(
             let conditions = notebook.explain(choice.activation, given, focus);
             let (members, ends) = (&choice.members, &split.conclusions);
             let network = focus.network();
-            let step = notebook.join_cases(node, choice.source, &conditions, members, ends, network);
+            let step =
+                notebook.join_cases(node, choice.source, &conditions, members, ends, network);
             conclusion = Some(step);
             splits.pop();
         }

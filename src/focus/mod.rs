@@ -145,15 +145,16 @@ impl Focus {
                 return Ok(());
             }
             let Focus { knowledge, meter, trail, schedule, .. } = self;
-            let ran = schedule.run_next(priority, trail, knowledge, meter, |task, rank, k, meter| {
-                if k.is_done(task) {
-                    return Ok(());
-                }
-                k.trace(task, || trail.support(k.antecedents(task), &k.network));
-                k.run(task, meter)?;
-                k.stats.contexts += u64::from(last_rank.replace(rank) != Some(rank));
-                Ok(())
-            })?;
+            let ran =
+                schedule.run_next(priority, trail, knowledge, meter, |task, rank, k, meter| {
+                    if k.is_done(task) {
+                        return Ok(());
+                    }
+                    k.trace(task, || trail.support(k.antecedents(task), &k.network));
+                    k.run(task, meter)?;
+                    k.stats.contexts += u64::from(last_rank.replace(rank) != Some(rank));
+                    Ok(())
+                })?;
             if !ran {
                 return Ok(());
             }

@@ -99,11 +99,11 @@ impl Schedule {
         }
         for task in self.found.drain(..) {
             let after_detectors = !knowledge.rule(task.rule).is_detector;
-            let (network, nodes) = (&knowledge.network, knowledge.antecedents(&task));
-            let unconditional = trail.level() == 0 || nodes.clone().all(|n| network.is_fact(n));
+            let (network, nodes) = (&knowledge.network, || knowledge.antecedents(&task));
+            let unconditional = trail.level() == 0 || nodes().all(|n| network.is_fact(n));
             let rank = match priority {
                 Priority::SmallestFirst if !unconditional => {
-                    self.supports.rank(nodes, trail, network)
+                    self.supports.rank(nodes(), trail, network)
                 }
                 _ => Rank::default(),
             };

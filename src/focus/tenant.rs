@@ -63,7 +63,8 @@ impl Tenant {
         let network = &knowledge.network;
         let (mut introduced, mut held) = (None, None);
         while introduced.is_none() && self.progress.nodes < network.node_count() {
-            introduced = Some(Node(self.progress.nodes as u32)).filter(|&n| self.watches(n, network));
+            introduced =
+                Some(Node(self.progress.nodes as u32)).filter(|&n| self.watches(n, network));
             self.progress.nodes += 1;
         }
         while introduced.or(held).is_none()

@@ -21,7 +21,8 @@ pub(super) fn run_all_rules(scope: &Scope, effort: u64, focus: &mut Focus) -> Re
                 continue;
             }
             let nodes: Vec<Node> = focus.knowledge.antecedents(task).collect();
-            focus.enter(scope.given.union(&reach.support(nodes.clone(), focus.network())).iter())?;
+            focus
+                .enter(scope.given.union(&reach.support(nodes.clone(), focus.network())).iter())?;
             if focus.is_dead() {
                 let Some(label) = cone::compile(&nodes, scope, effort, focus)? else {
                     return Ok(false);

@@ -80,7 +80,12 @@ impl Labels {
     }
 
     /// The label of `goal`, or the nogoods. `exhaustive` makes choices count as disjunctions.
-    pub fn label(&mut self, goal: Node, exhaustive: bool, focus: &mut Focus) -> Result<Sets, Error> {
+    pub fn label(
+        &mut self,
+        goal: Node,
+        exhaustive: bool,
+        focus: &mut Focus,
+    ) -> Result<Sets, Error> {
         let label = self.horn(goal, focus)?;
         let counts = |choice: &Choice| exhaustive || choice.cases.is_some();
         let mut disjunctions = Vec::new();

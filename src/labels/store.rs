@@ -121,7 +121,8 @@ impl Store {
         product: &mut Vec<Env>,
         meter: &mut Meter,
     ) -> Result<(), Pause> {
-        let sole = |node: Node| self.label(node).iter().next().filter(|_| self.label(node).len() == 1);
+        let sole =
+            |node: Node| self.label(node).iter().next().filter(|_| self.label(node).len() == 1);
         // A long conjunction is sorted once, rather than merged once for each antecedent.
         let seed = match nodes.clone().nth(Self::UNTIDY) {
             Some(_) => nodes.clone().filter_map(sole).flatten().chain(&seed).collect(),

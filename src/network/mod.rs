@@ -52,7 +52,10 @@ pub(crate) const NONE: u32 = u32::MAX;
 /// What a node is for. Users see data only.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
-    Datum { class: u32, position: u32 },
+    Datum {
+        class: u32,
+        position: u32,
+    },
     /// Holds where the rule is in force.
     Guard(RuleId),
     /// Holds where the choice is active.

@@ -85,7 +85,8 @@ impl Conflicts {
             checker.shrink(core, u64::MAX, focus)?;
             let needed: FxHashSet<Lit> = core.needed.iter().copied().collect();
             self.shrinking = None;
-            let places = (0..checker.candidates.len()).filter(|&at| needed.contains(&checker.candidates[at].1));
+            let places = (0..checker.candidates.len())
+                .filter(|&at| needed.contains(&checker.candidates[at].1));
             self.unexplored.exclude(places.clone(), true);
             return Ok(Some(Progress::One(places.map(|at| checker.candidates[at].0).collect())));
         }

@@ -17,7 +17,11 @@ impl Counter {
             return Counter { size, outputs: inputs.to_vec(), halves: None };
         }
         let (left, right) = inputs.split_at(size / 2);
-        Counter { size, outputs: Vec::new(), halves: Some(Box::new([left, right].map(Counter::new))) }
+        Counter {
+            size,
+            outputs: Vec::new(),
+            halves: Some(Box::new([left, right].map(Counter::new))),
+        }
     }
 
     /// A literal that is true if more than `bound` inputs are; `None` if there are not so many.
@@ -31,7 +35,8 @@ impl Counter {
                     0 => Some(Lit::TRUE),
                     _ => halves[half].more_than(count - 1, sat),
                 };
-                if let (Some(a), Some(b)) = (at_least(0, from_left), at_least(1, count - from_left)) {
+                if let (Some(a), Some(b)) = (at_least(0, from_left), at_least(1, count - from_left))
+                {
                     sat.add_clause(&mut vec![!a, !b, output]);
                 }
             }

@@ -124,7 +124,8 @@ impl Encoding {
         if let [first, second] = *choice.members
             && is_plain
         {
-            let (first, second) = (self.lit(network.assumed(first), network), network.assumed(second));
+            let (first, second) =
+                (self.lit(network.assumed(first), network), network.assumed(second));
             let is_free = first != Lit::TRUE && self.owner(!first).is_none();
             if is_free && self.known(second).is_none() && !network.is_fact(second) {
                 self.bind(second, !first);

@@ -135,7 +135,9 @@ impl Enumeration {
                 self.dense.iter_mut().for_each(|dense| dense.restart(&self.path, 0, focus));
             }
             dense::Outcome::Exhausted => self.regime = Regime::Finished,
-            dense::Outcome::Stuck | dense::Outcome::Outgrown => self.turn_to_learning(learner, focus)?,
+            dense::Outcome::Stuck | dense::Outcome::Outgrown => {
+                self.turn_to_learning(learner, focus)?
+            }
         }
         Ok(false)
     }
@@ -211,7 +213,8 @@ impl Enumeration {
                 let network = focus.network();
                 for lit in learner.decisions(floor) {
                     let owner = |holds| Some((learner.encoding.owner(lit.signed(holds))?, holds));
-                    let (node, holds) = owner(true).or(owner(false)).expect("decisions are on nodes");
+                    let (node, holds) =
+                        owner(true).or(owner(false)).expect("decisions are on nodes");
                     // Cases come last, and are the only members that are no data.
                     if network.class_of(node).is_some() {
                         self.path.push(node, holds);

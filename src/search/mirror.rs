@@ -89,7 +89,8 @@ impl Mirror {
         encoding: &mut Encoding,
         focus: &mut Focus,
     ) -> Result<Option<ChoiceId>, Error> {
-        while let Some(&id) = focus.trail().active().get(self.settled).filter(|_| !focus.is_dead()) {
+        while let Some(&id) = focus.trail().active().get(self.settled).filter(|_| !focus.is_dead())
+        {
             let choice = focus.network().choice(id);
             if choice.cases.is_none() {
                 if self.before_cases.is_some_and(|(_, active)| self.settled >= active) {

@@ -68,7 +68,16 @@ impl SmallRepairs {
         let (counters, deferred) = (Vec::new(), Vec::new());
         let max_size = max_size.min(oracle.candidates.len());
         let (size, at_solution) = (0, false);
-        SmallRepairs { oracle, demands, counters, deferred, size, max_size, stops_at_minimum, at_solution }
+        SmallRepairs {
+            oracle,
+            demands,
+            counters,
+            deferred,
+            size,
+            max_size,
+            stops_at_minimum,
+            at_solution,
+        }
     }
 
     pub fn next(&mut self, focus: &mut Focus) -> Result<Option<Env>, Error> {

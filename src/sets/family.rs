@@ -74,9 +74,9 @@ impl Sets {
     }
 
     /// The sets, lazily: smallest first, and those of one size member by member.
-    pub fn iter(&self) -> Envs<'_> {
+    pub fn iter(&self) -> Envs {
         Envs(match &self.form {
-            Form::List(envs) => Source::List(envs.iter()),
+            Form::List(envs) => Source::List(Arc::clone(envs), 0..envs.len()),
             Form::Diagram(diagram) => Source::Diagram(Box::new(Listing::new(diagram))),
         })
     }
@@ -167,30 +167,30 @@ impl fmt::Debug for Sets {
 
 /// The environments of a [`Sets`], smallest first.
 #[derive(Debug)]
-pub struct Envs<'a>(Source<'a>);
+pub struct Envs(Source);
 
 #[derive(Debug)]
-enum Source<'a> {
-    List(std::slice::Iter<'a, Env>),
+enum Source {
+    List(Arc<[Env]>, std::ops::Range<usize>),
     Diagram(Box<Listing>),
 }
 
-impl Iterator for Envs<'_> {
+impl Iterator for Envs {
     type Item = Env;
 
     fn next(&mut self) -> Option<Env> {
         match &mut self.0 {
-            Source::List(envs) => envs.next().cloned(),
+            Source::List(envs, rest) => rest.next().map(|at| envs[at].clone()),
             Source::Diagram(listing) => listing.next(),
         }
     }
 }
 
-impl<'a> IntoIterator for &'a Sets {
+impl IntoIterator for &Sets {
     type Item = Env;
-    type IntoIter = Envs<'a>;
+    type IntoIter = Envs;
 
-    fn into_iter(self) -> Envs<'a> {
+    fn into_iter(self) -> Envs {
         self.iter()
     }
 }

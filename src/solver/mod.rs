@@ -67,7 +67,12 @@ impl Solver {
     }
 
     /// Adds a [`Family`] that watches the nodes of `classes`. Its steps in proofs carry `name`.
-    pub fn install<F: Family>(&mut self, name: &str, classes: &[AnyClass], family: F) -> Installed<F> {
+    pub fn install<F: Family>(
+        &mut self,
+        name: &str,
+        classes: &[AnyClass],
+        family: F,
+    ) -> Installed<F> {
         self.focus.pop_to(0);
         (self.labels, self.last_label) = (None, None);
         let network = &mut self.focus.knowledge.network;
@@ -115,7 +120,8 @@ impl Solver {
     /// certain to be in its answer, marked incomplete.
     pub fn proved_so_far(&self) -> Sets {
         let asked = self.labels.as_ref().zip(self.last_label);
-        let proved = asked.map(|(labels, (goal, exhaustive))| labels.proved(goal, exhaustive, &self.focus));
+        let proved =
+            asked.map(|(labels, (goal, exhaustive))| labels.proved(goal, exhaustive, &self.focus));
         proved.unwrap_or_default().complete_if(false)
     }
 
@@ -155,6 +161,9 @@ impl Default for Solver {
 impl fmt::Debug for Solver {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut solver = f.debug_struct("Solver");
-        solver.field("network", self.network()).field("stats", &self.stats()).finish_non_exhaustive()
+        solver
+            .field("network", self.network())
+            .field("stats", &self.stats())
+            .finish_non_exhaustive()
     }
 }

@@ -193,7 +193,10 @@ impl<'a> Query<'a> {
     }
 
     /// The [`repairs`](Self::repairs) of the smallest size there is.
-    pub fn minimum_repairs(self, candidates: impl IntoIterator<Item = Assumption>) -> SetStream<'a> {
+    pub fn minimum_repairs(
+        self,
+        candidates: impl IntoIterator<Item = Assumption>,
+    ) -> SetStream<'a> {
         self.stream(Kind::MinimumRepairs, candidates)
     }
 

@@ -80,7 +80,13 @@ impl<'a> SetStream<'a> {
             Some(search) => search,
             unstarted => {
                 let candidates = self.candidates.clone();
-                unstarted.insert(MinimalSets::new(kind, &scope.given, candidates, *max_size, focus)?)
+                unstarted.insert(MinimalSets::new(
+                    kind,
+                    &scope.given,
+                    candidates,
+                    *max_size,
+                    focus,
+                )?)
             }
         };
         search.next(is_urgent, focus)

@@ -83,7 +83,9 @@ fn add(a: u64, b: u64, carry: &mut bool) -> u64 {
 fn set_bits(words: impl Iterator<Item = u64>) -> impl Iterator<Item = usize> {
     words.enumerate().flat_map(|(at, word)| {
         let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
-        rests.take_while(|&rest| rest != 0).map(move |rest| 64 * at + rest.trailing_zeros() as usize)
+        rests
+            .take_while(|&rest| rest != 0)
+            .map(move |rest| 64 * at + rest.trailing_zeros() as usize)
     })
 }
 
@@ -380,7 +382,8 @@ impl Board {
             open[made / 64] &= !bit(made);
         }
         let (open, rest) = (&self.open[depth * words..][..words], &mut self.scratch[..words]);
-        let (ones, guards, lows) = (&self.ones[..words], &self.guards[..words], &self.lows[..words]);
+        let (ones, guards, lows) =
+            (&self.ones[..words], &self.guards[..words], &self.lows[..words]);
         rest.copy_from_slice(&self.left[depth * words..][..words]);
         // Takes the lowest member from every field at once, until an open field runs out.
         loop {

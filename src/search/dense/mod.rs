@@ -225,7 +225,8 @@ impl Dense {
         focus.knowledge.stats.backtracks += 1;
         let nogood = focus.nogood();
         let bits = nogood.iter().filter_map(|a| self.bits.get(&focus.network().assumed(a)));
-        let bits: Vec<usize> = bits.copied().filter(|&b| self.board.depth_of(b).is_some()).collect();
+        let bits: Vec<usize> =
+            bits.copied().filter(|&b| self.board.depth_of(b).is_some()).collect();
         let Some(latest) = bits.iter().filter_map(|&bit| self.board.depth_of(bit)).max() else {
             return Some(Outcome::Exhausted);
         };
@@ -271,7 +272,9 @@ impl Dense {
     fn read_rules_and_groups(&mut self, focus: &Focus) {
         for (rule, id) in focus.knowledge.rules.iter().zip(0..) {
             match &rule.slots[..] {
-                [a, b] if rule.is_detector && !rule.is_keyed() && self.is_given(rule.guard, focus) => {
+                [a, b]
+                    if rule.is_detector && !rule.is_keyed() && self.is_given(rule.guard, focus) =>
+                {
                     self.detectors.entry([a.class, b.class]).or_default().push(id);
                 }
                 [_, _, _, ..] => self.board.stop_trusting_pairs(),
@@ -315,7 +318,8 @@ impl Dense {
     #[cold]
     fn trace_step(&self, focus: &Focus) {
         for depth in self.board.changed.min(self.board.depth)..self.board.depth {
-            let assumption = focus.network().describe_assumption(self.members[self.board.member(depth)]);
+            let assumption =
+                focus.network().describe_assumption(self.members[self.board.member(depth)]);
             tracing::debug!(assumption, depth = depth + 1, "choose");
         }
     }

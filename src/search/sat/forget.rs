@@ -63,7 +63,8 @@ impl Sat {
     fn remove(&mut self, doomed: &[ClauseId]) {
         let mut freed_before = vec![0];
         for (at, &id) in doomed.iter().enumerate() {
-            let (freed, end) = (freed_before[at], id as usize + HEADER + self.arena[id as usize].index());
+            let (freed, end) =
+                (freed_before[at], id as usize + HEADER + self.arena[id as usize].index());
             let next = doomed.get(at + 1).map_or(self.arena.len(), |&next| next as usize);
             self.arena.copy_within(end..next, id as usize - freed);
             freed_before.push(freed + end - id as usize);

@@ -109,7 +109,8 @@ impl Sat {
     fn stamp_levels(&self, scratch: &mut Scratch) -> u32 {
         let Scratch { clause, level_stamps, .. } = scratch;
         let stamp = |&&lit: &&Lit| {
-            std::mem::replace(&mut level_stamps[self.level_of(lit)], self.conflicts) != self.conflicts
+            std::mem::replace(&mut level_stamps[self.level_of(lit)], self.conflicts)
+                != self.conflicts
         };
         clause.iter().filter(stamp).count() as u32
     }

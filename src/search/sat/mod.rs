@@ -277,7 +277,8 @@ impl Sat {
             members.iter().for_each(|&rival| self.add_clause(&mut vec![!lit, !rival]));
         }
         // A literal and its negation need no watching while they are alone.
-        let is_idle = |members: &[Lit]| matches!(*members, [_] | []) || matches!(*members, [a, b] if a == !b);
+        let is_idle =
+            |members: &[Lit]| matches!(*members, [_] | []) || matches!(*members, [a, b] if a == !b);
         let watched = if is_idle(&members) { 0 } else { members.len() };
         self.groups[group] = members;
         self.groups[group].push(lit);

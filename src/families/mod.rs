@@ -1,0 +1,5 @@
+//! Consumer families. They use the public API alone, as a user's own family would.
+
+mod all_different;
+
+pub use all_different::all_different;

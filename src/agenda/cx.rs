@@ -52,6 +52,14 @@ impl<'a> Cx<'a> {
         Class::new(self.knowledge.network.add_class::<T>(name, false))
     }
 
+    /// Makes a new class for bookkeeping. Where a proof needs one of its nodes, it cites what that
+    /// node was derived from.
+    pub fn hidden_class<T: Datum>(&mut self, name: &str) -> Class<T> {
+        let class = self.class(name);
+        self.knowledge.network.hide(class.into());
+        class
+    }
+
     /// Makes a new class whose values exclude each other.
     pub fn var<T: Datum>(&mut self, name: &str) -> Var<T> {
         Var::new(self.knowledge.network.add_class::<T>(name, true))

@@ -8,7 +8,7 @@ use super::{Cx, Knowledge};
 use crate::budget::Meter;
 use crate::error::{Error, Retry, RuleResult, guarded};
 use crate::network::{Class, Datum, Network, Node, Source};
-use crate::sets::Env;
+use crate::sets::{Antichain, Env};
 
 /// A reasoner that follows one context at a time, as a theory does in an SMT solver.
 ///
@@ -138,6 +138,28 @@ impl FamilyCx<'_> {
     }
 }
 
+/// A label that a [`Labeller`] keeps for something that has no node: environments, none of which
+/// contains another. It grows by [`LabelCx::extend`], and keeps those that become nogood later.
+#[derive(Clone, Debug, Default)]
+pub struct Label(Antichain);
+
+impl Label {
+    /// Whether it has no environment.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Whether one of its environments is a subset of `env`.
+    pub fn covers(&self, env: &Env) -> bool {
+        self.0.covers(env)
+    }
+
+    /// Its environments, oldest first.
+    pub fn iter(&self) -> impl Iterator<Item = &Env> {
+        self.0.iter()
+    }
+}
+
 /// The part of the label store that a labeller sees.
 pub(crate) trait LabelView {
     fn is_nogood(&self, env: &Env) -> bool;
@@ -156,6 +178,15 @@ impl LabelCx<'_> {
     /// Whether `env` is known to be inconsistent.
     pub fn is_nogood(&self, env: &Env) -> bool {
         self.labels.is_nogood(env)
+    }
+
+    /// Adds `env` to `label`, unless it is covered or nogood, and says whether it did. That counts
+    /// among the [`label_updates`](crate::Stats::label_updates).
+    #[inline]
+    pub fn extend(&mut self, label: &mut Label, env: Env) -> bool {
+        let is_new = !self.is_nogood(&env) && label.0.insert(env);
+        self.knowledge.stats.label_updates += u64::from(is_new);
+        is_new
     }
 
     /// Says that a node of a watched class, or [`Node::FALSE`], holds in `env`. No justification

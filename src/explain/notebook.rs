@@ -42,7 +42,8 @@ impl Notebook {
         let (trail, network) = (focus.trail(), focus.network());
         let position = |node: Node| trail.position(node).expect("antecedents hold");
         self.written.resize(trail.entries().len(), None);
-        let mut open = vec![position(node)];
+        let goal = node;
+        let mut open = vec![position(goal)];
         while let Some(&at) = open.last() {
             let (node, cause) = trail.entries()[at];
             let (assumption, needs, source) = grounds(cause, network);
@@ -60,7 +61,8 @@ impl Notebook {
             let from = needs.iter().flat_map(|&n| self.written[position(n)].iter().flatten());
             let from: Vec<usize> = from.copied().filter(|&step| seen.insert(step)).collect();
             let supposition = assumption.filter(|&a| !given.contains(a));
-            let steps = if node != Node::FALSE && network.class_of(node).is_none() {
+            let is_hidden = network.is_hidden(node) && node != goal && assumption.is_none();
+            let steps = if is_hidden || (node != Node::FALSE && network.class_of(node).is_none()) {
                 from.into()
             } else if let Some(supposition) = supposition {
                 let step = self.write(node, Reason::Supposed, source, Vec::new(), network);

@@ -5,6 +5,8 @@
 //! nogood up to size k that the recorded justifications give is known. Each step can be repeated
 //! without harm, so the work can stop anywhere and go on later.
 
+use std::collections::VecDeque;
+
 use super::demand::{Demand, User};
 use super::pending::Pending;
 use super::scope::Scope;
@@ -27,6 +29,8 @@ pub(super) struct Lists {
     pending: Pending,
     /// By family.
     labellers: Vec<Option<Box<dyn Labeller>>>,
+    /// Labellers hear of a gain only after the others of its size, and so after their nogoods.
+    untold: VecDeque<Gain>,
     introduced: usize,
     announced: Vec<bool>,
     /// For each justification, how many of its first antecedents are known to have a label.
@@ -51,6 +55,7 @@ impl Lists {
             demand: Demand::default(),
             pending: Pending::default(),
             labellers: focus.tenants.iter().map(|tenant| tenant.family.labeller()).collect(),
+            untold: VecDeque::new(),
             introduced: 0,
             announced: Vec::new(),
             ready: Vec::new(),
@@ -59,6 +64,7 @@ impl Lists {
             product: Vec::new(),
             users: Vec::new(),
         };
+        lists.store.foreseen = lists.labellers.iter().any(Option::is_some).then(Default::default);
         lists.want(Node::FALSE);
         lists
     }
@@ -96,7 +102,13 @@ impl Lists {
             if self.demand.is_behind(&focus.knowledge) {
                 self.catch_up(focus)?;
             } else if let Some(gain) = self.current.take() {
-                self.spread(&gain, focus).inspect_err(|_| self.current = Some(gain))?;
+                if let Err(pause) = self.spread(&gain, focus) {
+                    self.current = Some(gain);
+                    return Err(pause);
+                }
+                if self.store.foreseen.is_some() {
+                    self.untold.push_back(gain);
+                }
             } else if let Some(&user) = self.demand.fresh.last() {
                 self.combine(user, None, &focus.knowledge, &mut focus.meter)?;
                 self.demand.fresh.pop();
@@ -105,6 +117,10 @@ impl Lists {
                     self.exclude(node, &env, focus)?;
                 }
                 self.demand.joined.pop();
+            } else if let Some(Gain { node, env, finder }) = self.untold.pop_front_if(|gain| {
+                self.store.next_size().is_none_or(|size| size > gain.env.len())
+            }) {
+                self.tell(node, Some(finder), focus, |labeller, cx| labeller.gain(cx, node, &env))?;
             } else if !self.take_smallest(focus)? {
                 self.settled_below = usize::MAX;
                 return Ok(());
@@ -127,7 +143,8 @@ impl Lists {
     /// Applies the smallest gain or runs the smallest consumer. Returns false if there is neither.
     fn take_smallest(&mut self, focus: &mut Focus) -> Result<bool, Pause> {
         let gain_size = self.store.next_size();
-        let task_size = self.pending.peek().map(|(_, env)| env.len());
+        let task = self.pending.peek().filter(|_| self.untold.is_empty());
+        let task_size = task.map(|(_, env)| env.len());
         let Some(size) = gain_size.into_iter().chain(task_size).min() else { return Ok(false) };
         self.settled_below = self.settled_below.max(size);
         self.store.spend(Self::STEPS_PER_GAIN + size / 8, &mut focus.meter)?;
@@ -161,7 +178,7 @@ impl Lists {
     }
 
     fn spread(&mut self, gain: &Gain, focus: &mut Focus) -> Result<(), Pause> {
-        let Gain { node, ref env, finder } = *gain;
+        let Gain { node, ref env, .. } = *gain;
         if node == Node::FALSE {
             tracing::debug!(nogood = focus.network().describe_env(env), "clash");
             return Ok(());
@@ -185,7 +202,7 @@ impl Lists {
                 self.demand.fresh.push(user);
             }
         }
-        Ok(self.tell(node, Some(finder), focus, |labeller, cx| labeller.gain(cx, node, env))?)
+        Ok(())
     }
 
     /// Passes on the product of a user's labels, or the part of it that is due to `gain`.

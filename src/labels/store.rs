@@ -39,6 +39,9 @@ pub(super) struct Store {
     /// By node; that of `FALSE` is the nogoods. A label may hold environments that have since
     /// become nogood: they are left out on reading, so that no nogood sweeps all labels.
     labels: Vec<Antichain>,
+    /// The nogoods together with those that still wait. Labellers do not work strictly by size, so
+    /// where there are any, they are told of a nogood as soon as it is offered.
+    pub foreseen: Option<Antichain>,
     rungs: Vec<Rung>,
     /// No rung below this one has a gain.
     lowest: usize,
@@ -79,6 +82,11 @@ impl Store {
 
     #[inline]
     fn enqueue(&mut self, gain: Gain) {
+        if let Some(nogoods) = self.foreseen.as_mut().filter(|_| gain.node == Node::FALSE)
+            && !nogoods.insert(gain.env.clone())
+        {
+            return;
+        }
         let size = gain.env.len();
         if self.rungs.len() <= size {
             self.rungs.resize_with(size + 1, Rung::default);
@@ -159,7 +167,7 @@ impl Store {
 impl LabelView for Store {
     #[inline]
     fn is_nogood(&self, env: &Env) -> bool {
-        self.label(Node::FALSE).covers(env)
+        self.foreseen.as_ref().unwrap_or_else(|| self.label(Node::FALSE)).covers(env)
     }
 
     fn support(&mut self, node: Node, env: Env) {

@@ -103,12 +103,13 @@ pub(super) struct Table {
     pub nodes: Vec<Node>,
     /// The exclusion group of a `Var`.
     pub group: Option<GroupId>,
+    pub is_hidden: bool,
 }
 
 impl Table {
     pub fn new<T: Datum>(name: &str, group: Option<GroupId>) -> Self {
         let values = Box::new(Values::<T>::default());
-        Table { name: name.into(), values, nodes: Vec::new(), group }
+        Table { name: name.into(), values, nodes: Vec::new(), group, is_hidden: false }
     }
 
     pub fn values<T: Datum>(&self) -> &Values<T> {

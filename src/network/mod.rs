@@ -255,6 +255,10 @@ impl Network {
         }
     }
 
+    pub(crate) fn is_hidden(&self, node: Node) -> bool {
+        self.class_of(node).is_some_and(|class| self.classes[class as usize].is_hidden)
+    }
+
     pub(crate) fn is_fact(&self, node: Node) -> bool {
         self.facts[node.index()]
     }

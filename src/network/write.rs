@@ -29,6 +29,10 @@ impl Network {
         AnyClass { solver: self.solver, index: self.classes.len() as u32 - 1 }
     }
 
+    pub(crate) fn hide(&mut self, class: AnyClass) {
+        self.classes[class.index as usize].is_hidden = true;
+    }
+
     pub(crate) fn add_node(&mut self, role: Role) -> Node {
         let node = Node(u32::try_from(self.nodes.len()).expect("fewer than 2^32 nodes"));
         let (last_justification, last_exclusion, assumption) = (NONE, NONE, NONE);

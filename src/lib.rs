@@ -14,7 +14,7 @@ mod solver;
 mod stats;
 pub mod terms;
 
-pub use agenda::{Cx, Family, FamilyCx, Installed, Keyed, LabelCx, Labeller, Trigger};
+pub use agenda::{Cx, Family, FamilyCx, Installed, Keyed, Label, LabelCx, Labeller, Trigger};
 pub use budget::Budget;
 pub use error::{Error, RuleError, RuleFailure, RuleResult};
 pub use explain::{Case, Proof, Reason, Step};
@@ -23,3 +23,9 @@ pub use network::{AnyClass, Class, Datum, Network, Node, Var};
 pub use sets::{Assumption, Assumptions, Count, Env, Envs, Sets, order};
 pub use solver::{Context, Order, Query, SetStream, Solutions, Solver, Strategy};
 pub use stats::{RuleStats, Stats};
+
+/// Equality under assumptions, and demons whose patterns see through it.
+pub mod equality {
+    pub use crate::families::demons::{Demons, Match, Pattern};
+    pub use crate::families::equality::{Equality, Equation};
+}

@@ -1,5 +1,7 @@
 //! Consumer families. They use the public API alone, as a user's own family would.
 
 mod all_different;
+pub(crate) mod demons;
+pub(crate) mod equality;
 
 pub use all_different::all_different;

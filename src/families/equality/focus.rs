@@ -1,0 +1,94 @@
+//! Equality in one context: congruence closure, which concludes the equations that have a node.
+
+use super::closure::Id;
+use super::labeller::PairLabels;
+use super::statements::{Classes, Distinct, Equation, LITERALS, MARKS, WATCHES};
+use crate::{Class, Family, FamilyCx, Labeller, Node, RuleResult};
+
+pub(super) struct InFocus {
+    pub equations: Class<Equation>,
+    pub distinct: Class<Distinct>,
+    pub classes: Classes,
+}
+
+impl InFocus {
+    fn sides(&mut self, cx: &FamilyCx<'_>, node: Node) -> Option<[Id; 2]> {
+        let equation = cx.network().value(self.equations, node)?;
+        Some(equation.sides().map(|side| self.classes.add_marked(side)))
+    }
+
+    /// Does the merges that are due, up to a contradiction.
+    fn close(&mut self, cx: &mut FamilyCx<'_>) -> RuleResult {
+        while let Some(merge) = self.classes.next_merge() {
+            let watches = self.classes.notes(merge.small, WATCHES);
+            cx.tick(8 + watches.len() + self.classes.uses(merge.small).len())?;
+            let entailed: Vec<Node> = (watches.iter())
+                .filter(|&&(other, node)| {
+                    self.classes.root(other) == merge.large && !cx.holds(node)
+                })
+                .map(|&(_, node)| node)
+                .collect();
+            let clash = self.classes.clashes(merge.small, merge.large).next();
+            self.classes.merge(merge);
+            if let Some((statement, members)) = clash {
+                self.contradict(cx, statement, members);
+                break;
+            }
+            entailed.into_iter().try_for_each(|equation| self.conclude(cx, equation))?;
+        }
+        Ok(())
+    }
+
+    fn conclude(&mut self, cx: &mut FamilyCx<'_>, equation: Node) -> RuleResult {
+        let [left, right] = self.sides(cx, equation).expect("only equations are watched");
+        let because = self.classes.explain(left, right);
+        cx.conclude(equation, &because);
+        Ok(cx.tick(4 * because.len())?)
+    }
+
+    fn contradict(&self, cx: &mut FamilyCx<'_>, statement: Node, [left, right]: [Id; 2]) {
+        let mut because = self.classes.explain(left, right);
+        because.extend((statement != LITERALS).then_some(statement));
+        cx.conclude(Node::FALSE, &because);
+    }
+}
+
+impl Family for InFocus {
+    fn introduce(&mut self, cx: &mut FamilyCx<'_>, node: Node) -> RuleResult {
+        let Some(sides @ [left, right]) = self.sides(cx, node) else { return Ok(()) };
+        if self.classes.root(left) != self.classes.root(right) {
+            self.classes.watch(sides, node);
+        } else if !cx.holds(node) {
+            self.conclude(cx, node)?;
+        }
+        self.close(cx)
+    }
+
+    fn hold(&mut self, cx: &mut FamilyCx<'_>, node: Node) -> RuleResult {
+        if let Some(sides) = self.sides(cx, node) {
+            self.classes.equate(sides, node);
+        } else if let Some(Distinct(terms)) = cx.network().value(self.distinct, node).cloned() {
+            for term in &terms {
+                let member = self.classes.add_marked(term);
+                if let Some(rival) = self.classes.marked(member, node) {
+                    self.contradict(cx, node, [rival, member]);
+                    return Ok(());
+                }
+                self.classes.note(member, MARKS, (member, node));
+            }
+        }
+        self.close(cx)
+    }
+
+    fn push(&mut self) {
+        self.classes.push();
+    }
+
+    fn pop(&mut self) {
+        self.classes.pop();
+    }
+
+    fn labeller(&self) -> Option<Box<dyn Labeller>> {
+        Some(Box::new(PairLabels::new(self.equations, self.distinct)))
+    }
+}

@@ -1,6 +1,8 @@
 //! Ready solvers on the `suppose` engine.
 
+mod booleans;
 mod formats;
+mod puzzles;
 mod rules;
 
 pub use formats::bench::Circuit;
@@ -9,3 +11,4 @@ pub use formats::error::InputError;
 pub use formats::observations::Observations;
 pub use formats::source::Source;
 pub use formats::uvl::FeatureModel;
+pub use puzzles::{parity, queens};

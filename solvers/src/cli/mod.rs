@@ -11,6 +11,7 @@ mod list;
 mod options;
 mod output;
 mod progress;
+mod search;
 mod session;
 
 use std::process::ExitCode;

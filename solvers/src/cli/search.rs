@@ -1,0 +1,96 @@
+//! What the commands that list solutions share.
+
+use suppose::{Context, Order, Query, Stats, Strategy};
+
+use super::list::Member;
+use super::output::Output;
+use super::{Failure, Session};
+
+/// The strategies, by their names on the command line and in JSON.
+pub const STRATEGIES: [(&str, Strategy); 3] =
+    [("atms", Strategy::Atms), ("ddb", Strategy::Ddb), ("hybrid", Strategy::Hybrid)];
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum StrategyName {
+    /// All rules first, smallest environment first
+    Atms,
+    /// Dependency-directed backtracking
+    Ddb,
+    /// Backtracking, with each candidate's rules smallest environment first
+    Hybrid,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum OrderName {
+    /// Solutions in lexicographic order, and the fewest rule runs
+    Declared,
+    /// The most constrained choice first: faster on hard problems
+    Dynamic,
+}
+
+#[derive(Clone, Copy, Debug, clap::Args)]
+pub struct OrderOption {
+    /// The order of the choices
+    #[arg(long, value_enum, default_value = "declared")]
+    order: OrderName,
+}
+
+impl From<OrderOption> for Order {
+    fn from(option: OrderOption) -> Order {
+        match option.order {
+            OrderName::Declared => Order::Declared,
+            OrderName::Dynamic => Order::Dynamic,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, clap::Args)]
+pub struct SearchOptions {
+    /// When to run which rules
+    #[arg(long, value_enum, default_value = "hybrid")]
+    strategy: StrategyName,
+    #[command(flatten)]
+    order: OrderOption,
+}
+
+impl SearchOptions {
+    /// Prints the solutions of `query`, each as `read` gives it, and the counters.
+    pub fn print<M: Member>(
+        self,
+        query: Query<'_>,
+        session: &mut Session,
+        mut read: impl FnMut(Context<'_>) -> M,
+    ) -> Result<(), Failure> {
+        session.show_progress();
+        let query = query.strategy(STRATEGIES[self.strategy as usize].1).order(self.order.into());
+        let mut solutions = query.budget(session.budget.clone()).solutions();
+        let options = session.output.options;
+        let list = session.output.list("solutions")?;
+        let outcome = if options.count && options.limit.is_none() {
+            let counted = solutions.count().map(drop).map_err(Failure::from);
+            list.with_total(solutions.found()).finish(counted)
+        } else {
+            list.print(std::iter::from_fn(|| Some(solutions.next().transpose()?.map(&mut read))))
+        };
+        session.output.engine_stats(solutions.solver().stats());
+        outcome
+    }
+}
+
+/// The engine's counters, by their JSON keys.
+pub fn counters(stats: Stats) -> [(&'static str, u64); 6] {
+    [
+        ("rule_runs", stats.rule_runs),
+        ("contexts", stats.contexts),
+        ("label_updates", stats.label_updates),
+        ("choices", stats.choices),
+        ("backtracks", stats.backtracks),
+        ("learned", stats.learned),
+    ]
+}
+
+impl Output {
+    pub fn engine_stats(&mut self, stats: Stats) {
+        counters(stats).into_iter().for_each(|(name, count)| self.stat(name, count));
+    }
+}

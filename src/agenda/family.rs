@@ -96,6 +96,19 @@ pub trait Labeller: Send + Sync {
     /// A node of a watched class holds in `env`, for a reason other than this labeller's own
     /// [`support`](LabelCx::support). Small environments tend to come first.
     fn gain(&mut self, cx: &mut LabelCx<'_>, node: Node, env: &Env) -> RuleResult;
+
+    /// The size of the smallest environment in which it has put off work, if there is any. Putting
+    /// work off lets it be done in batches, and after the smaller nogoods are known.
+    fn deferred(&self) -> Option<usize> {
+        None
+    }
+
+    /// Does some of the work of that size. It is called once the gains up to that size are told,
+    /// and before any rule of that size runs.
+    fn resume(&mut self, cx: &mut LabelCx<'_>) -> RuleResult {
+        let _ = cx;
+        Ok(())
+    }
 }
 
 /// A family that a solver holds, for [`Context::family`](crate::Context::family).

@@ -140,17 +140,23 @@ impl Lists {
         Ok(())
     }
 
-    /// Applies the smallest gain or runs the smallest consumer. Returns false if there is neither.
+    /// Takes the smallest gain, deferred work of a labeller, or consumer. Returns false if there
+    /// is none.
     fn take_smallest(&mut self, focus: &mut Focus) -> Result<bool, Pause> {
         let gain_size = self.store.next_size();
         let task = self.pending.peek().filter(|_| self.untold.is_empty());
         let task_size = task.map(|(_, env)| env.len());
-        let Some(size) = gain_size.into_iter().chain(task_size).min() else { return Ok(false) };
+        let labellers = self.labellers.iter().enumerate();
+        let deferred = labellers.filter_map(|(at, l)| Some((l.as_ref()?.deferred()?, at))).min();
+        let sizes = gain_size.into_iter().chain(deferred.map(|work| work.0)).chain(task_size);
+        let Some(size) = sizes.min() else { return Ok(false) };
         self.settled_below = self.settled_below.max(size);
         self.store.spend(Self::STEPS_PER_GAIN + size / 8, &mut focus.meter)?;
         if gain_size == Some(size) {
             self.current = self.store.apply_next();
             focus.knowledge.stats.label_updates += u64::from(self.current.is_some());
+        } else if let Some((_, family)) = deferred.filter(|work| work.0 == size) {
+            self.call(family, None, focus, |labeller, cx| labeller.resume(cx))?;
         } else {
             self.run_next(focus)?;
         }
@@ -269,20 +275,30 @@ impl Lists {
         focus: &mut Focus,
         call: impl Fn(&mut dyn Labeller, &mut LabelCx<'_>) -> RuleResult,
     ) -> Result<(), Error> {
-        let Focus { knowledge, meter, tenants, .. } = focus;
-        for ((labeller, tenant), index) in self.labellers.iter_mut().zip(tenants).zip(0..) {
-            if let Some(labeller) = labeller
-                && except != Some(index)
-                && tenant.watches(node, &knowledge.network)
-            {
-                self.store.finder = index;
-                let (source, labels) = (tenant.source, &mut self.store);
-                call_family(knowledge, source, Some(node), |knowledge| {
-                    call(&mut **labeller, &mut LabelCx { knowledge, meter, source, labels })
-                })
-                .inspect_err(|_| self.is_broken = true)?;
+        for family in (0..self.labellers.len()).filter(|&family| except != Some(family as u32)) {
+            if focus.tenants[family].watches(node, focus.network()) {
+                self.call(family, Some(node), focus, &call)?;
             }
         }
         Ok(())
+    }
+
+    /// Calls the labeller of a family, if it has one.
+    #[inline]
+    fn call(
+        &mut self,
+        family: usize,
+        on: Option<Node>,
+        focus: &mut Focus,
+        call: impl FnOnce(&mut dyn Labeller, &mut LabelCx<'_>) -> RuleResult,
+    ) -> Result<(), Error> {
+        let Some(labeller) = &mut self.labellers[family] else { return Ok(()) };
+        let Focus { knowledge, meter, tenants, .. } = focus;
+        self.store.finder = family as u32;
+        let (source, labels) = (tenants[family].source, &mut self.store);
+        call_family(knowledge, source, on, |knowledge| {
+            call(&mut **labeller, &mut LabelCx { knowledge, meter, source, labels })
+        })
+        .inspect_err(|_| self.is_broken = true)
     }
 }

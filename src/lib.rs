@@ -29,3 +29,8 @@ pub mod equality {
     pub use crate::families::demons::{Demons, Match, Pattern};
     pub use crate::families::equality::{Equality, Equation};
 }
+
+/// Integer variables with intervals, and linear constraints on them.
+pub mod intervals {
+    pub use crate::families::intervals::{Constraint, IntervalError, Intervals, Relation};
+}

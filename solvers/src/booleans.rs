@@ -46,7 +46,8 @@ impl Booleans {
     /// A new variable, tried false first.
     pub fn fresh(&mut self, cx: &mut Cx<'_>) -> Signal {
         self.count += 1;
-        let values @ [no, yes] = [false, true].map(|value| cx.assume(self.class, (self.count, value)));
+        let values @ [no, yes] =
+            [false, true].map(|value| cx.assume(self.class, (self.count, value)));
         cx.choose_among(&values);
         Signal::Open(cx.assumed(yes), cx.assumed(no))
     }

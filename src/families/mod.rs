@@ -3,5 +3,6 @@
 mod all_different;
 pub(crate) mod demons;
 pub(crate) mod equality;
+pub(crate) mod intervals;
 
 pub use all_different::all_different;

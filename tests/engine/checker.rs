@@ -30,7 +30,12 @@ pub fn check(proof: &Proof, goal: usize, given: u32, program: &Program, network:
             (Reason::Derived, None) if cited.is_none() => {
                 let is_var = |class: usize| program.exclusive >> class & 1 == 1;
                 let mut choices = program.statements.iter().filter_map(|s| match &s.effect {
-                    Effect::Choose(members) if program.closure(0, from) & mask(s.body.clone()) == mask(s.body.clone()) => Some(members),
+                    Effect::Choose(members)
+                        if program.closure(0, from) & mask(s.body.clone())
+                            == mask(s.body.clone()) =>
+                    {
+                        Some(members)
+                    }
                     _ => None,
                 });
                 (0..4).any(|class| is_var(class) && are_rivals(7 << (class * VALUES)))
@@ -44,7 +49,8 @@ pub fn check(proof: &Proof, goal: usize, given: u32, program: &Program, network:
             }
             (Reason::Cases, Some(effect)) => {
                 let supposed = step.cases().iter().map(|case| {
-                    let atoms: Vec<_> = case.supposed().iter().map(|&n| atom_of(n, network)).collect();
+                    let atoms: Vec<_> =
+                        case.supposed().iter().map(|&n| atom_of(n, network)).collect();
                     assert!([atom(at), FALSE].contains(&atom(case.conclusion())), "{proof:?}");
                     rests_on |= open[case.conclusion()] & !mask(atoms.clone());
                     atoms

@@ -30,7 +30,11 @@ struct Examiner {
 
 impl Examiner {
     /// A budget for the next attempt, with a failure perhaps planted too.
-    fn budget(dice: &mut Dice, interrupts: bool, loaded: &std::sync::Mutex<super::program::Log>) -> Budget {
+    fn budget(
+        dice: &mut Dice,
+        interrupts: bool,
+        loaded: &std::sync::Mutex<super::program::Log>,
+    ) -> Budget {
         match dice.below(4) {
             _ if !interrupts => Budget::new(),
             0 => Budget::new().cancel_on(Arc::new(AtomicBool::new(true))),
@@ -111,7 +115,11 @@ impl Examiner {
         let proof = self.ask(given, |query| set(query, exhaustive).why(node), |_| {});
         let Loaded { program, solver, .. } = &self.loaded;
         let expected = program.holds(atom, given, exhaustive);
-        assert_eq!((holds, proof.is_some()), (expected, expected), "{atom}, {given} in {program:?}");
+        assert_eq!(
+            (holds, proof.is_some()),
+            (expected, expected),
+            "{atom}, {given} in {program:?}"
+        );
         proof.inspect(|proof| checker::check(proof, atom, given, program, solver.network()));
     }
 
@@ -122,7 +130,8 @@ impl Examiner {
         let nodes: Vec<_> = (0..ATOMS).map(|atom| self.loaded.node(atom)).collect();
         let Loaded { program, solver, log, .. } = &mut self.loaded;
         let (mut expected, mut found) = (program.solutions(given), Vec::new());
-        let mut solutions = solver.query().given(assumptions).strategy(strategy).order(order).solutions();
+        let mut solutions =
+            solver.query().given(assumptions).strategy(strategy).order(order).solutions();
         // Some are read, and the rest counted or left.
         let read = if self.dice.one_in(3) { self.dice.below(3) } else { usize::MAX };
         let count = loop {
@@ -257,7 +266,10 @@ fn no_rule_runs_where_what_is_recorded_refutes_it() {
             let statement = &program.statements[index];
             let outer = statement.body.iter().take(usize::from(is_inner));
             let held: Vec<usize> = outer.chain(&tuple).copied().collect();
-            assert!(recorded.closure(0, mask(held.clone())) >> FALSE == 0, "{held:?} in {program:?}");
+            assert!(
+                recorded.closure(0, mask(held.clone())) >> FALSE == 0,
+                "{held:?} in {program:?}"
+            );
             if held == statement.body && (is_inner || statement.form != Form::Nested) {
                 recorded.statements.push(statement.clone());
             }

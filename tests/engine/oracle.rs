@@ -103,7 +103,9 @@ impl Program {
             let held = self.closure(given | chosen, 0);
             match self.choices(held).find(|members| mask(members.to_vec()) & chosen == 0) {
                 _ if held & DEAD != 0 => {}
-                Some(members) => open.extend(members.iter().rev().map(|member| chosen | 1 << member)),
+                Some(members) => {
+                    open.extend(members.iter().rev().map(|member| chosen | 1 << member))
+                }
                 None if self.holds(FALSE, given | chosen, false) => {}
                 None => solutions.push(chosen),
             }

@@ -90,7 +90,14 @@ impl Row {
         };
         let (outcome, time) = (is_complete(), start.elapsed());
         let (count, stats) = (solutions.found(), solutions.solver().stats());
-        Row { name, count, is_complete: matches!(outcome, Ok(true)), stats, time, stop: outcome.err() }
+        Row {
+            name,
+            count,
+            is_complete: matches!(outcome, Ok(true)),
+            stats,
+            time,
+            stop: outcome.err(),
+        }
     }
 
     fn json(&self) -> (String, Value) {
@@ -99,7 +106,8 @@ impl Row {
         stats.insert("seconds".into(), self.time.as_secs_f64().into());
         let (count, complete) = (self.count, self.is_complete);
         let count_text = count.to_string();
-        let row = json!({"count": count, "count_text": count_text, "complete": complete, "stats": stats});
+        let row =
+            json!({"count": count, "count_text": count_text, "complete": complete, "stats": stats});
         (self.name.to_owned(), row)
     }
 }

@@ -1,0 +1,9 @@
+//! The interval family against brute force, and the examples of its thesis.
+
+mod algorithms;
+mod limits;
+mod mixed;
+mod oracle;
+mod properties;
+mod thesis;
+mod worked;

@@ -1,0 +1,1 @@
+//! Choices, equality, demons and intervals in one solver.

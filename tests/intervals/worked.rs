@@ -111,3 +111,17 @@ fn congruent_variables_share_their_bounds() {
     let context = solver.query().given([seven, twin]).context().unwrap();
     assert_eq!(intervals.undecided(&context).unwrap(), [term("age(a)")]);
 }
+
+#[test]
+fn a_search_drops_the_values_beyond_a_bound_together() {
+    let (mut solver, intervals) = declared(0, 0);
+    let cx = &mut solver.root();
+    let [xs, ys] = [0, 1].map(|x| intervals.choose(cx, variable(x), -100..=100).unwrap());
+    intervals.require(cx, Constraint::new([(1, variable(0)), (1, variable(1))], Equal, 0));
+    assert_eq!(solver.query().solutions().count().unwrap(), 201);
+    assert!(solver.stats().choices < 201 * 201 / 4, "{:?}", solver.stats());
+
+    let proof = solver.query().given([xs[0], ys[0]]).why(Node::FALSE).unwrap().unwrap();
+    let steps = proof.steps().iter().map(|step| solver.network().describe(step.node()));
+    assert_eq!(steps.filter(|step| step.contains("=-100")).count(), 2);
+}

@@ -5,11 +5,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::constraint::Constraint;
+use super::constraint::{Constraint, Value};
 use super::error::IntervalError;
 use super::history::{Event, EventId};
-use super::inequality::{Classes, Translator, opposite};
+use super::inequality::{Classes, Side, Translator, opposite};
 use super::labeller::BoundLabels;
+use super::spans::{Span, Spans};
 use super::system::{Stop, System};
 use crate::terms::Term;
 use crate::{Class, Family, FamilyCx, Labeller, Node, RuleError, RuleResult};
@@ -18,6 +19,7 @@ pub(super) struct InFocus {
     translator: Translator,
     /// The bounds that only explanations mention. Nobody watches them.
     steps: Class<Constraint>,
+    spans: Spans,
     pub system: System,
 }
 
@@ -29,8 +31,9 @@ struct Written {
 }
 
 impl InFocus {
-    pub fn new(classes: Classes, steps: Class<Constraint>) -> Self {
-        InFocus { translator: Translator::new(classes), steps, system: System::default() }
+    pub fn new(classes: Classes, steps: Class<Constraint>, spans: Class<Span>) -> Self {
+        let spans = Spans::new(spans);
+        InFocus { translator: Translator::new(classes), steps, spans, system: System::default() }
     }
 
     pub fn interval(&self, variable: &Term) -> Option<(i128, i128)> {
@@ -42,7 +45,14 @@ impl InFocus {
     fn stopped(&self, cx: &mut FamilyCx<'_>, stop: Stop) -> RuleResult {
         let history = &self.system.history;
         let (constraints, bounds) = match stop {
-            Stop::Violated(inequality) => (vec![inequality.node], history.violation(&inequality)),
+            Stop::Violated(inequality) => {
+                let (mut node, bounds) = (inequality.node, history.violation(&inequality));
+                if let [crossed] = *bounds {
+                    let Event { side, low, .. } = history.events[crossed];
+                    node = self.stated(cx, node, opposite(side), 1 - low);
+                }
+                (vec![node], bounds)
+            }
             Stop::Cycle => history.cycle(),
             Stop::Overflow(node) => return Err(IntervalError::overflow(node, cx.network())),
             Stop::Slow(node) => return Err(IntervalError::slow_fixpoint(node, cx.network())),
@@ -91,7 +101,8 @@ impl InFocus {
             }
             let node = self.node_of(cx, &history.events[id]);
             written.events.insert(id, node);
-            if !cx.holds(node) && written.nodes.insert(node) {
+            let is_derived = history.events[id].cause.terms.len() > 1;
+            if is_derived && !cx.holds(node) && written.nodes.insert(node) {
                 let grounds = history.grounds(id);
                 cx.tick(8 + grounds.len())?;
                 open.extend(&grounds);
@@ -107,10 +118,16 @@ impl InFocus {
         Ok(bounds.iter().map(|id| written.events[id]).collect())
     }
 
+    /// The reason to cite for `node`, which holds and says that `side` is at least `low`.
+    fn stated(&self, cx: &mut FamilyCx<'_>, node: Node, side: Side, low: i128) -> Node {
+        let is_value = cx.network().value(self.translator.classes.values, node).is_some();
+        if is_value { self.spans.widen(cx, node, side, low) } else { node }
+    }
+
     /// A stated bound stands for itself, and a derived one prefers the node that a user has made.
     fn node_of(&self, cx: &mut FamilyCx<'_>, event: &Event) -> Node {
         if event.cause.terms.len() == 1 {
-            return event.cause.node;
+            return self.stated(cx, event.cause.node, event.side, event.low);
         }
         let bound = self.translator.bound(event.side, event.low);
         let made = cx.network().find(self.translator.classes.constraints, &bound);
@@ -128,6 +145,9 @@ impl Family for InFocus {
     fn introduce(&mut self, cx: &mut FamilyCx<'_>, node: Node) -> RuleResult {
         let statement = self.translator.statement(node, cx.network());
         self.system.grow(self.translator.side_count());
+        if let Some(&Value(_, value)) = cx.network().value(self.translator.classes.values, node) {
+            self.spans.add_value(statement.parts[0].terms[0].1, value, node);
+        }
         if cx.holds(node) || statement.negations.is_empty() {
             return Ok(());
         }

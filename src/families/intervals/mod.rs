@@ -13,6 +13,7 @@ mod inequality;
 mod labeller;
 mod links;
 mod reaches;
+mod spans;
 mod sums;
 mod system;
 
@@ -70,7 +71,7 @@ impl Intervals {
         let mut cx = solver.root();
         let (constraints, declarations, values) = (cx.class(""), cx.class(""), cx.class(""));
         let classes = Classes { constraints, declarations, values };
-        let family = InFocus::new(classes, cx.class(""));
+        let family = InFocus::new(classes, cx.class(""), cx.hidden_class("span"));
         Intervals { classes, family: solver.install("bounds", &classes.all(), family) }
     }
 

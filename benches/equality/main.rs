@@ -9,7 +9,7 @@ use std::time::Duration;
 use reference::{Axioms, Reference, Tokens};
 use suppose::equality::{Demons, Equality};
 use suppose::terms::Term;
-use suppose::{Assumption, Env, Node, Solver};
+use suppose::{Assumption, Cx, Env, Node, Solver};
 use timing::fastest;
 
 /// The label updates that an equality cost, and the label of the pair that is asked about.
@@ -33,10 +33,14 @@ impl Ring {
         [link, (link + 1) % self.links.len()]
     }
 
+    fn under<T>(&mut self, link: usize, write: impl FnOnce(&mut Cx<'_>) -> T) -> T {
+        let assumed = self.solver.network().assumed(self.links[link]);
+        write(&mut self.solver.root().given(&[assumed]))
+    }
+
     fn state(&mut self, equality: Equality, link: usize) {
         let [left, right] = self.ends(link).map(name);
-        let assumed = self.solver.network().assumed(self.links[link]);
-        equality.equate(&mut self.solver.root().given(&[assumed]), left, right);
+        self.under(link, |cx| equality.equate(cx, left, right));
     }
 
     fn tell(&self, reference: &mut impl Reference, link: usize) {
@@ -72,6 +76,29 @@ fn ours(terms: usize) -> (Duration, Outcome) {
     })
 }
 
+/// The axioms as justifications in the engine, which is what a user would write without the family.
+fn justified(terms: usize) -> (Duration, Vec<Env>) {
+    let chain = || {
+        let mut ring = Ring::new(terms);
+        let mut cx = ring.solver.root();
+        let equal = cx.class("equal");
+        let row = |u: usize| (0..terms).map(|v| cx.node(equal, (u.min(v), u.max(v)))).collect();
+        let nodes: Vec<Vec<Node>> = (0..terms).map(row).collect();
+        for (u, v) in (0..terms).flat_map(|u| (0..u).map(move |v| (u, v))) {
+            for w in (0..terms).filter(|&w| w != u && w != v) {
+                cx.given(&[nodes[u][w], nodes[w][v]]).justify(nodes[u][v]);
+            }
+        }
+        (0..terms - 1).for_each(|link| ring.under(link, |cx| cx.justify(nodes[link][link + 1])));
+        ring.label(nodes[0][terms / 2]);
+        (ring, nodes)
+    };
+    fastest(2, chain, |(ring, nodes)| {
+        ring.under(terms - 1, |cx| cx.justify(nodes[0][terms - 1]));
+        ring.label(nodes[0][terms / 2])
+    })
+}
+
 fn theirs<R: Reference>(terms: usize) -> (Duration, Outcome) {
     let ring = Ring::new(terms);
     let chain = || {
@@ -89,19 +116,31 @@ fn theirs<R: Reference>(terms: usize) -> (Duration, Outcome) {
 }
 
 fn chains() {
-    println!("One more equality, between the ends of a chain: label updates and time");
+    println!("One more equality, between the ends of a chain: label updates, and time.");
     println!(
-        "{:>5} {:>20} {:>20} {:>20} {:>12}",
-        "terms", "ours", "tokens", "axioms", "axioms/ours"
+        "The peers' updates are attempts; ours are the environments added, by the engine too."
+    );
+    println!(
+        "terms {:>20} {:>20} {:>28} {:>21}",
+        "ours", "tokens", "axioms", "axioms in the engine"
     );
     for terms in [8, 16, 32, 64, 128] {
         let results = [ours(terms), theirs::<Tokens>(terms), theirs::<Axioms>(terms)];
+        let expected = &results[0].1.1;
         print!("{terms:>5}");
         for (time, (updates, label)) in &results {
-            assert_eq!(*label, results[0].1.1);
+            assert_eq!(label, expected);
             print!(" {updates:>9} {time:>10.1?}");
         }
-        println!(" {:>11.1}x", results[2].0.div_duration_f64(results[0].0));
+        let ratio = |time: Duration| time.div_duration_f64(results[0].0);
+        print!(" {:>6.1}x", ratio(results[2].0));
+        // Beyond this there are a million justifications, and they would take most of the run.
+        if terms <= 64 {
+            let (time, label) = justified(terms);
+            assert_eq!(label, *expected);
+            print!(" {time:>13.1?} {:>6.1}x", ratio(time));
+        }
+        println!();
     }
 }
 

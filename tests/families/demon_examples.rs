@@ -112,6 +112,39 @@ fn a_term_is_matched_only_once_it_is_used() {
 }
 
 #[test]
+fn a_goal_is_present_for_its_own_question_only() {
+    let mut world = World::with(&[], &[("a", "0", "A")]);
+    world.rewrite("times(0,X)", "0");
+    world.tell(mask("B"), &Statement::Mention(term("times(a,b)")));
+    let (goal, question) = (world.node(&term("times(a,b)"), &term("0")), world.env(mask("B")));
+    let label = world.solver.query().given(&question).label(goal).unwrap();
+    assert_eq!(Vec::from_iter(&label), [world.env(mask("A"))]);
+    let without = world.env(mask("A"));
+    assert!(!world.solver.query().given(&without).holds(goal).unwrap());
+}
+
+#[test]
+fn equalities_and_matches_follow_by_cases() {
+    let mut world = World::with(&["times(a,b)"], &[]);
+    world.rewrite("times(0,X)", "0");
+    world.rewrite("times(X,0)", "0");
+    let (equality, facts) = (world.equality, world.demons.facts());
+    world.under(mask("A"), |cx| {
+        let cases = ["a", "b"].map(|name| {
+            let case = cx.node(facts, term(&format!("zero({name})")));
+            equality.equate(&mut cx.given(&[case]), term(name), term("0"));
+            [case]
+        });
+        cx.either(cases);
+    });
+    assert_eq!(world.equal_under("times(a,b)", "0"), "A");
+    world.equate("times(a,b)", "1", "B");
+    let all = world.env(mask("ABC"));
+    let conflicts = world.solver.query().conflicts(&all).into_sets().unwrap();
+    assert_eq!(Vec::from_iter(&conflicts), [world.env(mask("AB"))]);
+}
+
+#[test]
 fn endless_demons_meet_the_budget() {
     let mut world = World::with(&["f(a)"], &[]);
     world.rewrite("f(X)", "f(s(X))");
@@ -130,6 +163,30 @@ fn facts_are_joined_modulo_equality() {
     assert_eq!(world.found(goal, "yes"), ["yes A"]);
     let any = world.watch(Pattern::new().fact(term("link(_,_)")));
     assert_eq!(world.found(any, "yes"), ["yes -"]);
+}
+
+#[test]
+fn joins_find_their_partners_in_crowded_classes() {
+    let mut world = World::with(&[], &[("hub", "centre", "A")]);
+    let paths = world.watch(Pattern::new().fact(term("from(X,Y)")).fact(term("to(Y,g(Z))")));
+    for i in 0..20 {
+        world.equate("end", &format!("g({i},{i})"), "");
+        for fact in [format!("from({i},hub)"), format!("to({i},centre)"), format!("to(hub,{i})")] {
+            world.fact(&fact, "");
+        }
+    }
+    world.equate("end", "g(last)", "");
+    world.solver.query().saturate().unwrap();
+    world.fact("to(centre,end)", "B");
+    let expected = sorted((0..20).map(|i| format!("path({i},last) AB")));
+    for (letters, count) in [("AB", 20), ("B", 0), ("ABC", 20)] {
+        let env = world.env(mask(letters));
+        assert_eq!(
+            world.solver.query().given(&env).context().unwrap().values(paths).count(),
+            count
+        );
+    }
+    assert_eq!(world.found(paths, "path(X,Z)"), expected);
 }
 
 #[test]

@@ -14,8 +14,9 @@ use super::Demons;
 use super::index::Index;
 use super::join::Join;
 use super::plan::Source;
-use super::record::{Demon, Record, Request};
+use super::record::{Demon, Nodes, Record, Request, Tracked};
 use super::store::{DEMONS, SIDES, Store};
+use super::uses::SortedUses;
 use crate::families::equality::closure::Id;
 use crate::{Cx, Env, Error, Family, FamilyCx, LabelCx, Labeller, Network, Node, RuleResult};
 
@@ -64,12 +65,13 @@ impl News {
 pub(super) struct Matcher {
     classes: Demons,
     store: Store,
+    uses: SortedUses,
     index: Index,
     demons: Vec<Demon>,
     /// The number of demons at each level.
     levels: Vec<usize>,
-    /// Presence is worked out only once a demon has asked for it.
-    tracks_presence: bool,
+    /// Presence is worked out only for the terms that some demon has asked about.
+    tracked: Tracked,
     /// The terms that hold in some role, and whose subterms may not have been made present.
     unmentioned: Vec<Id>,
     woken_terms: IndexSet<(Id, News), FxBuildHasher>,
@@ -83,10 +85,11 @@ impl Matcher {
         Matcher {
             classes,
             store: Store::default(),
+            uses: SortedUses::default(),
             index: Index::default(),
             demons: Vec::new(),
             levels: Vec::new(),
-            tracks_presence: false,
+            tracked: Tracked::Nothing,
             unmentioned: Vec::new(),
             woken_terms: IndexSet::default(),
             woken_demons: IndexSet::default(),
@@ -117,7 +120,7 @@ impl Matcher {
             if news == News::Side && !term.parts().is_empty() {
                 self.store.classes.note(id, SIDES, id);
             }
-            self.unmentioned.extend(self.tracks_presence.then_some(id));
+            self.unmentioned.extend((self.tracked > Tracked::Nothing).then_some(id));
             self.woken_terms.extend((!self.demons.is_empty()).then_some((id, news)));
         }
     }
@@ -127,9 +130,13 @@ impl Matcher {
         let constants: Vec<Id> = plan.constants.keys().map(|c| self.store.classes.add(c)).collect();
         constants.iter().for_each(|&constant| self.store.classes.note(constant, DEMONS, number));
         self.index.add(number, plan, &constants, &mut self.store);
-        let needs_presence = plan.slots.iter().any(|slot| News::Present.concerns(slot.source));
-        if needs_presence && !std::mem::replace(&mut self.tracks_presence, true) {
-            self.unmentioned.extend(0..self.store.classes.len());
+        for slot in plan.slots.iter().filter(|slot| News::Present.concerns(slot.source)) {
+            let needed =
+                if slot.parts.is_empty() { Tracked::Everything } else { Tracked::Compounds };
+            if needed > self.tracked {
+                self.tracked = needed;
+                self.unmentioned.extend(0..self.store.classes.len());
+            }
         }
         self.demons.push(Demon { node, request, constants });
         self.woken_demons.insert(number);
@@ -155,7 +162,7 @@ impl Matcher {
     /// Writes down all that follows from what was learnt.
     fn run(&mut self, cx: &mut impl Engine) -> RuleResult {
         self.merge(cx)?;
-        let Matcher { classes, store, demons, woken_demons, .. } = self;
+        let Matcher { classes, store, uses, demons, woken_demons, .. } = self;
         let mut record = self.record.lock().unwrap_or_else(PoisonError::into_inner);
         // Nothing interrupts this loop: after a pop, the terms of lower levels are not told again.
         for id in self.unmentioned.drain(..) {
@@ -164,12 +171,14 @@ impl Matcher {
             for (node, terms) in
                 [(roles.fact, whole), (roles.side, whole), (roles.present, term.parts())]
             {
-                node.inspect(|&node| record.mention(&mut cx.write(), classes.present, node, terms));
+                node.inspect(|&node| {
+                    record.mention(&mut cx.write(), classes.present, node, terms, self.tracked)
+                });
             }
         }
         let mut join = |demon: &Demon, seed| {
             let plan = &demon.request.plan;
-            Join::run(plan, &demon.constants, store, seed, |slots| {
+            Join::run(plan, &demon.constants, store, uses, seed, |slots| {
                 slots.inspect(|s| record.add(&mut cx.write(), classes.equality, demon, s, store));
                 cx.spend(4 * plan.slots.len())
             })
@@ -208,6 +217,7 @@ impl Family for Matcher {
 
     fn pop(&mut self) {
         self.store.pop();
+        self.uses = SortedUses::default();
         self.demons.truncate(self.levels.pop().expect("each pop has its push"));
         self.index.truncate(self.demons.len());
         (self.woken_terms, self.woken_demons) = Default::default();
@@ -216,25 +226,23 @@ impl Family for Matcher {
 
     fn labeller(&self) -> Option<Box<dyn Labeller>> {
         let matcher = Matcher::new(self.classes, Arc::clone(&self.record));
-        Some(Box::new(Everywhere { matcher, told: Vec::new() }))
+        Some(Box::new(Everywhere { matcher, told: Nodes::default() }))
     }
 }
 
 /// A matcher that is told all that holds anywhere.
 struct Everywhere {
     matcher: Matcher,
-    /// By node.
-    told: Vec<bool>,
+    told: Nodes,
 }
 
 impl Labeller for Everywhere {
-    fn introduce(&mut self, _: &mut LabelCx<'_>, node: Node) -> RuleResult {
-        self.told.resize(self.told.len().max(node.index() + 1), false);
+    fn introduce(&mut self, _: &mut LabelCx<'_>, _: Node) -> RuleResult {
         Ok(())
     }
 
     fn gain(&mut self, cx: &mut LabelCx<'_>, node: Node, _: &Env) -> RuleResult {
-        if std::mem::replace(&mut self.told[node.index()], true) {
+        if !self.told.insert(node) {
             return Ok(());
         }
         self.matcher.learn(cx.network(), node);

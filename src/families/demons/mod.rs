@@ -12,6 +12,7 @@ mod pattern;
 mod plan;
 mod record;
 mod store;
+mod uses;
 
 use std::sync::Arc;
 
@@ -90,7 +91,8 @@ impl Demons {
     }
 
     /// A new class, in which each match of `pattern` holds where it is a match and the antecedents
-    /// of `cx` hold. Its nodes are made as queries find them, and proofs look through them.
+    /// of `cx` hold. Queries make its nodes, some of which may hold nowhere. Proofs look through
+    /// them, to the facts and equalities that they rest on.
     pub fn matches(self, cx: &mut Cx<'_>, pattern: impl Into<Pattern>) -> Class<Match> {
         let matches = cx.hidden_class("match");
         cx.derive(self.requests, Request { plan: Arc::new(Plan::new(&pattern.into())), matches });

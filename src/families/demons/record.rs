@@ -11,8 +11,8 @@ use smallvec::SmallVec;
 use super::pattern::Match;
 use super::plan::{Plan, Source, Spot};
 use super::store::Store;
+use crate::families::equality::Equality;
 use crate::families::equality::closure::Id;
-use crate::families::equality::{Equality, is_literal};
 use crate::terms::{Bindings, Term, View};
 use crate::{Class, Cx, Node};
 
@@ -50,19 +50,54 @@ pub(super) struct Demon {
     pub constants: Vec<Id>,
 }
 
+/// A set of nodes, as a table by index.
+#[derive(Default)]
+pub(super) struct Nodes(Vec<bool>);
+
+impl Nodes {
+    /// Returns whether `node` is new.
+    pub fn insert(&mut self, node: Node) -> bool {
+        self.0.resize(self.0.len().max(node.index() + 1), false);
+        !std::mem::replace(&mut self.0[node.index()], true)
+    }
+}
+
+/// The terms whose presence matters.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Tracked {
+    Nothing,
+    Compounds,
+    Everything,
+}
+
 /// What has been written. A match is found again in each context, but is written once.
 #[derive(Default)]
 pub(super) struct Record {
     matches: FxHashSet<(Node, SmallVec<[Term; 2]>)>,
-    mentions: FxHashSet<Node>,
+    /// The nodes whose compounds have been made present, and those whose constants have.
+    mentions: [Nodes; 2],
 }
 
 impl Record {
-    /// Writes that `terms` are present wherever `node` holds.
-    pub fn mention(&mut self, cx: &mut Cx<'_>, present: Class<Term>, node: Node, terms: &[Term]) {
-        if !terms.is_empty() && self.mentions.insert(node) {
-            for term in terms {
-                cx.given(&[node]).derive(present, term.clone());
+    /// Writes that those of `terms` that are tracked are present wherever `node` holds.
+    pub fn mention(
+        &mut self,
+        cx: &mut Cx<'_>,
+        present: Class<Term>,
+        node: Node,
+        terms: &[Term],
+        tracked: Tracked,
+    ) {
+        for (kind, done) in
+            [Tracked::Compounds, Tracked::Everything].into_iter().zip(&mut self.mentions)
+        {
+            if kind <= tracked && done.insert(node) {
+                for term in terms
+                    .iter()
+                    .filter(|term| term.parts().is_empty() == (kind == Tracked::Everything))
+                {
+                    cx.given(&[node]).derive(present, term.clone());
+                }
             }
         }
     }
@@ -93,9 +128,7 @@ impl Record {
             .collect();
         let links = plan.links.iter().map(|&(a, b)| [a, b].map(|s| classes.term(at(s, &values))));
         let links = links.filter(|[a, b]| a != b);
-        if links.clone().any(|[a, b]| is_literal(a) && is_literal(b)) {
-            return;
-        }
+
         let mut because: SmallVec<[Node; 8]> = smallvec::smallvec![demon.node];
         because.extend(plan.slots.iter().zip(slots).filter_map(|(slot, &id)| match slot.source {
             Source::Present | Source::Number => store.roles(id).present,

@@ -3,7 +3,8 @@
 
 use std::collections::hash_map::Entry;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::Node;
@@ -14,7 +15,6 @@ pub(crate) type Id = usize;
 type Parts = SmallVec<[Id; 3]>;
 
 struct Record<T, const LISTS: usize> {
-    term: Term,
     parts: Parts,
     root: Id,
     /// The members of a class form a ring.
@@ -23,8 +23,19 @@ struct Record<T, const LISTS: usize> {
     proof: Option<(Id, Reason)>,
     /// The remaining fields describe the class, and are up to date at its root.
     size: usize,
-    uses: Vec<Id>,
-    notes: [Vec<T>; LISTS],
+    uses: SmallVec<[Id; 2]>,
+    /// Few classes have any.
+    notes: Option<Box<[Vec<T>; LISTS]>>,
+}
+
+impl<T, const LISTS: usize> Record<T, LISTS> {
+    fn notes_mut(&mut self, list: usize) -> &mut Vec<T> {
+        &mut self.notes.get_or_insert_with(|| Box::new(std::array::from_fn(|_| Vec::new())))[list]
+    }
+
+    fn lists(&self) -> impl Iterator<Item = (usize, &Vec<T>)> {
+        self.notes.iter().flat_map(|lists| lists.iter().enumerate())
+    }
 }
 
 /// The equation that made two terms equal, or `None` if their parts did.
@@ -50,7 +61,7 @@ enum Change {
 /// Classes of terms. Each class carries `LISTS` lists of its owner's notes, joined when it merges.
 pub(crate) struct Closure<T, const LISTS: usize> {
     records: Vec<Record<T, LISTS>>,
-    ids: FxHashMap<Term, Id>,
+    terms: IndexSet<Term, FxBuildHasher>,
     /// A compound for each list of roots. Outdated lists stay, and are right again after a pop.
     signatures: FxHashMap<Parts, Id>,
     pending: Vec<(Id, Id, Reason)>,
@@ -62,7 +73,7 @@ impl<T, const LISTS: usize> Default for Closure<T, LISTS> {
     fn default() -> Self {
         Closure {
             records: Vec::new(),
-            ids: FxHashMap::default(),
+            terms: IndexSet::default(),
             signatures: FxHashMap::default(),
             pending: Vec::new(),
             changes: Vec::new(),
@@ -77,7 +88,7 @@ impl<T: Copy, const LISTS: usize> Closure<T, LISTS> {
     }
 
     pub fn term(&self, id: Id) -> &Term {
-        &self.records[id].term
+        &self.terms[id]
     }
 
     pub fn parts(&self, id: Id) -> &[Id] {
@@ -106,12 +117,12 @@ impl<T: Copy, const LISTS: usize> Closure<T, LISTS> {
     }
 
     pub fn notes(&self, id: Id, list: usize) -> &[T] {
-        &self.class(id).notes[list]
+        self.class(id).notes.as_ref().map_or(&[], |lists| &lists[list])
     }
 
     pub fn note(&mut self, id: Id, list: usize, note: T) {
         let root = self.root(id);
-        self.records[root].notes[list].push(note);
+        self.records[root].notes_mut(list).push(note);
         self.log(Change::Noted { root, list });
     }
 
@@ -120,7 +131,7 @@ impl<T: Copy, const LISTS: usize> Closure<T, LISTS> {
         let mut found: FxHashMap<&Term, Id> = FxHashMap::default();
         let mut open = vec![term];
         loop {
-            let id = |term: &Term| self.ids.get(term).or(found.get(term)).copied();
+            let id = |term: &Term| self.terms.get_index_of(term).or(found.get(term).copied());
             let Some(&top) = open.last() else { return id(term) };
             let depth = open.len();
             if id(top).is_none() {
@@ -138,37 +149,40 @@ impl<T: Copy, const LISTS: usize> Closure<T, LISTS> {
 
     /// Adds a term with its subterms. Congruences that this reveals wait for `next_merge`.
     pub fn add(&mut self, term: &Term) -> Id {
-        if let Some(&id) = self.ids.get(term) {
-            return id;
-        }
-        let mut open: SmallVec<[&Term; 8]> = smallvec::smallvec![term];
-        while let Some(&top) = open.last() {
-            let depth = open.len();
-            open.extend(top.parts().iter().rev().filter(|part| !self.ids.contains_key(part)));
-            if open.len() == depth {
-                open.pop();
-                self.add_on_parts(top);
+        // The compounds that are open, each with the parts that it has so far.
+        let mut open: SmallVec<[(&Term, Parts); 4]> = SmallVec::new();
+        let mut next = term;
+        loop {
+            let mut added = self.terms.get_index_of(next);
+            if added.is_none() {
+                open.push((next, Parts::new()));
             }
+            next = loop {
+                let Some((term, parts)) = open.last_mut() else {
+                    return added.expect("the last term to close is the whole");
+                };
+                parts.extend(added);
+                if let Some(part) = term.parts().get(parts.len()) {
+                    break part;
+                }
+                added = open.pop().map(|(term, parts)| self.add_on(term, parts));
+            };
         }
-        self.len() - 1
     }
 
-    fn add_on_parts(&mut self, term: &Term) {
-        let id = self.len();
-        let Entry::Vacant(entry) = self.ids.entry(term.clone()) else { return };
-        entry.insert(id);
-        let parts: Parts = term.parts().iter().map(|part| self.ids[part]).collect();
+    fn add_on(&mut self, term: &Term, parts: Parts) -> Id {
+        let id = self.terms.insert_full(term.clone()).0;
         for &part in &parts {
             let root = self.root(part);
             self.records[root].uses.push(id);
         }
-        let (term, uses, notes) = (term.clone(), Vec::new(), std::array::from_fn(|_| Vec::new()));
-        let record = Record { term, parts, root: id, next: id, proof: None, size: 1, uses, notes };
-        self.records.push(record);
+        let (uses, notes) = (SmallVec::new(), None);
+        self.records.push(Record { parts, root: id, next: id, proof: None, size: 1, uses, notes });
         self.log(Change::Added);
         if !self.parts(id).is_empty() {
             self.sign(id);
         }
+        id
     }
 
     fn sign(&mut self, compound: Id) {
@@ -209,10 +223,8 @@ impl<T: Copy, const LISTS: usize> Closure<T, LISTS> {
         self.set_root(small, large);
         let [absorbed, class] = self.splice(small, large);
         class.size += absorbed.size;
-        class.uses.extend(&absorbed.uses);
-        for (notes, more) in class.notes.iter_mut().zip(&absorbed.notes) {
-            notes.extend(more);
-        }
+        class.uses.extend_from_slice(&absorbed.uses);
+        absorbed.lists().for_each(|(list, more)| class.notes_mut(list).extend(more));
         self.log(Change::Merged(merge));
         for at in 0..self.records[small].uses.len() {
             self.sign(self.records[small].uses[at]);
@@ -287,14 +299,14 @@ impl<T: Copy, const LISTS: usize> Closure<T, LISTS> {
             match change {
                 Change::Added => {
                     let record = self.records.pop().expect("it was added");
-                    self.ids.remove(&record.term);
+                    self.terms.pop();
                     for part in record.parts {
                         let root = self.root(part);
                         self.records[root].uses.pop();
                     }
                 }
                 Change::Signed(roots) => drop(self.signatures.remove(&roots)),
-                Change::Noted { root, list } => drop(self.records[root].notes[list].pop()),
+                Change::Noted { root, list } => drop(self.records[root].notes_mut(list).pop()),
                 Change::Merged(merge) => self.split(merge),
             }
         }
@@ -304,7 +316,8 @@ impl<T: Copy, const LISTS: usize> Closure<T, LISTS> {
         let [absorbed, class] = self.splice(small, large);
         class.size -= absorbed.size;
         class.uses.truncate(class.uses.len() - absorbed.uses.len());
-        for (notes, more) in class.notes.iter_mut().zip(&absorbed.notes) {
+        for (list, more) in absorbed.lists() {
+            let notes = class.notes_mut(list);
             notes.truncate(notes.len() - more.len());
         }
         self.set_root(small, small);

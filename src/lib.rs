@@ -1,5 +1,8 @@
 //! Reasoning under assumptions.
 
+#[cfg(test)]
+extern crate self as suppose;
+
 mod agenda;
 mod budget;
 mod error;
@@ -12,6 +15,7 @@ mod search;
 mod sets;
 mod solver;
 mod stats;
+mod stress;
 pub mod terms;
 
 pub use agenda::{Cx, Family, FamilyCx, Installed, Keyed, Label, LabelCx, Labeller, Trigger};

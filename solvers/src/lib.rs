@@ -1,10 +1,12 @@
 //! Ready solvers on the `suppose` engine.
 
 mod booleans;
+mod diagnosis;
 mod formats;
 mod puzzles;
 mod rules;
 
+pub use diagnosis::{Diagnoser, Diagnoses, Probe};
 pub use formats::bench::Circuit;
 pub use formats::dimacs::{ClauseFormat, Clauses};
 pub use formats::error::InputError;

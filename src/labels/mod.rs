@@ -20,6 +20,7 @@ use crate::error::Error;
 use crate::focus::{Focus, Priority};
 use crate::network::{Choice, Node};
 use crate::sets::{Disjunction, Env, Sets, close};
+use crate::stress::STRESS;
 use lists::Lists;
 pub(crate) use scope::Scope;
 
@@ -180,7 +181,7 @@ impl Labels {
             let exploded = effort > Self::EXPLOSION;
             let (for_lists, for_diagrams) =
                 if exploded { (effort / 16, effort) } else { (effort, effort / 16) };
-            if self.lists.advance(focus, for_lists)? {
+            if self.lists.advance(focus, if STRESS { for_lists >> 17 } else { for_lists })? {
                 self.rules_have_run = true;
                 return Ok(goal.map(|goal| self.lists.read(goal)).unwrap_or_default());
             }

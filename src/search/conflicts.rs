@@ -16,6 +16,7 @@ use crate::budget::Meter;
 use crate::error::Error;
 use crate::focus::Focus;
 use crate::sets::{Env, Sets};
+use crate::stress::STRESS;
 
 pub(super) enum Progress {
     One(Env),
@@ -37,7 +38,7 @@ pub(super) struct Conflicts {
 impl Conflicts {
     /// The ticks for which repairs are listed before anything else is tried, and then for each
     /// tick that is spent on single conflicts.
-    const HEAD_START: u64 = 30_000_000;
+    const HEAD_START: u64 = if STRESS { 0 } else { 30_000_000 };
     const LISTING_SHARE: u64 = 2;
 
     pub fn new(oracle: Oracle, max_size: usize) -> Self {
@@ -52,19 +53,13 @@ impl Conflicts {
         }
     }
 
-    /// Unless `is_urgent`, single conflicts are sought only if that may end sooner. `head_start`
-    /// is false in tests of that search.
-    pub fn next(
-        &mut self,
-        is_urgent: bool,
-        head_start: bool,
-        focus: &mut Focus,
-    ) -> Result<Progress, Error> {
+    /// Unless `is_urgent`, single conflicts are sought only if that may end sooner.
+    pub fn next(&mut self, is_urgent: bool, focus: &mut Focus) -> Result<Progress, Error> {
         while !self.is_listed {
             let spent = self.checker.ticks() + self.unexplored.sat.ticks;
             let is_useful = is_urgent || self.unexplored.is_bounded;
             let allowed = Self::HEAD_START + Self::LISTING_SHARE * spent;
-            if head_start && (!is_useful || self.lister.oracle.ticks() < allowed) {
+            if !is_useful || self.lister.oracle.ticks() < allowed {
                 match self.lister.next(focus)? {
                     Some(repair) => self.repairs.push(repair),
                     None => self.is_listed = true,
@@ -107,7 +102,7 @@ impl Conflicts {
             Answer::Core(doubted) => self.shrinking = Some(Core { needed: Vec::new(), doubted }),
             _ => {
                 let repair = checker.given_up();
-                self.lister.oracle.block(&repair);
+                self.lister.oracle.block(&repair, Lit::TRUE);
                 self.repairs.push(repair);
             }
         }

@@ -9,6 +9,7 @@ use super::path::Path;
 use crate::error::Error;
 use crate::focus::{Focus, Priority};
 use crate::sets::Env;
+use crate::stress::STRESS;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Regime {
@@ -18,20 +19,10 @@ enum Regime {
     Finished,
 }
 
-/// When the regimes change.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Pace {
-    Adaptive,
-    /// At every opportunity, with this many steps for the dense regime.
-    #[cfg(test)]
-    Restless(u64),
-}
-
 pub(crate) struct Enumeration {
     given: Env,
     priority: Priority,
     is_dynamic: bool,
-    pace: Pace,
     path: Path,
     regime: Regime,
     dense: Option<Dense>,
@@ -47,14 +38,13 @@ pub(crate) struct Enumeration {
 }
 
 impl Enumeration {
-    const FIRST_PATIENCE: u64 = 30_000;
+    const FIRST_PATIENCE: u64 = if STRESS { 5 } else { 30_000 };
 
     /// Runs the rules of `given`, which then stays at the bottom of the focus.
     pub fn new(
         given: Env,
         priority: Priority,
         is_dynamic: bool,
-        pace: Pace,
         focus: &mut Focus,
     ) -> Result<Self, Error> {
         focus.start(&given, priority)?;
@@ -65,7 +55,6 @@ impl Enumeration {
             given,
             priority,
             is_dynamic,
-            pace,
             path: Path::default(),
             regime: Regime::Finished,
             dense: None,
@@ -120,17 +109,17 @@ impl Enumeration {
         count: Option<&mut u64>,
         focus: &mut Focus,
     ) -> Result<bool, Error> {
-        let patience = match self.pace {
-            Pace::Adaptive => self.patience,
-            #[cfg(test)]
-            Pace::Restless(steps) => steps,
-        };
         let outcome = match &mut self.dense {
-            Some(dense) => dense.search(patience, count, focus)?,
+            Some(dense) => dense.search(self.patience, count, focus)?,
             None => dense::Outcome::Outgrown,
         };
         match outcome {
-            dense::Outcome::Solution => return Ok(true),
+            dense::Outcome::Solution => {
+                if STRESS {
+                    self.patience = 0;
+                }
+                return Ok(true);
+            }
             dense::Outcome::Exhausted if self.path.advance(self.path.len()) => {
                 self.dense.iter_mut().for_each(|dense| dense.restart(&self.path, 0, focus));
             }
@@ -173,13 +162,13 @@ impl Enumeration {
                 (true, true) => 4,
                 (false, _) => 16,
             };
-            allowance = match self.pace {
-                _ if !dense.fits(focus) => u64::MAX,
-                Pace::Adaptive => self.patience.saturating_mul(share * dense.ticks_per_step()),
-                #[cfg(test)]
-                Pace::Restless(_) => 0,
-            };
+            if dense.fits(focus) {
+                allowance = self.patience.saturating_mul(share * dense.ticks_per_step());
+            }
             self.patience = self.patience.saturating_add(self.patience / 2);
+            if STRESS && dense.fits(focus) {
+                (allowance, self.patience) = (0, self.turns % 8);
+            }
         }
         self.regime = Regime::Learning(learner.encoding.sat.ticks.saturating_add(allowance));
         Ok(())

@@ -12,6 +12,7 @@ use crate::error::Error;
 use crate::focus::{Focus, Priority};
 use crate::network::ChoiceId;
 use crate::sets::{Assumption, Env};
+use crate::stress::STRESS;
 
 pub(super) enum Outcome {
     Solution,
@@ -54,7 +55,7 @@ pub(crate) struct Learner {
 }
 
 impl Learner {
-    const CONFLICTS_PER_RESTART: u64 = 100;
+    const CONFLICTS_PER_RESTART: u64 = if STRESS { 1 } else { 100 };
     const LONGEST_RULE_GAP: u32 = 4096;
 
     pub fn new() -> Self {

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::conflicts::{Conflicts, Progress};
+use super::learning::Learner;
 use super::oracle::Oracle;
 use super::repairs::{AnyRepairs, SmallRepairs};
 use crate::error::Error;
@@ -13,9 +14,6 @@ use crate::sets::{Env, Envs, Sets};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     Conflicts,
-    /// Conflicts without listing the repairs first, which small problems never come to.
-    #[cfg(test)]
-    SingleConflicts,
     Repairs,
     MinimumRepairs,
     MaximalConsistent,
@@ -46,16 +44,16 @@ impl MinimalSets {
         max_size: usize,
         focus: &mut Focus,
     ) -> Result<Self, Error> {
-        let oracle = Oracle::new(given, &candidates, focus)?;
+        let oracle = Oracle::new(&mut Learner::new(), given, &candidates, focus)?;
         let method = match kind {
-            Kind::Repairs | Kind::MaximalConsistent if max_size >= candidates.len() => {
+            Kind::Repairs | Kind::MaximalConsistent if max_size == usize::MAX => {
                 Method::AnyRepairs(Box::new(AnyRepairs::new(oracle)))
             }
             Kind::Repairs | Kind::MaximalConsistent | Kind::MinimumRepairs => {
                 let stops = kind == Kind::MinimumRepairs;
                 Method::SmallRepairs(Box::new(SmallRepairs::new(oracle, max_size, stops)))
             }
-            _ => Method::Conflicts(Box::new(Conflicts::new(oracle, max_size))),
+            Kind::Conflicts => Method::Conflicts(Box::new(Conflicts::new(oracle, max_size))),
         };
         Ok(MinimalSets { kind, candidates, method, found: FxHashSet::default() })
     }
@@ -71,7 +69,7 @@ impl MinimalSets {
                 rest.find(|conflict| !self.found.contains(conflict))
             }
             Method::Conflicts(search) => {
-                match search.next(is_urgent, self.kind == Kind::Conflicts, focus)? {
+                match search.next(is_urgent, focus)? {
                     Progress::One(conflict) => {
                         self.found.insert(conflict.clone());
                         return Ok(Some(conflict));
@@ -84,6 +82,14 @@ impl MinimalSets {
         };
         let is_complemented = self.kind == Kind::MaximalConsistent;
         Ok(set.map(|set| if is_complemented { self.candidates.difference(&set) } else { set }))
+    }
+
+    /// After `next` has given a set: all the sets as independent families, if the search can tell.
+    pub fn factors(&mut self, focus: &mut Focus) -> Result<Option<Vec<Sets>>, Error> {
+        match &mut self.method {
+            Method::SmallRepairs(search) => search.factors(focus),
+            _ => Ok(self.compact().map(|all| vec![all.clone()])),
+        }
     }
 
     /// All the sets in compact form, if the search has come to know them that way.

@@ -5,6 +5,7 @@ mod counter;
 mod dense;
 mod encoding;
 mod enumeration;
+mod factors;
 mod learning;
 mod minimal;
 mod mirror;
@@ -13,6 +14,7 @@ mod path;
 mod repairs;
 mod sat;
 
-pub(crate) use enumeration::{Enumeration, Pace};
+pub(crate) use enumeration::Enumeration;
 pub(crate) use learning::Learner;
 pub(crate) use minimal::{Kind, MinimalSets};
+pub(crate) use oracle::possible;

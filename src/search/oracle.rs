@@ -22,11 +22,17 @@ pub(super) struct Oracle {
 }
 
 impl Oracle {
-    /// Runs the rules of `given`, which then stays at the bottom of the focus.
-    pub fn new(given: &Env, candidates: &Env, focus: &mut Focus) -> Result<Self, Error> {
-        let mut learner = Learner::new();
+    /// Takes `learner` over, and runs the rules of `given`, which then stays at the bottom of the
+    /// focus.
+    pub fn new(
+        learner: &mut Learner,
+        given: &Env,
+        candidates: &Env,
+        focus: &mut Focus,
+    ) -> Result<Self, Error> {
         focus.start(given, Priority::SmallestFirst)?;
         learner.begin(given.len(), candidates.clone(), Priority::SmallestFirst, true, focus)?;
+        let mut learner = std::mem::replace(learner, Learner::new());
         let candidates = candidates.iter().zip(learner.atoms(candidates, focus)).collect();
         Ok(Oracle { given: learner.atoms(given, focus), learner, candidates })
     }
@@ -80,10 +86,49 @@ impl Oracle {
         self.candidates.iter().filter(|&&(_, lit)| !sat.is_true(lit)).map(|&(a, _)| a).collect()
     }
 
-    /// Rules out the solutions that give up all of `repair`.
-    pub fn block(&mut self, repair: &Env) {
-        let mut clause = repair.iter().map(|assumption| self.lit(assumption)).collect();
+    /// Where `condition` is true, rules out the solutions that give up all of `repair`.
+    pub fn block(&mut self, repair: &Env, condition: Lit) {
+        let kept = repair.iter().map(|assumption| self.lit(assumption));
+        let mut clause = kept.chain([!condition]).collect();
         self.sat().add_clause(&mut clause);
+    }
+
+    /// After a solution: leaves in `wanted` the literals that no solution of the last question
+    /// has. They are then all false at level 1.
+    fn keep_impossible(&mut self, wanted: &mut Vec<Lit>, focus: &mut Focus) -> Result<(), Error> {
+        let mut before = usize::MAX;
+        // The first literal that is not false at level 1 is decided, so only the last round is idle.
+        let outcome = loop {
+            wanted.retain(|&lit| !self.sat().is_true(lit));
+            self.sat().backtrack(1);
+            if std::mem::replace(&mut before, wanted.len()) == wanted.len() {
+                break Ok(());
+            }
+            self.learner.prefer(wanted.clone());
+            if let Err(error) = self.resume(u64::MAX, focus) {
+                break Err(error);
+            }
+        };
+        self.sat().backtrack(1);
+        self.learner.prefer(Vec::new());
+        outcome
+    }
+
+    /// Sets at level 1 every decision that all solutions of `lits` agree on. Returns the other
+    /// decisions of one solution, or `None` if there is no solution.
+    pub fn settle_backbone(
+        &mut self,
+        lits: &[Lit],
+        focus: &mut Focus,
+    ) -> Result<Option<Vec<Lit>>, Error> {
+        let Answer::Consistent = self.check(lits, u64::MAX, focus)? else { return Ok(None) };
+        let encoding = &self.learner.encoding;
+        let mut model = encoding.sat.trail().to_vec();
+        model.retain(|&lit| encoding.is_always_open(lit) && encoding.sat.level_of(lit) > 1);
+        self.keep_impossible(&mut model.iter().map(|&lit| !lit).collect(), focus)?;
+        self.sat().propagate();
+        model.retain(|&lit| self.sat().is_open(lit));
+        Ok(Some(model))
     }
 
     /// Takes from `core` what it does not need, as far as `effort` ticks for each literal tell.
@@ -102,6 +147,27 @@ impl Oracle {
         }
         Ok(())
     }
+}
+
+/// The candidates that have a solution when added to `given`, or `None` if `given` has none.
+pub(crate) fn possible(
+    learner: &mut Learner,
+    given: &Env,
+    candidates: &Env,
+    focus: &mut Focus,
+) -> Result<Option<Env>, Error> {
+    let mut oracle = Oracle::new(learner, given, candidates, focus)?;
+    let mut impossible: Vec<Lit> = oracle.lits().collect();
+    let is_consistent = oracle.check(&[], u64::MAX, focus).and_then(|answer| match answer {
+        Answer::Consistent => oracle.keep_impossible(&mut impossible, focus).map(|()| true),
+        _ => Ok(false),
+    });
+    // No clause was added that the network does not imply, so what was learned can stay.
+    *learner = oracle.learner;
+    impossible.sort_unstable();
+    let possible =
+        oracle.candidates.iter().filter(|(_, lit)| impossible.binary_search(lit).is_err());
+    Ok(is_consistent?.then(|| possible.map(|&(assumption, _)| assumption).collect()))
 }
 
 /// Literals without a solution, on their way to being minimal.

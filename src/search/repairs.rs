@@ -1,11 +1,12 @@
 //! Minimal repairs: the minimal sets of candidates to give up so that the rest have a solution.
 
 use super::counter::Counter;
+use super::factors::factors;
 use super::oracle::{Answer, Core, Oracle};
 use super::sat::Lit;
 use crate::error::Error;
 use crate::focus::Focus;
-use crate::sets::Env;
+use crate::sets::{Env, Sets};
 
 /// All of them, one search each. Deciding every candidate true before anything else leaves false
 /// only those that cannot be added (Bacchus, Davies, Tsimpoukelli and Katsirelos, "Relaxation
@@ -30,7 +31,7 @@ impl AnyRepairs {
         };
         (self.is_started, self.is_finished) = (true, !matches!(answer, Answer::Consistent));
         let repair = (!self.is_finished).then(|| self.oracle.given_up());
-        repair.iter().for_each(|repair| self.oracle.block(repair));
+        repair.iter().for_each(|repair| self.oracle.block(repair, Lit::TRUE));
         Ok(repair)
     }
 }
@@ -57,16 +58,19 @@ pub(super) struct SmallRepairs {
     stops_at_minimum: bool,
     /// Whether the oracle stands at a solution of the demands as they are.
     at_solution: bool,
+    /// Where this is true, the repairs already given are ruled out.
+    listing: Lit,
 }
 
 impl SmallRepairs {
     /// The ticks for which a member of a conflict is doubted.
     const SHRINK_EFFORT: u64 = 100_000;
 
-    pub fn new(oracle: Oracle, max_size: usize, stops_at_minimum: bool) -> Self {
+    pub fn new(mut oracle: Oracle, max_size: usize, stops_at_minimum: bool) -> Self {
         let demands = oracle.lits().map(|lit| Demand { lit, limit: None }).collect();
         let (counters, deferred) = (Vec::new(), Vec::new());
         let max_size = max_size.min(oracle.candidates.len());
+        let listing = if stops_at_minimum { oracle.sat().add_var() } else { Lit::TRUE };
         let (size, at_solution) = (0, false);
         SmallRepairs {
             oracle,
@@ -77,6 +81,7 @@ impl SmallRepairs {
             max_size,
             stops_at_minimum,
             at_solution,
+            listing,
         }
     }
 
@@ -85,7 +90,7 @@ impl SmallRepairs {
             let answer = if std::mem::take(&mut self.at_solution) {
                 self.oracle.resume(u64::MAX, focus)?
             } else {
-                let lits: Vec<Lit> = self.demands.iter().map(|demand| demand.lit).collect();
+                let lits: Vec<Lit> = self.demanded().chain([self.listing]).collect();
                 self.oracle.check(&lits, u64::MAX, focus)?
             };
             match answer {
@@ -100,7 +105,7 @@ impl SmallRepairs {
                 _ if !self.deferred.is_empty() => self.demands.append(&mut self.deferred),
                 _ => {
                     let repair = self.oracle.given_up();
-                    self.oracle.block(&repair);
+                    self.oracle.block(&repair, self.listing);
                     self.at_solution = true;
                     if self.stops_at_minimum {
                         self.max_size = self.size;
@@ -110,6 +115,21 @@ impl SmallRepairs {
             }
         }
         Ok(None)
+    }
+
+    /// After `next` has given a minimum repair: all of them, as independent families. `None` if
+    /// that cannot be told from the clauses.
+    pub fn factors(&mut self, focus: &mut Focus) -> Result<Option<Vec<Sets>>, Error> {
+        if !self.stops_at_minimum || self.oracle.learner.needs_focus(focus) {
+            return Ok(None);
+        }
+        self.at_solution = false;
+        let demands: Vec<Lit> = self.demanded().collect();
+        factors(&mut self.oracle, &demands, focus).map(Some)
+    }
+
+    fn demanded(&self) -> impl Iterator<Item = Lit> {
+        self.demands.iter().map(|demand| demand.lit)
     }
 
     fn relax(&mut self, mut core: Vec<Lit>) {

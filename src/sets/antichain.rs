@@ -45,12 +45,6 @@ impl Antichain {
         self.subset_of(env).is_some()
     }
 
-    /// Whether `env` is a member, in which case no other member is a subset of it.
-    #[inline]
-    pub fn contains(&self, env: &Env) -> bool {
-        self.subset_of(env) == Some(env)
-    }
-
     /// Some member that is a subset of `env`.
     #[inline]
     pub fn subset_of(&self, env: &Env) -> Option<&Env> {

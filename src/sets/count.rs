@@ -67,3 +67,19 @@ impl fmt::Debug for Count {
         self.0.fmt(f)
     }
 }
+
+impl std::ops::Add<&Count> for Count {
+    type Output = Count;
+
+    fn add(self, other: &Count) -> Count {
+        Count(self.0 + &other.0)
+    }
+}
+
+impl std::ops::Mul<&Count> for Count {
+    type Output = Count;
+
+    fn mul(self, other: &Count) -> Count {
+        Count(self.0 * &other.0)
+    }
+}

@@ -152,7 +152,7 @@ proptest! {
         let mut model: Vec<Env> = Vec::new();
         for env in envs.iter().cloned().chain([Env::new()]) {
             let covered = model.iter().any(|member| member.is_subset(&env));
-            prop_assert_eq!(antichain.contains(&env), model.contains(&env));
+            prop_assert_eq!(antichain.subset_of(&env) == Some(&env), model.contains(&env));
             prop_assert_eq!(antichain.insert(env.clone()), !covered);
             if !covered {
                 model.retain(|member| !env.is_subset(member));

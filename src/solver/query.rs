@@ -7,7 +7,7 @@ use crate::explain::{self, Proof};
 use crate::focus::Priority;
 use crate::labels::{Labels, Scope};
 use crate::network::Node;
-use crate::search::Kind;
+use crate::search::{self, Kind};
 use crate::sets::{Assumption, Env, Sets};
 
 /// When a search runs which rules. All strategies find the same solutions.
@@ -180,6 +180,27 @@ impl<'a> Query<'a> {
         Solutions::new(self)
     }
 
+    /// Those of `candidates` that leave a solution when one of them is given too, or `None` if
+    /// there is no solution at all. A member of a choice is forced if its rivals are all missing.
+    ///
+    /// ```
+    /// let mut solver = suppose::Solver::new();
+    /// let mut cx = solver.root();
+    /// let (x, y) = (cx.var("x"), cx.var("y"));
+    /// let xs = cx.choose(x, 1..=3);
+    /// cx.choose(y, 1..=3);
+    /// cx.forbid("x < y", (x, y), |(x, y)| x >= y);
+    /// assert_eq!(solver.query().possible(xs.clone())?, Some([xs[0], xs[1]].into()));
+    /// # Ok::<(), suppose::Error>(())
+    /// ```
+    pub fn possible(
+        self,
+        candidates: impl IntoIterator<Item = Assumption>,
+    ) -> Result<Option<Env>, Error> {
+        let Solver { focus, learner, .. } = self.solver;
+        search::possible(learner, &self.scope.given, &candidates.into_iter().collect(), focus)
+    }
+
     /// The minimal sets of `candidates` that have no solution when given. If there is none even
     /// without them, the one conflict is the empty set.
     pub fn conflicts(self, candidates: impl IntoIterator<Item = Assumption>) -> SetStream<'a> {
@@ -187,7 +208,7 @@ impl<'a> Query<'a> {
     }
 
     /// The minimal sets of `candidates` to give up so that the rest have a solution. With
-    /// [`max_size`](Self::max_size) below the number of candidates, the smallest come first.
+    /// [`max_size`](Self::max_size), the smallest come first.
     pub fn repairs(self, candidates: impl IntoIterator<Item = Assumption>) -> SetStream<'a> {
         self.stream(Kind::Repairs, candidates)
     }
@@ -208,11 +229,7 @@ impl<'a> Query<'a> {
         self.stream(Kind::MaximalConsistent, candidates)
     }
 
-    pub(crate) fn stream(
-        self,
-        kind: Kind,
-        candidates: impl IntoIterator<Item = Assumption>,
-    ) -> SetStream<'a> {
+    fn stream(self, kind: Kind, candidates: impl IntoIterator<Item = Assumption>) -> SetStream<'a> {
         SetStream::new(self, kind, candidates.into_iter().collect::<Env>())
     }
 }

@@ -7,6 +7,7 @@ use crate::budget::{Budget, Meter};
 use crate::error::Error;
 use crate::search::{Kind, MinimalSets};
 use crate::sets::{Env, Sets};
+use crate::stress::STRESS;
 
 /// Conflicts, repairs or maximal consistent sets, each once, found as they are asked for.
 ///
@@ -33,27 +34,54 @@ pub struct SetStream<'a> {
     kind: Kind,
     candidates: Env,
     search: Option<MinimalSets>,
-    has_given: bool,
+    /// The sets found so far, of which the iterator has given `taken`.
+    listed: Vec<Env>,
+    taken: usize,
     has_failed: bool,
 }
 
 impl<'a> SetStream<'a> {
+    /// So many sets are quicker to list than to factor.
+    const FEW: usize = if STRESS { 1 } else { 64 };
+
     pub(super) fn new(query: Query<'a>, kind: Kind, candidates: Env) -> Self {
-        SetStream { query, kind, candidates, search: None, has_given: false, has_failed: false }
+        SetStream {
+            query,
+            kind,
+            candidates,
+            search: None,
+            listed: Vec::new(),
+            taken: 0,
+            has_failed: false,
+        }
     }
 
-    /// The sets that have not been taken yet. If none has, conflicts come in compact form, and
-    /// can be counted though they are far too many to list.
+    /// All the sets, those already taken included. Conflicts and minimum repairs come in compact
+    /// form where they can, and may then be counted though they are far too many to list.
     pub fn into_sets(mut self) -> Result<Sets, Error> {
-        let mut listed = Vec::new();
-        let sets = loop {
-            let Some(set) = self.advance(false)? else { break listed.into_iter().collect() };
-            listed.push(set);
-            if let Some(all) = self.compact().filter(|_| !self.has_given) {
-                break all.clone();
+        let factors = self.factors()?;
+        match <[Sets; 1]>::try_from(factors) {
+            Ok([sets]) => Ok(sets),
+            Err(factors) => Sets::product_of(factors, self.query.solver.focus.meter.budget()),
+        }
+    }
+
+    /// All the sets, as families over disjoint assumptions: each set is the union of one member of
+    /// every family. Minimum repairs are split so, where they are many and no rule is involved.
+    pub fn factors(&mut self) -> Result<Vec<Sets>, Error> {
+        let factors = loop {
+            if self.advance(false)?.is_none() {
+                break vec![self.listed.iter().cloned().collect()];
+            }
+            if self.listed.len() >= Self::FEW
+                && let Some(search) = &mut self.search
+                && let Some(factors) = search.factors(&mut self.query.solver.focus)?
+            {
+                break factors;
             }
         };
-        Ok(Sets::complete_if(sets, self.solver().is_complete()))
+        let is_complete = self.solver().is_complete();
+        Ok(factors.into_iter().map(|sets| sets.complete_if(is_complete)).collect())
     }
 
     /// All the sets, those taken included, if the search has come to know them in compact form.
@@ -72,7 +100,7 @@ impl<'a> SetStream<'a> {
         self.query.solver
     }
 
-    fn advance(&mut self, is_urgent: bool) -> Result<Option<Env>, Error> {
+    fn advance(&mut self, is_urgent: bool) -> Result<Option<()>, Error> {
         let _span = tracing::debug_span!("minimal sets").entered();
         let Query { solver, scope, max_size, .. } = &mut self.query;
         let (focus, kind) = (&mut solver.focus, self.kind);
@@ -89,7 +117,7 @@ impl<'a> SetStream<'a> {
                 )?)
             }
         };
-        search.next(is_urgent, focus)
+        Ok(search.next(is_urgent, focus)?.map(|set| self.listed.push(set)))
     }
 }
 
@@ -97,10 +125,14 @@ impl Iterator for SetStream<'_> {
     type Item = Result<Env, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let next = (!self.has_failed).then(|| self.advance(true).transpose())??;
-        self.has_failed = next.is_err();
-        self.has_given |= next.is_ok();
-        Some(next)
+        if self.taken == self.listed.len()
+            && let Err(error) = (!self.has_failed).then(|| self.advance(true).transpose())??
+        {
+            self.has_failed = true;
+            return Some(Err(error));
+        }
+        self.taken += 1;
+        Some(Ok(self.listed[self.taken - 1].clone()))
     }
 }
 

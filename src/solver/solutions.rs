@@ -7,7 +7,7 @@ use crate::budget::{Budget, Meter};
 use crate::error::{Error, RuleFailure};
 use crate::focus::Priority;
 use crate::labels::{Labels, Scope};
-use crate::search::{Enumeration, Pace};
+use crate::search::Enumeration;
 use crate::sets::Env;
 
 /// The solutions of a [`Query`], found one at a time.
@@ -31,7 +31,6 @@ use crate::sets::Env;
 #[must_use = "no solution is sought until one is asked for"]
 pub struct Solutions<'a> {
     query: Query<'a>,
-    pub(crate) pace: Pace,
     search: Option<Enumeration>,
     /// Whether a solution was found but not handed out.
     is_owed: bool,
@@ -40,7 +39,7 @@ pub struct Solutions<'a> {
 
 impl<'a> Solutions<'a> {
     pub(super) fn new(query: Query<'a>) -> Self {
-        Solutions { query, pace: Pace::Adaptive, search: None, is_owed: false, found: 0 }
+        Solutions { query, search: None, is_owed: false, found: 0 }
     }
 
     /// The next solution, or `None` once it is proved that there are no more.
@@ -118,7 +117,7 @@ impl<'a> Solutions<'a> {
                     Strategy::Atms | Strategy::Hybrid => Priority::SmallestFirst,
                 };
                 let is_dynamic = *order == Order::Dynamic;
-                unstarted.insert(Enumeration::new(given, priority, is_dynamic, self.pace, focus)?)
+                unstarted.insert(Enumeration::new(given, priority, is_dynamic, focus)?)
             }
         };
         search.next(learner, is_counting.then_some(&mut self.found), focus)

@@ -1,6 +1,5 @@
 //! Tests of the engine through its public API.
 
-mod checker;
-mod guarantees;
-mod oracle;
-mod program;
+mod large;
+mod papers;
+mod random;

@@ -4,11 +4,16 @@ use std::fmt::{self, Display};
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
+use suppose::{Budget, Error};
+
 use super::failure::Failure;
 use super::output::Output;
 
 /// How many members text shows by default. So many are also sent at once, without buffering.
 const SHOWN: u64 = 20;
+/// Members between two looks at the budget, and how long known members are printed regardless.
+const CHECK_INTERVAL: u64 = 32;
+const GRACE: Duration = Duration::from_millis(100);
 const FLUSH_INTERVAL: Duration = Duration::from_millis(100);
 
 /// A member of a list. `Display` gives its line of text.
@@ -30,6 +35,8 @@ pub struct List<'a> {
     key: &'static str,
     /// In decimal, since it can be of any size.
     total: Option<String>,
+    /// Whether `total` is only how many were found.
+    is_partial: bool,
     is_whole_answer: bool,
     found: u64,
     last_flush: Instant,
@@ -43,7 +50,15 @@ impl Output {
             self.buffer.push(b'[');
         }
         let last_flush = Instant::now();
-        Ok(List { output: self, key, total: None, is_whole_answer: true, found: 0, last_flush })
+        Ok(List {
+            output: self,
+            key,
+            total: None,
+            is_partial: false,
+            is_whole_answer: true,
+            found: 0,
+            last_flush,
+        })
     }
 }
 
@@ -74,6 +89,33 @@ impl List<'_> {
             }
         }
         self.finish(Ok(()))
+    }
+
+    /// Prints members that are already known, `count` of them. Unless the search that found them
+    /// `is_complete` there may be more, perhaps because it was `stopped`. Listing is stopped by the
+    /// budget too, but only after the first members, so that a late answer is not lost.
+    pub fn print_known<M: Member>(
+        mut self,
+        count: impl Display,
+        is_complete: bool,
+        stopped: Option<Error>,
+        members: impl Iterator<Item = M>,
+        budget: &Budget,
+    ) -> Result<(), Failure> {
+        (self.total, self.is_partial) = (Some(count.to_string()), !is_complete);
+        let (mut members, start) = (members.fuse(), Instant::now());
+        while self.wants_more()
+            && let Some(member) = members.next()
+        {
+            self.push(&member)?;
+            if self.found.is_multiple_of(CHECK_INTERVAL)
+                && start.elapsed() > GRACE
+                && let Err(error) = budget.check()
+            {
+                return self.finish(Err(error.into()));
+            }
+        }
+        self.finish(stopped.map_or(Ok(()), |error| Err(error.into())))
     }
 
     pub fn wants_more(&self) -> bool {
@@ -116,8 +158,9 @@ impl List<'_> {
             (Some(total), None) if options.count => total.clone(),
             _ => self.found.to_string(),
         };
-        let complete =
-            outcome.is_ok() && (self.wants_more() || self.total.as_ref() == Some(&count));
+        let complete = outcome.is_ok()
+            && !self.is_partial
+            && (self.wants_more() || self.total.as_ref() == Some(&count));
         let summary = self.summary(&count, complete, outcome.is_err());
         self.output.note_complete(complete);
         self.output.line(summary)?;
@@ -144,8 +187,10 @@ impl List<'_> {
         };
         let found = match &self.total {
             _ if complete => return counted(count),
-            Some(total) => format!("{count} of {}", counted(total)),
-            None => format!("{}, and there may be more", counted(count)),
+            Some(total) if !self.is_partial && total != count => {
+                format!("{count} of {}", counted(total))
+            }
+            _ => format!("{}, and there may be more", counted(count)),
         };
         let advice = match (self.output.options.limit, &self.total) {
             _ if was_stopped => "incomplete: the run stopped early",

@@ -4,6 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{ClauseId, GROUP, HEADER, Lit, Reason, Sat};
+use crate::stress::STRESS;
 
 #[derive(Clone)]
 pub(super) struct Memory {
@@ -14,14 +15,14 @@ pub(super) struct Memory {
 
 impl Memory {
     pub fn new() -> Self {
-        Memory { learned: Vec::new(), limit: 1500 }
+        Memory { learned: Vec::new(), limit: if STRESS { 2 } else { 1500 } }
     }
 }
 
 impl Sat {
-    const LIMIT_STEP: usize = 100;
+    const LIMIT_STEP: usize = if STRESS { 1 } else { 100 };
     /// Clauses that join this few levels are kept for good.
-    const CLOSE_GLUE: u32 = 2;
+    const CLOSE_GLUE: u32 = if STRESS { 0 } else { 2 };
 
     pub(super) fn note_use(&mut self, id: ClauseId) {
         self.arena[id as usize + 2] = Lit(self.conflicts as u32);

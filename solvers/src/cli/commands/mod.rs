@@ -2,6 +2,7 @@
 
 mod compare;
 mod completions;
+mod diagnose;
 mod generalize;
 mod puzzles;
 
@@ -9,6 +10,7 @@ use super::{Failure, Session};
 
 #[derive(Debug, clap::Subcommand)]
 pub enum Command {
+    Diagnose(diagnose::Diagnose),
     Queens(puzzles::Queens),
     Parity(puzzles::Parity),
     Compare(compare::Compare),
@@ -19,6 +21,7 @@ pub enum Command {
 impl Command {
     pub fn run(self, session: &mut Session) -> Result<(), Failure> {
         match self {
+            Command::Diagnose(command) => command.run(session),
             Command::Queens(command) => command.run(session),
             Command::Parity(command) => command.run(session),
             Command::Compare(command) => command.run(session),

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
+use sha2::{Digest, Sha256};
 
 use crate::{InputError, Source};
 
@@ -71,7 +72,7 @@ pub(crate) fn assert_robust<T: Debug>(
 }
 
 /// The real files of one kind; none, with a notice, where they are absent.
-fn real_files(folder: &str, extension: &str) -> Vec<PathBuf> {
+pub(crate) fn real_files(folder: &str, extension: &str) -> Vec<PathBuf> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data").join(folder);
     let Ok(entries) = folder.read_dir() else {
         let notice = format!("skipped: there is no {}\n", folder.display());
@@ -84,7 +85,25 @@ fn real_files(folder: &str, extension: &str) -> Vec<PathBuf> {
     paths
 }
 
-fn expected(path: PathBuf) -> Option<serde_json::Value> {
+/// Asserts that `sets` are the family that an expected answer gives by its size and hash.
+#[track_caller]
+pub(crate) fn assert_family<T: ToString>(
+    sets: impl IntoIterator<Item = Vec<T>>,
+    expected: &serde_json::Value,
+    what: &str,
+) {
+    let line = |set: Vec<T>| {
+        let mut members: Vec<String> = set.iter().map(T::to_string).collect();
+        members.sort();
+        members.join("\t") + "\n"
+    };
+    let mut lines: Vec<String> = sets.into_iter().map(line).collect();
+    lines.sort();
+    assert_eq!(lines.len(), expected["count"], "{what}");
+    assert_eq!(format!("{:x}", Sha256::digest(lines.concat())), expected["sha256"], "{what}");
+}
+
+pub(crate) fn expected(path: PathBuf) -> Option<serde_json::Value> {
     Some(serde_json::from_slice(&std::fs::read(path).ok()?).unwrap())
 }
 

@@ -204,12 +204,24 @@ impl Examiner {
         assert_eq!(sorted(found), expected, "{asked:?} in {program:?}");
     }
 
+    fn possible(&mut self) {
+        let (given, candidates) = (self.given(), self.dice.subset(self.loaded.assumable(), 2));
+        let list = self.loaded.assumptions(candidates);
+        let possible = self.ask(given, |query| query.possible(list.clone()), |_| {});
+        let Loaded { program, solver, .. } = &self.loaded;
+        let is_consistent = |env: u32| !program.solutions(env).is_empty();
+        let expected = mask(atoms(candidates).filter(|atom| is_consistent(given | 1 << atom)));
+        let possible = possible.map(|env| env_mask(&env, solver.network()));
+        assert_eq!(possible, is_consistent(given).then_some(expected), "{given} in {program:?}");
+    }
+
     fn any_question(&mut self) {
-        match self.dice.below(6) {
+        match self.dice.below(7) {
             0 | 1 => self.label(),
             2 => self.why(),
             _ if self.loaded.program.may_choose_under_a_case() => self.why(),
             3 | 4 => self.solutions(),
+            5 => self.possible(),
             _ => self.minimal_sets(),
         }
     }

@@ -42,11 +42,18 @@ fn the_paths_across_a_grid_are_counted() {
 #[test]
 fn a_stopped_label_keeps_what_it_proved() {
     let (mut solver, corner) = grid(4);
-    let stopped = solver.query().budget(Budget::new().rule_runs(47)).label(corner);
-    assert!(matches!(stopped, Err(Error::OutOfRuleRuns)));
-    let (partial, whole) = (solver.proved_so_far(), solver.query().label(corner).unwrap());
-    assert!(!partial.is_complete() && partial.iter().all(|env| whole.contains(&env)));
+    let mut cx = solver.root();
+    let extra = cx.class("extra");
+    cx.assume(extra, ());
+    cx.rule("one step past the shortest paths", (corner, extra), |_, _| Err("no".into()));
+    let Err(Error::Rule(failure)) = solver.query().label(corner) else { panic!() };
+    let partial = solver.proved_so_far();
+    assert!(!partial.is_complete() && partial.iter().all(|env| env.len() == 6));
     assert_eq!(partial.count(), 20);
+
+    assert!(solver.skip(&failure));
+    let whole = solver.query().label(corner).unwrap();
+    assert!(!whole.is_complete() && whole.count() == 184);
 }
 
 #[test]

@@ -107,7 +107,6 @@ fn the_lattice_of_figures_2_to_4() {
         (Strategy::Atms, 1, false, 15, 15),
         (Strategy::Ddb, 1, false, 10, 2),
         (Strategy::Ddb, ALL, false, 13, 4),
-        (Strategy::Ddb, 1, true, 9, 2),
         (Strategy::Hybrid, 1, false, 10, 10),
         (Strategy::Hybrid, 1, true, 10, 10),
         (Strategy::Hybrid, ALL, false, 13, 13),

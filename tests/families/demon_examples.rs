@@ -1,5 +1,8 @@
 //! The worked examples of Feldman and Rich, and the uses that rule files make of demons.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use suppose::equality::{Match, Pattern};
 use suppose::terms::Term;
 use suppose::{Budget, Class, Error};
@@ -150,6 +153,31 @@ fn endless_demons_meet_the_budget() {
     world.rewrite("f(X)", "f(s(X))");
     let result = world.solver.query().budget(Budget::new().rule_runs(200)).saturate();
     assert!(matches!(result, Err(Error::OutOfRuleRuns)));
+}
+
+#[test]
+fn work_that_is_cancelled_halfway_is_done_again() {
+    for by_labels in [false, true] {
+        let mut world = World::with(&[], &[]);
+        (0..5_000).for_each(|i| world.fact(&format!("p(g({i}))"), ""));
+        let (matches, flag) = (world.watch(term("f(X)")), Arc::new(AtomicBool::new(false)));
+        let (equality, raised, env) = (world.equality, Arc::clone(&flag), world.env(1));
+        let assumed = world.solver.network().assumed(world.assumptions[0]);
+        world.solver.root().rule("cancel", assumed, move |cx, ()| {
+            raised.store(true, Ordering::Relaxed);
+            equality.equate(cx, term("f"), term("g"));
+            Ok(())
+        });
+        let query = world.solver.query().budget(Budget::new().cancel_on(flag));
+        let result =
+            if by_labels { query.saturate() } else { query.given(&env).context().map(drop) };
+        assert!(matches!(result, Err(Error::Cancelled)));
+        let count = match by_labels {
+            true => world.found(matches, "X").len(),
+            false => world.solver.query().given(&env).context().unwrap().values(matches).count(),
+        };
+        assert_eq!(count, 5_000);
+    }
 }
 
 #[test]

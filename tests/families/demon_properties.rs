@@ -30,6 +30,48 @@ fn conditions() -> impl Strategy<Value = Vec<Condition>> {
     prop_oneof![prop::collection::vec(condition.clone(), 1), prop::collection::vec(condition, 2)]
 }
 
+type Dice = (Term, Mask, u8);
+
+/// A term like `pattern`, with other constants and some subterms named by an equality.
+fn near(
+    pattern: &Term,
+    dice: &mut impl Iterator<Item = Dice>,
+    program: &mut Vec<(Mask, Statement)>,
+) -> Term {
+    let (constant, mask, roll) = dice.next().unwrap();
+    if pattern.parts().is_empty() {
+        return if pattern.is_ground() && roll < 2 { pattern.clone() } else { constant };
+    }
+    let operator =
+        if pattern.operator().is_ground() { pattern.operator().clone() } else { term("g") };
+    let compound =
+        Term::compound(operator, pattern.arguments().iter().map(|part| near(part, dice, program)));
+    if roll > 0 {
+        return compound;
+    }
+    program.push((mask, Statement::Equal([constant.clone(), compound])));
+    constant
+}
+
+/// Conditions, and a program that nearly meets them. One that is wholly random seldom would.
+fn problems() -> impl Strategy<Value = (Vec<(Mask, Statement)>, Vec<Condition>)> {
+    let dice = prop::collection::vec((constants(), masks(), 0..4u8), 13);
+    (programs(), conditions(), dice).prop_flat_map(|(mut program, conditions, dice)| {
+        program.truncate(7);
+        let dice = &mut dice.into_iter().cycle();
+        for condition in &conditions {
+            let mut near = |pattern| near(pattern, dice, &mut program);
+            let statement = match condition {
+                Condition::Present(pattern) => Statement::Mention(near(pattern)),
+                Condition::Fact(pattern) => Statement::Fact(near(pattern)),
+                Condition::Equal(left, right) => Statement::Equal([near(left), near(right)]),
+            };
+            program.push((dice.next().unwrap().1, statement));
+        }
+        (Just(program).prop_shuffle(), Just(conditions))
+    })
+}
+
 /// A demon's conditions, and the environment in which it is in force.
 struct Demon {
     conditions: Vec<Condition>,
@@ -143,11 +185,11 @@ fn tell(
 }
 
 proptest! {
-    #![proptest_config(config(300))]
+    #![proptest_config(config(150))]
 
     #[test]
-    fn matches_are_exact_in_any_order(program in programs(), conditions in conditions(), mask in masks(), at in 0..12usize, asks in any::<u16>()) {
-        let (demon, ask) = (Demon { conditions, mask }, |place: usize| asks >> place & 1 == 1);
+    fn matches_are_exact_in_any_order((program, conditions) in problems(), mask in masks(), at in 0..12usize, asks in any::<u16>()) {
+        let (demon, ask) = (Demon { conditions, mask }, |place: usize| asks >> (place % 16) & 1 == 1);
         let mut by_labels = World::new(ASSUMPTIONS);
         let labelled = tell(&mut by_labels, &program, &demon, at, |world, place| {
             if ask(place) {
@@ -179,7 +221,7 @@ proptest! {
     }
 
     #[test]
-    fn each_solution_has_its_matches(program in programs(), conditions in conditions(), mask in masks()) {
+    fn each_solution_has_its_matches((program, conditions) in problems(), mask in masks()) {
         let demon = Demon { conditions, mask };
         let expected = ["AC", "AD", "BC", "BD"].map(|letters| demon.expected(&program, crate::world::mask(letters)));
         for strategy in [Control::Atms, Control::Ddb, Control::Hybrid] {

@@ -176,14 +176,19 @@ pub fn ground_terms() -> impl Strategy<Value = Term> + Clone {
     terms(&["a", "b", "c", "a", "b", "0", "1"], &["f", "f", "g"])
 }
 
+pub fn constants() -> impl Strategy<Value = Term> {
+    prop::sample::select(&["a", "b", "c", "0"]).prop_map(term)
+}
+
 pub fn programs() -> impl Strategy<Value = Vec<(Mask, Statement)>> {
     let statement = prop_oneof![
-        12 => [ground_terms(), ground_terms()].prop_map(Statement::Equal),
-        1 => Just(Statement::Equal([term("f"), term("g")])),
-        1 => prop::collection::vec(ground_terms(), 2..4).prop_map(Statement::Distinct),
-        3 => ground_terms().prop_map(Statement::Mention),
-        5 => ground_terms().prop_map(Statement::Fact),
-    ];
+            8 => [ground_terms(), ground_terms()].prop_map(Statement::Equal),
+    8 => [constants(), constants()].prop_map(Statement::Equal),
+            1 => Just(Statement::Equal([term("f"), term("g")])),
+            1 => prop::collection::vec(ground_terms(), 2..4).prop_map(Statement::Distinct),
+            3 => ground_terms().prop_map(Statement::Mention),
+            5 => ground_terms().prop_map(Statement::Fact),
+        ];
     let nogood = (masks(), masks()).prop_map(|(a, b)| ((a | b).max(1), Statement::False));
     prop::collection::vec(prop_oneof![20 => (masks(), statement), 1 => nogood], 1..12)
 }

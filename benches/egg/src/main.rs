@@ -7,7 +7,10 @@ mod algebra;
 mod timing;
 
 use algebra::{Algebra, LAWS, term};
-use egg::{EGraph, Id, MultiPattern, Pattern, RecExpr, Rewrite, Runner, SymbolLang};
+use egg::{
+    ConditionalApplier, EGraph, Id, Pattern, RecExpr, Rewrite, Runner, Subst, Symbol, SymbolLang,
+    Var,
+};
 use suppose::terms::Term;
 use suppose::{Assumption, Env, Sets};
 use timing::fastest;
@@ -67,13 +70,21 @@ struct ForEgg {
 impl ForEgg {
     fn new(problem: &Problem) -> Self {
         let rewrite = |(name, right, condition): (&str, &str, Option<&str>)| {
-            let [left, right] = [name, right].map(|text| lisp(&term(text)));
-            let Some(condition) = condition.map(|text| lisp(&term(text))) else {
-                let side = |text: String| text.parse::<Pattern<SymbolLang>>().expect("a pattern");
-                return Rewrite::new(name, side(left), side(right));
+            let pattern =
+                |text| lisp(&term(text)).parse::<Pattern<SymbolLang>>().expect("a pattern");
+            let Some(condition) = condition.map(term) else {
+                return Rewrite::new(name, pattern(name), pattern(right));
             };
-            let side = |text: String| text.parse::<MultiPattern<SymbolLang>>().expect("patterns");
-            Rewrite::new(name, side(format!("?e = {left}, ?c = {condition}")), side(format!("?e = {right}")))
+            let operator = Symbol::from(condition.operator().to_string());
+            let argument: Var = lisp(&condition.arguments()[0]).parse().expect("a variable");
+            let condition = move |graph: &mut EGraph<SymbolLang, ()>, _: Id, values: &Subst| {
+                graph.lookup(SymbolLang::new(operator, vec![values[argument]])).is_some()
+            };
+            Rewrite::new(
+                name,
+                pattern(name),
+                ConditionalApplier { condition, applier: pattern(right) },
+            )
         };
         let expression = |term: &Term| lisp(term).parse().expect("an expression");
         ForEgg {
@@ -103,7 +114,8 @@ fn chosen<T>(items: &[T], combination: usize) -> impl Iterator<Item = &T> {
 fn main() {
     let problem = problem();
     let (our_time, (assumptions, labels)) = fastest(20, || (), |()| ours(&problem));
-    let every_combination = |egg: &mut ForEgg| Vec::from_iter((0..1 << CONDITIONS).map(|c| egg.saturate(c)));
+    let every_combination =
+        |egg: &mut ForEgg| Vec::from_iter((0..1 << CONDITIONS).map(|c| egg.saturate(c)));
     let (egg_time, answers) = fastest(3, || ForEgg::new(&problem), every_combination);
     for (combination, answer) in answers.iter().enumerate() {
         let env: Env = chosen(&assumptions, combination).copied().collect();

@@ -176,6 +176,9 @@ impl Labels {
             None if self.rules_have_run => return Ok(Sets::default()),
             None => {}
         }
+        if cfg!(suppose_lists_only) {
+            self.lists.advance(focus, u64::MAX)?;
+        }
         let mut effort = Self::FIRST_EFFORT + 64 * u64::from(focus.network().justification_count());
         loop {
             let exploded = effort > Self::EXPLOSION;

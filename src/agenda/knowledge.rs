@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::cx::Cx;
@@ -38,7 +38,7 @@ pub(crate) struct Rule {
 
 impl Rule {
     pub fn runs(&self) -> usize {
-        self.done.pairs.len() + self.done.longer.len()
+        self.done.count
     }
 
     pub fn is_keyed(&self) -> bool {
@@ -49,33 +49,38 @@ impl Rule {
 /// The tuples that a rule has completed on.
 #[derive(Default)]
 pub(super) struct Done {
-    pairs: FxHashSet<[Node; 2]>,
+    count: usize,
+    /// Tuples of up to two nodes. Those whose last nodes are neighbours share a word.
+    short: FxHashMap<[u32; 2], u32>,
     longer: FxHashSet<Box<[Node]>>,
 }
 
 impl Done {
-    fn padded(nodes: &[Node]) -> Option<[Node; 2]> {
-        match *nodes {
-            [] => Some([Node::FALSE; 2]),
-            [a] => Some([a, a]),
-            [a, b] => Some([a, b]),
-            _ => None,
-        }
+    #[inline]
+    fn word_and_bit(nodes: &[Node]) -> Option<([u32; 2], u32)> {
+        let [first, last] = match *nodes {
+            [] => [0, 0],
+            [only] => [0, only.0],
+            [first, last] => [first.0, last.0],
+            _ => return None,
+        };
+        Some(([first, last / u32::BITS], 1 << (last % u32::BITS)))
     }
 
     #[inline]
     pub fn contains(&self, nodes: &[Node]) -> bool {
-        match Self::padded(nodes) {
-            Some(pair) => self.pairs.contains(&pair),
+        match Self::word_and_bit(nodes) {
+            Some((word, bit)) => self.short.get(&word).is_some_and(|bits| bits & bit != 0),
             None => self.longer.contains(nodes),
         }
     }
 
     fn insert(&mut self, nodes: &[Node]) {
-        match Self::padded(nodes) {
-            Some(pair) => self.pairs.insert(pair),
-            None => self.longer.insert(nodes.into()),
-        };
+        self.count += 1;
+        match Self::word_and_bit(nodes) {
+            Some((word, bit)) => *self.short.entry(word).or_default() |= bit,
+            None => _ = self.longer.insert(nodes.into()),
+        }
     }
 }
 

@@ -96,7 +96,9 @@ impl Demand {
                 self.register(id, network, store);
             }
         }
-        for assumption in network.all_assumptions().skip(self.read.assumptions) {
+        for assumption in
+            (self.read.assumptions as u32..network.assumptions.len() as u32).map(Assumption)
+        {
             if self.wanted[network.atom(assumption).index()] {
                 Self::seed(assumption, network, scope, store);
             }

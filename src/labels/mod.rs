@@ -37,8 +37,8 @@ impl Labels {
     /// The steps that the lists get before diagrams are first tried, besides a few for each
     /// justification.
     const FIRST_EFFORT: u64 = 1 << 22;
-    /// Past this effort the lists are filling the memory, and diagrams get the larger share.
-    const EXPLOSION: u64 = 1 << 26;
+    /// Past this effort the lists are filling the memory, and diagrams get an equal share.
+    const EXPLOSION: u64 = 1 << 29;
     /// How many environments may teach us something before the list of them is drawn up again.
     const LESSONS_PER_ROUND: usize = 16;
 
@@ -181,25 +181,20 @@ impl Labels {
         }
         let mut effort = Self::FIRST_EFFORT + 64 * u64::from(focus.network().justification_count());
         loop {
-            let exploded = effort > Self::EXPLOSION;
-            let (for_lists, for_diagrams) =
-                if exploded { (effort / 16, effort) } else { (effort, effort / 16) };
-            if self.lists.advance(focus, if STRESS { for_lists >> 17 } else { for_lists })? {
+            let for_diagrams = if effort > Self::EXPLOSION { effort } else { effort / 32 };
+            if self.lists.advance(focus, if STRESS { effort >> 17 } else { effort })? {
                 self.rules_have_run = true;
                 return Ok(goal.map(|goal| self.lists.read(goal)).unwrap_or_default());
             }
             // Diagrams know only justifications, and a labeller records none.
             let scope = &self.lists.scope;
-            if !self.rules_have_run && !self.lists.has_family(focus, true) {
-                self.rules_have_run = cover::run_all_rules(scope, for_diagrams, focus)?;
-            }
+            self.rules_have_run = !self.lists.has_family(focus, true)
+                && (self.rules_have_run || cover::run_all_rules(scope, for_diagrams, focus)?);
             if self.rules_have_run && !self.lists.has_family(focus, true) {
                 let Some(goal) = goal else { return Ok(Sets::default()) };
                 if let Some(label) = cone::compile(&[goal], scope, for_diagrams, focus)? {
                     return Ok(label);
                 }
-            } else if self.lists.has_family(focus, true) {
-                self.rules_have_run = false;
             }
             effort = effort.saturating_mul(2);
         }

@@ -157,13 +157,9 @@ impl Enumeration {
             dense.hand_over(&mut self.path, !self.is_dynamic, focus);
             focus.knowledge.stats.switches += 1;
             self.turns += 1;
-            let share = match (dense.is_pairwise(), self.is_dynamic) {
-                (true, false) => 1,
-                (true, true) => 4,
-                (false, _) => 16,
-            };
             if dense.fits(focus) {
-                allowance = self.patience.saturating_mul(share * dense.ticks_per_step());
+                allowance =
+                    self.patience.saturating_mul(dense.ticks_owed_per_step(self.is_dynamic));
             }
             self.patience = self.patience.saturating_add(self.patience / 2);
             if STRESS && dense.fits(focus) {
@@ -201,12 +197,10 @@ impl Enumeration {
             learning::Outcome::Solution => {
                 let network = focus.network();
                 for lit in learner.decisions(floor) {
-                    let owner = |holds| Some((learner.encoding.owner(lit.signed(holds))?, holds));
-                    let (node, holds) =
-                        owner(true).or(owner(false)).expect("decisions are on nodes");
+                    let node = learner.encoding.owner(lit).expect("decisions are on nodes");
                     // Cases come last, and are the only members that are no data.
                     if network.class_of(node).is_some() {
-                        self.path.push(node, holds);
+                        self.path.push(node);
                     }
                 }
                 self.at_solution = true;

@@ -55,7 +55,7 @@ pub(crate) struct Learner {
 }
 
 impl Learner {
-    const CONFLICTS_PER_RESTART: u64 = if STRESS { 1 } else { 100 };
+    const CONFLICTS_PER_RESTART: u64 = if STRESS { 1 } else { 300 };
     const LONGEST_RULE_GAP: u32 = 4096;
 
     pub fn new() -> Self {
@@ -269,12 +269,14 @@ impl Learner {
             self.cursor += 1;
         }
         while self.is_dynamic {
-            let lit = self.encoding.sat.most_active()?;
+            // Making a choice settles more than ruling one of its members out.
+            let phase = self.encoding.sat.most_active()?;
+            let lit = phase.signed(self.encoding.owner(phase).is_some());
             if self.encoding.is_always_open(lit) {
                 return Some(lit);
             }
             self.mirror.unwind(&mut self.encoding, focus);
-            let node = self.encoding.owner(lit).or(self.encoding.owner(!lit));
+            let node = self.encoding.owner(lit);
             if node.and_then(|node| active_member(node, focus)).is_some() {
                 return Some(lit);
             }
@@ -318,7 +320,7 @@ impl Learner {
             Some(network.describe_assumption(assumption))
         };
         tracing::debug!(
-            assumption = describe(lit).or_else(|| Some(format!("not {}", describe(!lit)?))),
+            assumption = describe(lit),
             depth = self.encoding.sat.level() - 1,
             "choose"
         );

@@ -1,7 +1,9 @@
 //! The `suppose` command, through its binary.
 
+mod diagnose;
 mod frame;
 mod generalize;
+mod puzzles;
 
 use std::io::Write;
 use std::process::{Child, Command, Stdio};

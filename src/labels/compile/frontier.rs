@@ -98,8 +98,9 @@ impl Plan {
         Some(plan)
     }
 
-    pub fn is_narrow(&self) -> bool {
-        self.slots.count_ones() <= 24
+    /// The most nodes that span a gap.
+    pub fn width(&self) -> u32 {
+        self.slots.count_ones()
     }
 
     pub fn compile(&self, manager: &mut Manager) -> Result<Id, Error> {

@@ -98,7 +98,8 @@ type Positions = SmallVec<[u32; 4]>;
 const LEAST_STEPS: u64 = 100;
 
 /// The minimal consistent environments of `goal`, or for node 0 the minimal nogoods. Gives up
-/// with `None` after `effort` steps of some ten nanoseconds each.
+/// with `None` after `effort` steps of some ten nanoseconds each, or many more if the network is
+/// narrow.
 pub(crate) fn label(
     horn: &Horn,
     goal: u32,
@@ -115,11 +116,14 @@ pub(crate) fn label(
     });
     let Some(problem) = unless_spent(prepared, &work)? else { return Ok(None) };
 
-    let mut left = work.left();
+    let left = work.left();
     if let Some(plan) = frontier::Plan::new(&problem) {
-        // The narrower the network, the surer it is that this method is the better one.
-        let share = if plan.is_narrow() { left - left / 16 } else { left / 2 };
-        left -= share;
+        // The narrower the network, the surer it is that this method beats all others.
+        let share = match plan.width() {
+            ..=14 => effort.saturating_mul(512),
+            15..=24 => effort.saturating_mul(16),
+            _ => left / 2,
+        };
         let work = Work::limited(meter.budget(), share);
         let label = attempt(&problem.assumed(), work, |manager| plan.compile(manager))?;
         if label.is_some() {
@@ -127,7 +131,7 @@ pub(crate) fn label(
         }
     }
     let levels = fixpoint::levels(&problem);
-    let work = Work::limited(meter.budget(), left);
+    let work = Work::limited(meter.budget(), left / 2);
     attempt(&levels, work, |manager| fixpoint::compile(&problem, &levels, manager))
 }
 

@@ -52,6 +52,7 @@ impl Dense {
     /// Limits on the matrices, which are quadratic.
     const MOST_CHOICES: usize = 512;
     const MOST_BITS: usize = 1 << 16;
+    const FEW_MEMBERS: usize = 24;
     /// Steps between two looks at the budget.
     const STRIDE: u64 = 2048;
     /// Patience ends after this many dead terminals that taught the board nothing.
@@ -99,13 +100,12 @@ impl Dense {
         Some(dense)
     }
 
-    /// What a step costs, in ticks of the learning search.
-    pub fn ticks_per_step(&self) -> u64 {
-        4 + self.board.words() as u64
-    }
-
-    pub fn is_pairwise(&self) -> bool {
-        self.board.is_pairwise()
+    /// How many ticks the learning regime gets for each step that this one took in vain.
+    pub fn ticks_owed_per_step(&self, is_dynamic: bool) -> u64 {
+        // Learning does little for choices with many members, or in an order that is fixed.
+        let has_few_members = self.bits.len() <= Self::FEW_MEMBERS * self.board.choices();
+        let learning_is_better = !self.board.is_pairwise() || (is_dynamic && has_few_members);
+        (4 + self.board.words() as u64) * if learning_is_better { 32 } else { 1 }
     }
 
     /// Whether the network still has just the choices that it was made for.
@@ -130,7 +130,7 @@ impl Dense {
         for depth in 0..frames {
             board.finished(depth).for_each(|bit| path.push_finished(node(bit)));
             if depth + 1 < frames {
-                path.push(node(board.member(depth)), true);
+                path.push(node(board.member(depth)));
             }
         }
     }

@@ -12,7 +12,7 @@ pub(super) struct Activity {
 }
 
 impl Activity {
-    const DECAY: f64 = 0.95;
+    const DECAY: f64 = 0.975;
     const CEILING: f64 = 1e100;
 
     pub fn new() -> Self {

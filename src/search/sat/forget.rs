@@ -38,10 +38,10 @@ impl Sat {
         let header = |id: ClauseId, field: usize| self.arena[id as usize + field].0;
         let mut doomed = std::mem::take(&mut self.memory.learned);
         doomed.retain(|&id| header(id, 1) > Self::CLOSE_GLUE);
-        // A clause is worth keeping if it was used lately or joins few levels.
+        // A clause is worth keeping if it was used lately or is short.
         doomed.sort_by_cached_key(|&id| {
             let idle = u64::from((self.conflicts as u32).wrapping_sub(header(id, 2)));
-            (idle + 50) * u64::from(header(id, 1)).pow(2)
+            (idle + 500).saturating_mul(u64::from(header(id, 0)).saturating_pow(3))
         });
         self.memory.learned = doomed.drain(..doomed.len() / 2).collect();
         self.memory.learned.extend(doomed.extract_if(.., |id| in_use.contains(id)));

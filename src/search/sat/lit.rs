@@ -14,11 +14,13 @@ impl Lit {
         Lit(u32::try_from(2 * var).expect("fewer than 2^31 variables"))
     }
 
+    #[inline]
     pub fn var(self) -> usize {
         (self.0 / 2) as usize
     }
 
     /// A dense number: twice the variable, plus one if negated.
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -32,6 +34,7 @@ impl Lit {
 impl Not for Lit {
     type Output = Lit;
 
+    #[inline]
     fn not(self) -> Lit {
         Lit(self.0 ^ 1)
     }

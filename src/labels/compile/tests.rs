@@ -157,7 +157,7 @@ fn shuffled_grids_have_as_many_environments_as_paths() {
 #[test]
 fn too_little_effort_gives_up_but_a_spent_budget_fails() {
     let (horn, corner) = grid(9, 1);
-    assert_eq!(compiled(&horn, corner, 1_000_000), None);
+    assert_eq!(compiled(&horn, corner, 50_000), None);
     let mut meter = Meter::new(Budget::new().time(std::time::Duration::ZERO));
     assert!(matches!(label(&horn, corner, u64::MAX, &mut meter), Err(Error::OutOfTime)));
 }

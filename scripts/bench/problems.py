@@ -1,0 +1,70 @@
+"""Seeded problems, as rule files and as programs for clingo."""
+
+from itertools import combinations
+from random import Random
+
+QUEENS_BY_COUNTING = """
+{ q(R, 1..n) } = 1 :- R = 1..n.
+:- C = 1..n, not { q(1..n, C) } = 1.
+:- D = 2..2*n, 2 { q(R, D - R) : R = 1..n }.
+:- D = 1-n..n-1, 2 { q(R, R - D) : R = 1..n }.
+"""
+
+
+def three_sat(seed: int, variables: int = 200, ratio: float = 4.26) -> tuple[str, str]:
+    dice = Random(seed)
+    clauses = [
+        [(variable, dice.random() < 0.5) for variable in dice.sample(range(variables), 3)]
+        for _ in range(round(ratio * variables))
+    ]
+
+    def constraints(false: str) -> str:
+        bodies = [[f"{false if sign else 't'}({v})" for v, sign in clause] for clause in clauses]
+        return "".join(f":- {', '.join(body)}.\n" for body in bodies)
+
+    choices = "".join(f"choose f({v}) ; t({v}).\n" for v in range(variables))
+    return choices + constraints("f"), f"{{ t(0..{variables - 1}) }}.\n" + constraints("not t")
+
+
+def colouring(seed: int, vertices: int, degree: float) -> tuple[str, str]:
+    pairs = list(combinations(range(vertices), 2))
+    edges = Random(seed).sample(pairs, round(vertices * degree / 2))
+    common = "".join(f"node({v}).\n" for v in range(vertices))
+    common += "".join(f"edge({a}, {b}).\n" for a, b in edges)
+    common += ":- edge(X, Y), colour(X, C), colour(Y, C).\n"
+    members = " ; ".join(f"colour(V, {colour})" for colour in range(4))
+    return f"{common}choose {members} :- node(V).\n", f"{common}{{ {members} }} = 1 :- node(V).\n"
+
+
+def shuffled_grid(side: int) -> str:
+    """The goal is `reach(corner)`. The vertices' names tell nothing of their places."""
+    dice = Random(side)
+    names = [str(name) for name in dice.sample(range(side * side), side * side)]
+    names[-1] = "corner"
+    edges = [(v, v + 1) for v in range(side * side) if (v + 1) % side]
+    edges += [(v, v + side) for v in range(side * side - side)]
+    lines = [f"assume up({names[a]}, {names[b]})." for a, b in edges]
+    lines += [f"reach({names[0]}).", "reach(Y) :- reach(X), up(X, Y)."]
+    lines += ["reach(X) :- reach(Y), up(X, Y)."]
+    dice.shuffle(lines)
+    return "\n".join(lines)
+
+
+def parity(bits: int) -> str:
+    """The goal is `odd(bits)`."""
+    lines = ["even(0)."]
+    for bit in range(1, bits + 1):
+        lines.append(f"choose zero({bit}) ; one({bit}).")
+        for same, other in [("even", "odd"), ("odd", "even")]:
+            lines.append(f"{same}({bit}) :- {same}({bit - 1}), zero({bit}).")
+            lines.append(f"{other}({bit}) :- {same}({bit - 1}), one({bit}).")
+    return "\n".join(lines)
+
+
+def transitive_closure(nodes: int) -> str:
+    edges = "".join(f"edge({v}, {v + 1}).\n" for v in range(1, nodes))
+    return edges + "path(X, Y) :- edge(X, Y).\npath(X, Z) :- path(X, Y), edge(Y, Z).\n"
+
+
+def ground_statements(count: int) -> str:
+    return "p(0).\n" + "".join(f"p({n}) :- p({n - 1}).\n" for n in range(1, count))

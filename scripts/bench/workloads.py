@@ -1,0 +1,209 @@
+"""The comparisons. Each function measures one group, checks the answers, and yields its rows."""
+
+import json
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from bench import problems
+from bench.measure import DATA, Run, Word, build_bench, file, peer, run, suppose
+from bench.report import Row
+
+Rows = Iterator[Row]
+
+#: The seconds after which RC2 is stopped on a scenario, and charged only the time so far.
+RC2_CAP = 20
+
+
+def shown(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 0.1 else f"{1000 * seconds:.3g} ms"
+
+
+def total(runs: list[Run]) -> float:
+    return sum(one.seconds for one in runs)
+
+
+def faster(workload: str, ours: list[Run], name: str, theirs: list[Run], goal: float) -> Row:
+    capped = sum(not one.answer for one in theirs)
+    note = f" ({capped} stopped early)" if capped else ""
+    compared = f"{name}: {shown(total(theirs))}{note}"
+    ratio = total(theirs) / total(ours)
+    return Row(workload, shown(total(ours)), compared, ratio, "x faster", goal, True)
+
+
+def within(workload: str, ours: Run, name: str, other: Run, goal: float) -> Row:
+    compared, ratio = f"{name}: {shown(other.seconds)}", ours.seconds / other.seconds
+    return Row(workload, shown(ours.seconds), compared, ratio, "x the time", goal, False)
+
+
+def memory_within(workload: str, ours: Run, name: str, other: Run, goal: float) -> Row:
+    compared, ratio = f"{name}: {other.megabytes:.0f} MB", ours.megabytes / other.megabytes
+    return Row(workload, f"{ours.megabytes:.0f} MB", compared, ratio, "x the memory", goal, False)
+
+
+def peak(workload: str, runs: list[Run], goal: float) -> Row:
+    return Row(
+        f"{workload}, peak memory", "", "", max(r.megabytes for r in runs), " MB", goal, False
+    )
+
+
+def agree(ours: list[Run], theirs: list[Run]) -> None:
+    for one, other in zip(ours, theirs, strict=True):
+        assert not other.answer or one.count == other.count, (one, other)
+
+
+def clingo(programs: list[Path], *options: Word) -> tuple[str, list[Run]]:
+    """The configuration that is fastest over all the programs, and its runs."""
+    runs = {
+        name: [peer("answer_sets", p, f"--configuration={name}", *options) for p in programs]
+        for name in ["frumpy", "tweety", "jumpy"]
+    }
+    best = min(runs, key=lambda name: total(runs[name]))
+    return f"clingo, {best}", runs[best]
+
+
+def dxc_scenarios() -> list[tuple[Path, Path, dict[str, Any]]]:
+    scenarios = []
+    for circuit in sorted((DATA / "dxc").glob("*.bench")):
+        wires = [
+            w
+            for kind in ["IN", "OUT"]
+            for w in re.findall(rf"{kind}PUT\((.*?)\)", circuit.read_text())
+        ]
+        for case in json.loads(circuit.with_suffix(".expected.json").read_text())["cases"]:
+            row = dict(zip(wires, case["inputs"] + case["outputs"], strict=True))
+            seen = file(f"{case['id']}.csv", f"{','.join(row)}\n{','.join(row.values())}\n")
+            scenarios.append((circuit, seen, case))
+    return scenarios
+
+
+def diagnosis_listed() -> Rows:
+    scenarios = [(c, seen) for c, seen, case in dxc_scenarios() if case["diagnoses"]]
+    ours = [suppose("diagnose", *files, repeats=1) for files in scenarios]
+    theirs = [peer("diagnosis", *files, cap=RC2_CAP, repeats=1) for files in scenarios]
+    agree(ours, theirs)
+    yield faster(f"{len(ours)} DXC scenarios, diagnoses listed", ours, "RC2", theirs, 10)
+
+
+def diagnosis_counted() -> Rows:
+    scenarios = dxc_scenarios()
+    ours = [suppose("diagnose", c, seen, "--count", repeats=1) for c, seen, _ in scenarios]
+    for one, (_, _, case) in zip(ours, scenarios, strict=True):
+        assert case["count"] in (None, one.count), case["id"]
+    theirs = [
+        peer("diagnosis", c, s, "--dominators", cap=RC2_CAP, repeats=1) for c, s, _ in scenarios
+    ]
+    name = f"All {len(ours)} DXC scenarios"
+    yield faster(f"{name}, counted", ours, "RC2 among dominators", theirs, 20)
+    share = 100 * sum(one.seconds <= 1 for one in ours) / len(ours)
+    slowest = f"slowest {shown(max(one.seconds for one in ours))}"
+    yield Row(f"{name}, within a second", slowest, "", share, "%", 99, True)
+    yield peak(name, ours, 200)
+
+
+def puzzles() -> Rows:
+    declared, dynamic = (
+        suppose("queens", 12, "--count", "--order", o) for o in ["declared", "dynamic"]
+    )
+    name, theirs = clingo([file("queens.lp", problems.QUEENS_BY_COUNTING)], 0, "-c", "n=12")
+    bitmask = run(build_bench("workloads"), "bitmask-queens", 12)
+    agree([declared, dynamic], [theirs[0], bitmask])
+    yield faster("12 queens, counted, declared order", [declared], name, theirs, 8)
+    yield faster("12 queens, counted, dynamic order", [dynamic], name, theirs, 20)
+    yield within("12 queens, against a special-purpose search", dynamic, "bit masks", bitmask, 4)
+    yield peak("12 queens", [declared, dynamic], 50)
+    first = suppose("queens", 100, "--limit", 1, "--order", "dynamic")
+    yield Row("100 queens, first solution", "", "", first.seconds, " s", 3, False)
+    small, large = (suppose("parity", bits, "--limit", 1) for bits in [10_000, 100_000])
+    yield within("100,000-bit parity, first solution", large, "10,000 bits", small, 15)
+    yield memory_within("100,000-bit parity, memory", large, "10,000 bits", small, 15)
+
+
+def searches() -> Rows:
+    kinds: list[tuple[str, Callable[[int], tuple[str, str]], int, float]] = [
+        (
+            "All 4-colourings of 40 vertices, degree 7",
+            lambda s: problems.colouring(s, 40, 7),
+            0,
+            10,
+        ),
+        ("4-colouring 100 vertices, degree 8.6", lambda s: problems.colouring(s, 100, 8.6), 1, 1),
+        ("Random 3-SAT, 200 variables", problems.three_sat, 1, 1),
+    ]
+    for workload, make, wanted, goal in kinds:
+        texts = [make(seed) for seed in range(10)]
+        flags = ["--count", "--order", "dynamic"] + (["--limit", "1"] if wanted else [])
+        ours = [suppose("solve", file("search.sup", text), *flags, repeats=2) for text, _ in texts]
+        name, theirs = clingo([file(f"{i}.lp", text) for i, (_, text) in enumerate(texts)], wanted)
+        agree(ours, theirs)
+        yield faster(f"{workload} (10 of them)", ours, name, theirs, goal)
+
+
+def labels() -> Rows:
+    workloads, lists_only = build_bench("workloads"), build_bench("workloads", lists_only=True)
+    ours, textbook = run(workloads, "grid", 5), run(workloads, "textbook-grid", 5)
+    agree([ours], [textbook])
+    yield faster("Every label of the 5x5 grid", [ours], "textbook ATMS", [textbook], 20)
+
+    grids = (file(f"grid{side}.sup", problems.shuffled_grid(side)) for side in [7, 9])
+    seven, nine = (suppose("label", grid, "reach(corner)", "--count") for grid in grids)
+    assert (seven.count, nine.count) == (575_780_564, 3_266_598_486_981_642)
+    yield faster("Far corner of a shuffled 7x7 grid", [seven], "textbook on 5x5", [textbook], 1)
+    yield Row("Far corner of a shuffled 9x9 grid", "", "", nine.seconds, " s", 60, False)
+    yield peak("The 9x9 grid", [nine], 1024)
+
+    small, large = (
+        suppose("label", file("parity.sup", problems.parity(bits)), f"odd({bits})", "--count")
+        for bits in [250, 1000]
+    )
+    assert large.count == 2**999
+    yield within("The label of 1,000-bit parity", large, "250 bits", small, 16)
+
+    for shape, sizes in [
+        ("Deep", [(100, 1000), (100, 10_000)]),
+        ("Wide", [(10_000, 10), (100_000, 10)]),
+    ]:
+        small, large = (run(workloads, "layered", *size) for size in sizes)
+        assert large.count == 2_000_000
+        name = f"{shape} layered network of 10^6 nodes"
+        yield within(f"{name}, every label", large, "10^5 nodes", small, 15)
+        yield memory_within(f"{name}, memory", large, "10^5 nodes", small, 15)
+        yield within(
+            f"{name}, cost of diagrams",
+            large,
+            "lists only",
+            run(lists_only, "layered", *sizes[1]),
+            1.1,
+        )
+
+    both = [
+        [run(w, "and-or", 9, seed, repeats=3) for seed in range(5)] for w in [workloads, lists_only]
+    ]
+    agree(*both)
+    mixed, lists = (Run(total(runs), 0, {}) for runs in both)
+    yield within(
+        "Random and/or networks (5 of them), cost of diagrams", mixed, "lists only", lists, 1.1
+    )
+
+
+def rule_runs() -> Rows:
+    runs = 1_000_000
+    ours, plain = (run(build_bench("workloads"), w, runs) for w in ["rule-runs", "plain-rule-runs"])
+    each = [f"{1e9 * one.seconds / runs:.0f} ns" for one in [ours, plain]]
+    ratio = ours.seconds / plain.seconds
+    yield Row("One rule run", each[0], f"a plain loop: {each[1]}", ratio, "x the time", 3, False)
+
+
+def rule_files() -> Rows:
+    closure = problems.transitive_closure(1500)
+    ours = suppose("solve", file("closure.sup", closure))
+    name, (theirs,) = clingo([file("closure.lp", closure)])
+    yield within("Transitive closure, 1.1 million facts", ours, name, theirs, 2)
+    yield memory_within("Transitive closure, memory", ours, name, theirs, 3)
+    files = (file("ground.sup", problems.ground_statements(count)) for count in [10**5, 10**6])
+    small, large = (suppose("solve", path) for path in files)
+    yield within("A file of 10^6 ground statements", large, "10^5 statements", small, 15)
+
+
+GROUPS = [diagnosis_listed, diagnosis_counted, puzzles, searches, labels, rule_runs, rule_files]

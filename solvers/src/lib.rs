@@ -14,3 +14,4 @@ pub use formats::observations::Observations;
 pub use formats::source::Source;
 pub use formats::uvl::FeatureModel;
 pub use puzzles::{parity, queens};
+pub use rules::{Argument, Goal, Inference, Program, ProgramError, Reader};

@@ -137,12 +137,23 @@ impl Knowledge {
         Ok(())
     }
 
-    /// The data that a task depends on: those of its guard, then its tuple.
+    /// The data that a task depends on: those of its guard, then its tuple. A hidden node
+    /// gives way to what it was first derived from.
     fn arguments(&self, task: &Task) -> Vec<Node> {
         let guard = self.network.justifications_of(self.rule(task.rule).guard);
         let conditions = guard.flat_map(|id| self.network.antecedents(id));
-        let is_datum = |node: &Node| self.network.class_of(*node).is_some();
-        conditions.chain(&task.nodes).copied().filter(is_datum).collect()
+        let mut open: Vec<Node> = conditions.chain(&task.nodes).copied().collect();
+        let (mut data, mut seen) = (Vec::new(), FxHashSet::default());
+        while let Some(node) = open.pop() {
+            if !self.network.is_hidden(node) {
+                data.extend(self.network.class_of(node).map(|_| node));
+            } else if seen.insert(node) {
+                let first = self.network.justifications_of(node).last();
+                open.extend(first.into_iter().flat_map(|id| self.network.antecedents(id)));
+            }
+        }
+        data.reverse();
+        data
     }
 
     /// Reports a task that is about to run. `env` is only called if someone listens.

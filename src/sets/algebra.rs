@@ -66,7 +66,7 @@ impl Sets {
     }
 
     /// The sets that have no member in `banned`.
-    pub(crate) fn avoiding(&self, banned: &Env, budget: &Budget) -> Result<Sets, Error> {
+    pub fn avoiding(&self, banned: &Env, budget: &Budget) -> Result<Sets, Error> {
         let singletons: Sets = banned.iter().map(|a| Env::from([a])).collect();
         let (mut manager, roots) = load(&[self, &singletons], budget)?;
         let result = manager.apply(Op::Uncovered, roots[0], roots[1])?;

@@ -1,4 +1,4 @@
-//! What goes to standard error: messages, errors with a caret, and the trace.
+//! What goes to standard error: messages, and errors with a caret.
 //!
 //! A failure to write there is ignored, since there is nowhere left to report it.
 
@@ -6,7 +6,6 @@ use std::io::{self, IsTerminal, Write};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use suppose_solvers::InputError;
-use tracing_subscriber::filter::LevelFilter;
 
 use super::output::printable;
 
@@ -41,29 +40,4 @@ fn render(level: Level<'static>, error: &InputError) {
     let in_colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
     let renderer = if in_colour { Renderer::styled() } else { Renderer::plain() };
     _ = writeln!(io::stderr(), "{}", renderer.render(&[group]));
-}
-
-/// Prints the libraries' `tracing` events from now on, one to a line.
-pub fn start_trace() {
-    tracing_subscriber::fmt()
-        .with_max_level(LevelFilter::TRACE)
-        .without_time()
-        .with_level(false)
-        .with_target(false)
-        .with_writer(|| TraceLine)
-        .init();
-}
-
-/// The subscriber writes each event whole, in one call.
-struct TraceLine;
-
-impl Write for TraceLine {
-    fn write(&mut self, event: &[u8]) -> io::Result<usize> {
-        line(String::from_utf8_lossy(event).trim_end());
-        Ok(event.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }

@@ -3,7 +3,7 @@
 use std::io;
 use std::process::ExitCode;
 
-use suppose_solvers::InputError;
+use suppose_solvers::{InputError, ProgramError};
 
 use super::diagnostic;
 
@@ -22,6 +22,11 @@ pub enum Failure {
 }
 
 impl Failure {
+    /// Whether the budget or Ctrl-C stopped the run.
+    pub fn is_spent(&self) -> bool {
+        matches!(self, Failure::Stopped(error) if !matches!(error, suppose::Error::Rule(_)))
+    }
+
     /// Says what happened, on standard error.
     pub fn report(self) -> ExitCode {
         let (message, status) = match self {
@@ -53,6 +58,16 @@ impl From<InputError> for Failure {
 impl From<suppose::Error> for Failure {
     fn from(error: suppose::Error) -> Self {
         Failure::Stopped(error)
+    }
+}
+
+impl From<ProgramError> for Failure {
+    fn from(error: ProgramError) -> Self {
+        match error {
+            ProgramError::Input(error) => error.into(),
+            ProgramError::Stopped(error) => error.into(),
+            other => Failure::Usage(other.to_string()),
+        }
     }
 }
 

@@ -10,7 +10,7 @@ use super::failure::Failure;
 use super::output::Output;
 
 /// How many members text shows by default. So many are also sent at once, without buffering.
-const SHOWN: u64 = 20;
+pub const SHOWN: u64 = 20;
 /// Members between two looks at the budget, and how long known members are printed regardless.
 const CHECK_INTERVAL: u64 = 32;
 const GRACE: Duration = Duration::from_millis(100);

@@ -3,16 +3,20 @@
 //! A command is a file in `commands/`. It takes its input and budget from a [`Session`], writes
 //! its answer there, and returns any [`Failure`].
 
+mod argument;
 mod commands;
 mod diagnostic;
 mod failure;
 mod limits;
 mod list;
+mod matches;
 mod options;
 mod output;
 mod progress;
+mod questions;
 mod search;
 mod session;
+mod trace;
 
 use std::process::ExitCode;
 

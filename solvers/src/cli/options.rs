@@ -31,6 +31,20 @@ pub struct Options {
     pub trace: bool,
 }
 
+impl Options {
+    /// These, and also the flags of `more` that shape an answer.
+    pub fn with(self, more: Options) -> Options {
+        Options {
+            json: self.json || more.json,
+            count: self.count || more.count,
+            limit: more.limit.or(self.limit),
+            all: self.all || more.all,
+            stats: self.stats || more.stats,
+            ..self
+        }
+    }
+}
+
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.strip_suffix('s').unwrap_or(text).parse().ok().filter(|&s: &f64| s >= 0.0);
     let seconds = seconds.ok_or("expected a number of seconds, such as 30 or 0.5")?;

@@ -50,6 +50,7 @@ impl Output {
 
     /// A counter, for `stats` and `--stats`. Give these even when the run stops early.
     pub fn stat(&mut self, name: &'static str, value: impl Into<Value>) {
+        self.stats.retain(|stat| stat.0 != name);
         self.stats.push((name, value.into()));
     }
 

@@ -4,7 +4,7 @@ use suppose::{Context, Order, Query, Stats, Strategy};
 
 use super::list::Member;
 use super::output::Output;
-use super::{Failure, Session};
+use super::{Failure, Session, diagnostic, trace};
 
 /// The strategies, by their names on the command line and in JSON.
 pub const STRATEGIES: [(&str, Strategy); 3] =
@@ -62,16 +62,35 @@ impl SearchOptions {
         mut read: impl FnMut(Context<'_>) -> M,
     ) -> Result<(), Failure> {
         session.show_progress();
+        self.try_print(query, session, false, |solution| Ok(read(solution)))
+    }
+
+    /// As `print`, where reading can fail. With `reads_all`, `--count` reads each solution too.
+    pub fn try_print<M: Member>(
+        self,
+        query: Query<'_>,
+        session: &mut Session,
+        reads_all: bool,
+        mut read: impl FnMut(Context<'_>) -> Result<M, Failure>,
+    ) -> Result<(), Failure> {
         let query = query.strategy(STRATEGIES[self.strategy as usize].1).order(self.order.into());
         let mut solutions = query.budget(session.budget.clone()).solutions();
         let options = session.output.options;
         let list = session.output.list("solutions")?;
-        let outcome = if options.count && options.limit.is_none() {
+        let outcome = if options.count && options.limit.is_none() && !reads_all {
             let counted = solutions.count().map(drop).map_err(Failure::from);
             list.with_total(solutions.found()).finish(counted)
         } else {
-            list.print(std::iter::from_fn(|| Some(solutions.next().transpose()?.map(&mut read))))
+            list.print(std::iter::from_fn(|| {
+                Some(solutions.next().transpose()?.map_err(Failure::from).and_then(&mut read))
+            }))
         };
+        if outcome.as_ref().is_err_and(Failure::is_spent) {
+            session.output.progress = None;
+            let choices = solutions.solver().network().describe_env(&solutions.current());
+            diagnostic::line(&format!("current choices: {choices}"));
+            trace::busiest_rules(solutions.solver());
+        }
         session.output.engine_stats(solutions.solver().stats());
         outcome
     }

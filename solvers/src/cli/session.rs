@@ -8,7 +8,6 @@ use std::time::{Duration, Instant};
 use suppose::Budget;
 use suppose_solvers::Source;
 
-use super::diagnostic;
 use super::failure::Failure;
 use super::limits::Limits;
 use super::options::Options;
@@ -28,7 +27,7 @@ pub struct Session {
 impl Session {
     pub fn start(options: Options) -> Session {
         if options.trace {
-            diagnostic::start_trace();
+            super::trace::start();
         }
         let limits = Limits::watch(options);
         let output = Output::new(options, Box::new(io::stdout()));

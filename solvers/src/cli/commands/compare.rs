@@ -3,11 +3,13 @@
 use std::time::{Duration, Instant};
 
 use serde_json::{Map, Value, json};
-use suppose::{Env, Error, Solver, Stats, Strategy};
+use suppose::{Error, Query, Solver, Stats, Strategy};
+use suppose_solvers::{Program, Source};
 
 use super::puzzles::{Bits, Board};
+use super::rules::RuleFile;
 use crate::cli::search::{OrderOption, STRATEGIES, counters};
-use crate::cli::{Failure, Session};
+use crate::cli::{Failure, Session, diagnostic, questions};
 
 /// Solve one problem with each strategy, and show their work side by side
 #[derive(Debug, clap::Args)]
@@ -23,6 +25,13 @@ pub struct Compare {
 
 #[derive(Debug, clap::Subcommand)]
 enum Problem {
+    /// The problem of `suppose solve`
+    Solve {
+        #[command(flatten)]
+        input: RuleFile,
+        #[command(flatten)]
+        order: OrderOption,
+    },
     /// The problem of `suppose queens`
     Queens {
         #[command(flatten)]
@@ -51,15 +60,23 @@ struct Row {
 
 impl Compare {
     pub fn run(self, session: &mut Session) -> Result<(), Failure> {
-        session.show_progress();
+        let source = match &self.problem {
+            Problem::Solve { input, .. } => Some(session.read(&input.file)?),
+            _ => None,
+        };
         let mut rows = Vec::new();
         for strategy in STRATEGIES {
             let mut solver = Solver::new();
             let order = match self.problem {
+                Problem::Solve { ref input, order } => {
+                    let source = source.clone().expect("it was read");
+                    rows.push(Row::of_rules(source, input, strategy, order, session)?);
+                    continue;
+                }
                 Problem::Queens { board, order } => (board.pose(&mut solver), order).1,
                 Problem::Parity { bits, order } => (bits.pose(&mut solver), order).1,
             };
-            rows.push(Row::measure(solver, &Env::new(), strategy, order, session));
+            rows.push(Row::measure(solver.query(), strategy, order, session));
         }
         print(&rows, session)?;
         rows.into_iter().find_map(|row| row.stop).map_or(Ok(()), |error| Err(error.into()))
@@ -67,14 +84,43 @@ impl Compare {
 }
 
 impl Row {
+    fn of_rules(
+        source: Source,
+        input: &RuleFile,
+        strategy: (&'static str, Strategy),
+        order: OrderOption,
+        session: &mut Session,
+    ) -> Result<Row, Failure> {
+        let mut program = Program::load(source)?;
+        if strategy == STRATEGIES[0] {
+            program.warnings().iter().for_each(diagnostic::warning);
+        }
+        session.budget = session.limits.fresh_budget();
+        let row =
+            input.givens.resolve(&mut program, session).and_then(|given| {
+                match Row::measure(
+                    program.query(&given, &session.budget)?,
+                    strategy,
+                    order,
+                    session,
+                ) {
+                    Row { stop: Some(error @ Error::Rule(_)), .. } => Err(error.into()),
+                    row => Ok(row),
+                }
+            });
+        row.map_err(|failure| questions::blame(failure, &program))
+    }
+
     fn measure(
-        mut solver: Solver,
-        given: &Env,
+        query: Query<'_>,
         (name, strategy): (&'static str, Strategy),
         order: OrderOption,
-        session: &Session,
+        session: &mut Session,
     ) -> Row {
-        let query = solver.query().given(given).strategy(strategy).order(order.into());
+        if session.output.progress.is_none() {
+            session.show_progress();
+        }
+        let query = query.strategy(strategy).order(order.into());
         let mut solutions = query.budget(session.limits.fresh_budget()).solutions();
         let start = Instant::now();
         let mut is_complete = || {

@@ -5,11 +5,16 @@ mod completions;
 mod diagnose;
 mod generalize;
 mod puzzles;
+mod repl;
+mod rules;
 
 use super::{Failure, Session};
 
 #[derive(Debug, clap::Subcommand)]
 pub enum Command {
+    #[command(flatten)]
+    Rules(rules::Rules),
+    Repl(repl::Repl),
     Diagnose(diagnose::Diagnose),
     Queens(puzzles::Queens),
     Parity(puzzles::Parity),
@@ -21,6 +26,8 @@ pub enum Command {
 impl Command {
     pub fn run(self, session: &mut Session) -> Result<(), Failure> {
         match self {
+            Command::Rules(command) => command.run(session),
+            Command::Repl(command) => command.run(session),
             Command::Diagnose(command) => command.run(session),
             Command::Queens(command) => command.run(session),
             Command::Parity(command) => command.run(session),

@@ -118,3 +118,59 @@ pub(crate) fn operands(expression: &Expression) -> impl Iterator<Item = (&Term, 
         _ => None,
     })
 }
+
+impl Statement {
+    pub fn body_atoms(&self) -> impl Iterator<Item = &Term> {
+        self.body.iter().filter_map(|condition| match &condition.value {
+            Condition::Atom(atom) => Some(atom),
+            _ => None,
+        })
+    }
+}
+
+impl Head {
+    pub fn atoms(&self) -> impl Iterator<Item = &Term> {
+        let atoms = match self {
+            Head::Atom(atom) | Head::Assume(atom) => std::slice::from_ref(atom),
+            Head::Choice(atoms) | Head::Cases(atoms) => atoms,
+            _ => &[],
+        };
+        atoms.iter().map(|atom| &atom.value)
+    }
+
+    /// All its terms, as written.
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        let others = match self {
+            Head::Equality(left, right) => vec![left, right],
+            Head::Distinct(terms) => terms.iter().collect(),
+            Head::Domain { variable, low, high, .. } => vec![&variable.value, low, high],
+            Head::Constraint(constraint) => constraint.operands().map(|(term, _)| term).collect(),
+            _ => Vec::new(),
+        };
+        self.atoms().chain(others)
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = &Term> {
+        self.terms().flat_map(Term::variables)
+    }
+}
+
+impl Condition {
+    /// All its terms, as written.
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        let (terms, expressions) = match self {
+            Condition::Atom(atom) => ([Some(atom), None], [None, None]),
+            Condition::Equality(left, right) => ([Some(left), Some(right)], [None, None]),
+            Condition::Is(result, value) => ([Some(result), None], [Some(value), None]),
+            Condition::Test(both) | Condition::Bound(both) => {
+                ([None, None], [Some(&both.left), Some(&both.right)])
+            }
+        };
+        let operands = expressions.into_iter().flatten().flat_map(operands);
+        terms.into_iter().flatten().chain(operands.map(|(term, _)| term))
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = &Term> {
+        self.terms().flat_map(Term::variables)
+    }
+}

@@ -13,4 +13,4 @@ mod survey;
 mod tests;
 
 pub(crate) use parser::{goal, statements};
-pub(crate) use survey::Survey;
+pub(crate) use survey::{Predicate, Survey, predicate, spell};

@@ -12,7 +12,7 @@ use super::expression::may_be_number;
 use crate::{InputError, Source};
 
 /// An operator, and the number of parts of its terms.
-type Predicate = (Term, usize);
+pub(crate) type Predicate = (Term, usize);
 
 /// Each key with its first mention.
 type Mentions<K> = IndexMap<K, Span, FxBuildHasher>;
@@ -134,11 +134,11 @@ impl Vocabulary {
     }
 }
 
-fn predicate(term: &Term) -> Predicate {
+pub(crate) fn predicate(term: &Term) -> Predicate {
     (term.operator().clone(), term.parts().len())
 }
 
-fn spell((operator, parts): &Predicate) -> String {
+pub(crate) fn spell((operator, parts): &Predicate) -> String {
     match parts {
         0 => operator.to_string(),
         _ => format!("{operator}/{}", parts - 1),

@@ -1,0 +1,82 @@
+//! A proof as text, with its cases indented, or as JSON.
+
+use std::io;
+
+use serde_json::{Value, json};
+use suppose::Reason;
+use suppose_solvers::Inference;
+
+use super::output::Output;
+
+/// Limits on the layout, so that long facts and deep cases do not widen every line.
+const WIDEST: usize = 40;
+const DEEPEST: usize = 12;
+
+pub fn print(steps: &[Inference], output: &mut Output) -> io::Result<()> {
+    if output.options.json {
+        return output.field("steps", Value::from_iter(steps.iter().enumerate().map(to_json)));
+    }
+    let indented = |(step, depth): (&Inference, usize)| {
+        let verb = if step.reason == Reason::Supposed { "suppose " } else { "" };
+        format!("{}{verb}{}", "| ".repeat(depth.min(DEEPEST)), step.fact)
+    };
+    let facts: Vec<String> = steps.iter().zip(depths(steps)).map(indented).collect();
+    let widths = facts.iter().map(|fact| fact.chars().count()).filter(|&width| width <= WIDEST);
+    let (width, digits) = (widths.max().unwrap_or(0), steps.len().to_string().len());
+    for (number, (step, fact)) in (1..).zip(steps.iter().zip(facts)) {
+        output.line(format_args!("{number:digits$}. {fact:width$}  {}", grounds(step)))?;
+    }
+    Ok(())
+}
+
+/// For each step, the number of suppositions that it rests on.
+fn depths(steps: &[Inference]) -> Vec<usize> {
+    let mut open: Vec<Vec<&str>> = Vec::new();
+    for step in steps {
+        let mut rests_on = Vec::from_iter((step.reason == Reason::Supposed).then_some(&*step.fact));
+        for &earlier in &step.from {
+            let is_closed =
+                |fact| step.cases.iter().any(|case| case.1 == earlier && case.0 == fact);
+            rests_on.extend(open[earlier].iter().filter(|&&fact| !is_closed(fact)));
+        }
+        rests_on.sort_unstable();
+        rests_on.dedup();
+        open.push(rests_on);
+    }
+    open.iter().map(Vec::len).collect()
+}
+
+fn grounds(step: &Inference) -> String {
+    let conditions = &step.from[..step.from.len().saturating_sub(step.cases.len())];
+    let from = Vec::from_iter(conditions.iter().map(|at| (at + 1).to_string())).join(", ");
+    let after =
+        |words: &str| if from.is_empty() { String::new() } else { format!("{words} {from}") };
+    let cases = step.cases.iter().map(|(supposed, end)| format!("{} if {supposed}", end + 1));
+    let how = match step.reason {
+        Reason::Premise if step.line.is_none() => format!("by {}", step.rule),
+        Reason::Premise => "stated".to_owned(),
+        Reason::Assumed => format!("assumed{}", after(", as allowed by")),
+        Reason::Supposed => format!("a case of {}", step.rule),
+        Reason::Cases => {
+            format!("by cases{}: {}", after(" from"), Vec::from_iter(cases).join("; "))
+        }
+        _ => format!("{} by {}", after("from"), step.rule).trim_start().to_owned(),
+    };
+    match (&step.file, step.line) {
+        (Some(file), Some(line)) => format!("{how}  [{file}:{line}]"),
+        _ => how,
+    }
+}
+
+fn to_json((id, step): (usize, &Inference)) -> Value {
+    let reason = format!("{:?}", step.reason).to_lowercase();
+    let Inference { fact, rule, line, from, .. } = step;
+    let mut entry =
+        json!({"id": id, "fact": fact, "reason": reason, "rule": rule, "line": line, "from": from});
+    if !step.cases.is_empty() {
+        let cases =
+            step.cases.iter().map(|(fact, end)| json!({"suppose": fact, "conclusion": end}));
+        entry["cases"] = Value::from_iter(cases);
+    }
+    entry
+}

@@ -1,0 +1,84 @@
+//! `suppose solve`, `label`, `nogoods`, `why` and `bounds`
+
+use std::path::PathBuf;
+
+use crate::cli::questions::{self, Closure, Givens, Question, Solve, Words};
+use crate::cli::{Failure, Session};
+
+#[derive(Debug, clap::Args)]
+pub struct RuleFile {
+    /// A rule file (.sup)
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub givens: Givens,
+}
+
+#[derive(Debug, clap::Subcommand)]
+pub enum Rules {
+    /// List the solutions of a rule file, as the atoms chosen
+    #[command(after_help = "\
+Free assumptions are off unless they are given.
+
+Example:
+  $ suppose solve pc.sup --given quiet --show needs")]
+    Solve {
+        #[command(flatten)]
+        input: RuleFile,
+        #[command(flatten)]
+        solve: Solve,
+    },
+    /// List the minimal sets of assumptions under which a goal holds
+    #[command(after_help = "\
+A goal with variables lists each match with its label.
+
+Example:
+  $ suppose label network.sup 'reach(office)'")]
+    Label {
+        #[command(flatten)]
+        input: RuleFile,
+        #[command(flatten)]
+        goal: Words,
+        #[command(flatten)]
+        closure: Closure,
+    },
+    /// List the minimal sets of assumptions that derive a contradiction
+    #[command(after_help = "Example:\n  $ suppose nogoods budget.sup")]
+    Nogoods {
+        #[command(flatten)]
+        input: RuleFile,
+        #[command(flatten)]
+        closure: Closure,
+    },
+    /// Prove a goal, in what is given or else in its smallest environment
+    #[command(after_help = "Example:\n  $ suppose why budget.sup false --given-all")]
+    Why {
+        #[command(flatten)]
+        input: RuleFile,
+        #[command(flatten)]
+        goal: Words,
+    },
+    /// Show the interval of each integer variable of a rule file
+    #[command(after_help = "Example:\n  $ suppose bounds budget.sup --given hotel")]
+    Bounds {
+        #[command(flatten)]
+        input: RuleFile,
+    },
+}
+
+impl Rules {
+    pub fn run(self, session: &mut Session) -> Result<(), Failure> {
+        let (input, question) = match self {
+            Rules::Solve { input, solve } => (input, Question::Solve(solve)),
+            Rules::Label { input, goal, closure } => (input, Question::Label { goal, closure }),
+            Rules::Nogoods { input, closure } => (input, Question::Nogoods(closure)),
+            Rules::Why { input, goal } => (input, Question::Why(goal)),
+            Rules::Bounds { input } => (input, Question::Bounds),
+        };
+        let mut program = questions::load(&input.file, session)?;
+        let outcome = question.ask(&mut program, &input.givens, session);
+        let outcome = outcome.map_err(|failure| questions::blame(failure, &program));
+        // The process is about to end, and freeing millions of terms one by one takes long.
+        std::mem::forget(program);
+        outcome
+    }
+}

@@ -1,0 +1,61 @@
+//! One match of a goal with variables, and its label.
+
+use std::{fmt, io};
+
+use serde_json::json;
+use suppose::{Budget, Count, Error};
+use suppose_solvers::Goal;
+
+use super::list::{Member, Names, SHOWN};
+use super::options::Options;
+
+/// Environments between two looks at the budget.
+const CHECK_INTERVAL: usize = 1024;
+
+pub struct Match {
+    goal: String,
+    count: String,
+    /// As much of it as is printed.
+    label: Vec<Vec<String>>,
+}
+
+impl Match {
+    pub fn new(
+        goal: &Goal,
+        count: Count,
+        environments: impl Iterator<Item = Vec<String>>,
+        options: Options,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
+        let wanted = match options {
+            Options { count: true, .. } => 0,
+            Options { json: false, all: false, .. } => SHOWN as usize,
+            _ => usize::MAX,
+        };
+        let mut label = Vec::new();
+        for environment in environments.take(wanted) {
+            label.push(environment);
+            if label.len().is_multiple_of(CHECK_INTERVAL) {
+                budget.check()?;
+            }
+        }
+        Ok(Match { goal: goal.to_string(), count: count.to_string(), label })
+    }
+}
+
+impl fmt::Display for Match {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:", self.goal)?;
+        self.label.iter().try_for_each(|names| write!(f, " {}", Names(names.iter().collect())))?;
+        if self.label.len().to_string() != self.count {
+            write!(f, " ({} of {}; --all prints them all)", self.label.len(), self.count)?;
+        }
+        Ok(())
+    }
+}
+
+impl Member for Match {
+    fn write_json(&self, json: &mut Vec<u8>) -> io::Result<()> {
+        Ok(serde_json::to_writer(json, &json!({"goal": self.goal, "label": self.label}))?)
+    }
+}

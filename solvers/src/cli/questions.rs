@@ -1,0 +1,298 @@
+//! The questions about a rule file, which the commands and the REPL share.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use indexmap::IndexSet;
+use serde_json::{Map, Value, json};
+use suppose::{Context, Env, Error};
+use suppose_solvers::{Goal, Program, Source};
+
+use super::list::{Member, Names};
+use super::matches::Match;
+use super::search::SearchOptions;
+use super::{Failure, Session, argument, diagnostic, trace};
+
+#[derive(Clone, Debug, Default, clap::Args)]
+pub struct Givens {
+    /// Take this assumption as true; may be repeated
+    #[arg(long, value_name = "ATOM")]
+    pub given: Vec<String>,
+    /// Take every free assumption as true
+    #[arg(long)]
+    pub given_all: bool,
+}
+
+#[derive(Clone, Debug, clap::Subcommand)]
+pub enum Question {
+    /// List the solutions
+    Solve(Solve),
+    /// List the minimal environments of a goal
+    Label {
+        #[command(flatten)]
+        goal: Words,
+        #[command(flatten)]
+        closure: Closure,
+    },
+    /// List the minimal environments that derive a contradiction
+    Nogoods(Closure),
+    /// Prove a goal, in what is given or else in its smallest environment
+    Why(Words),
+    /// Show the interval of each integer variable
+    Bounds,
+}
+
+#[derive(Clone, Debug, clap::Args)]
+pub struct Solve {
+    /// Add each solution's atoms of this predicate; may be repeated
+    #[arg(long, value_name = "NAME")]
+    show: Vec<String>,
+    #[command(flatten)]
+    search: SearchOptions,
+}
+
+#[derive(Clone, Debug, clap::Args)]
+pub struct Words {
+    /// An atom, an equality, a bound or `false`
+    #[arg(required = true, allow_negative_numbers = true)]
+    goal: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, clap::Args)]
+pub struct Closure {
+    /// Also use the fact that every active choice must be made
+    #[arg(long)]
+    exhaustive: bool,
+}
+
+/// Reads a rule file, and prints its warnings.
+pub fn load(path: &Path, session: &mut Session) -> Result<Program, Failure> {
+    let program = Program::load(session.read(path)?)?;
+    program.warnings().iter().for_each(diagnostic::warning);
+    Ok(program)
+}
+
+/// Turns a rule's failure into the error in the program that it is.
+pub fn blame(failure: Failure, program: &Program) -> Failure {
+    match failure {
+        Failure::Stopped(Error::Rule(failure)) => {
+            program.reader().blame(&failure, program.solver().network()).into()
+        }
+        other => other,
+    }
+}
+
+impl Givens {
+    pub fn resolve(&self, program: &mut Program, session: &Session) -> Result<Env, Failure> {
+        let mut env = Env::new();
+        for name in &self.given {
+            env.insert(program.assumption(&Source::new("<given>", name), &session.budget)?);
+        }
+        Ok(if self.given_all {
+            env.union(&program.free_assumptions(&session.budget)?)
+        } else {
+            env
+        })
+    }
+}
+
+impl Question {
+    pub fn ask(
+        &self,
+        program: &mut Program,
+        givens: &Givens,
+        session: &mut Session,
+    ) -> Result<(), Failure> {
+        session.show_progress();
+        let outcome = self.answer(program, givens, session);
+        session.output.progress = None;
+        session.output.engine_stats(program.solver().stats());
+        if outcome.as_ref().is_err_and(Failure::is_spent) && !matches!(self, Question::Solve(_)) {
+            trace::busiest_rules(program.solver());
+        }
+        outcome
+    }
+
+    fn answer(
+        &self,
+        program: &mut Program,
+        givens: &Givens,
+        session: &mut Session,
+    ) -> Result<(), Failure> {
+        // A goal may have the program compiled anew, so it is read before the assumptions.
+        let text = match self {
+            Question::Label { goal, .. } | Question::Why(goal) => goal.goal.join(" "),
+            _ => "false".to_owned(),
+        };
+        let goal = program.goal(&Source::new("<goal>", text))?;
+        let given = givens.resolve(program, session)?;
+        match self {
+            Question::Solve(solve) => solve.print(program, &given, session),
+            Question::Label { closure, .. } if !goal.is_ground() => {
+                closure.print_matches(&goal, program, &given, session)
+            }
+            Question::Label { closure, .. } => {
+                closure.print("label", &goal, program, &given, session)
+            }
+            Question::Nogoods(closure) => closure.print("nogoods", &goal, program, &given, session),
+            Question::Why(_) => {
+                let is_given = givens.given_all || !given.is_empty();
+                why(&goal, program, is_given.then_some(&given), session)
+            }
+            Question::Bounds => bounds(program, &given, session),
+        }
+    }
+}
+
+/// A solution, with the atoms that `--show` asks for.
+struct Solution(Names<String>, Option<Names<String>>);
+
+impl std::fmt::Display for Solution {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(f)?;
+        self.1.iter().try_for_each(|shown| write!(f, " gives {shown}"))
+    }
+}
+
+impl Member for Solution {
+    fn write_json(&self, json: &mut Vec<u8>) -> std::io::Result<()> {
+        self.0.write_json(json)
+    }
+}
+
+impl Solve {
+    fn print(
+        &self,
+        program: &mut Program,
+        given: &Env,
+        session: &mut Session,
+    ) -> Result<(), Failure> {
+        let (reader, options) = (program.reader(), session.output.options);
+        let names = BTreeSet::from_iter(&self.show);
+        if let Some(name) = names.iter().find(|name| !program.predicates().any(|p| p == ***name)) {
+            return Err(Failure::Usage(format!("--show: the program has no predicate `{name}`")));
+        }
+        let query = match program.query(given, &session.budget) {
+            Ok(query) => query,
+            Err(error) => {
+                let outcome = session.output.list("solutions")?.finish(Err(error.into()));
+                if outcome.as_ref().is_err_and(Failure::is_spent) {
+                    trace::busiest_rules(program.solver());
+                }
+                return outcome;
+            }
+        };
+        let (mut shown, mut undecided) = (Vec::new(), IndexSet::<String>::new());
+        let keeps_shown = options.json && !options.count && !names.is_empty();
+        let read = |solution: Context<'_>| {
+            undecided.extend(reader.undecided(&solution)?);
+            let atoms = names.iter().flat_map(|name| reader.atoms(&solution, name));
+            let atoms = Vec::from_iter(atoms.map(|atom| atom.to_string()));
+            shown.extend(keeps_shown.then(|| atoms.clone()));
+            let chosen = Names(reader.names(&solution.chosen(), solution.network()));
+            Ok(Solution(chosen, (!names.is_empty()).then_some(Names(atoms))))
+        };
+        let outcome = self.search.try_print(query, session, reader.has_integers(), read);
+        if keeps_shown {
+            session.output.field("shown", shown)?;
+        }
+        if !undecided.is_empty() {
+            let undecided = Names(Vec::from_iter(undecided));
+            let doubt = "bounds alone do not prove that these have integer values";
+            session.output.line(format_args!("undecided: {undecided} ({doubt})"))?;
+            session.output.field("undecided", undecided.0)?;
+        }
+        outcome
+    }
+}
+
+impl Closure {
+    fn print(
+        self,
+        key: &'static str,
+        goal: &Goal,
+        program: &mut Program,
+        given: &Env,
+        session: &mut Session,
+    ) -> Result<(), Failure> {
+        let (label, stopped) = program.label(goal, given, self.exhaustive, &session.budget)?;
+        let (reader, network) = (program.reader(), program.solver().network());
+        let names = label.iter().map(|env| Names(reader.names(&env, network)));
+        let (list, is_complete) = (session.output.list(key)?, stopped.is_none());
+        list.print_known(label.count(), is_complete, stopped, names, &session.budget)
+    }
+
+    fn print_matches(
+        self,
+        goal: &Goal,
+        program: &mut Program,
+        given: &Env,
+        session: &mut Session,
+    ) -> Result<(), Failure> {
+        let (options, budget) = (session.output.options, &session.budget);
+        let list = session.output.list("matches")?;
+        let goals = match program.matches(goal, given, budget) {
+            Ok(goals) => goals,
+            Err(error) => return list.finish(Err(error.into())),
+        };
+        let reader = program.reader();
+        let mut labelled = |goal: Goal| -> Result<_, Failure> {
+            let (label, stopped) = program.label(&goal, given, self.exhaustive, budget)?;
+            stopped.map_or(Ok(()), Err)?;
+            let names = label.iter().map(|env| reader.names(&env, program.solver().network()));
+            let found = Match::new(&goal, label.count(), names, options, budget)?;
+            Ok((!label.is_empty()).then_some(found))
+        };
+        list.print(goals.into_iter().filter_map(|goal| labelled(goal).transpose()))
+    }
+}
+
+fn why(
+    goal: &Goal,
+    program: &mut Program,
+    given: Option<&Env>,
+    session: &mut Session,
+) -> Result<(), Failure> {
+    if !goal.is_ground() {
+        return Err(Failure::Usage(
+            "`why` takes a goal without variables; `label` lists the matches".into(),
+        ));
+    }
+    let (output, budget) = (&mut session.output, &session.budget);
+    let found = program.why(goal, given, budget)?;
+    let is_nogood = match given {
+        Some(given) if found.is_none() => {
+            program.query(given, budget)?.holds(suppose::Node::FALSE)?
+        }
+        _ => false,
+    };
+    let name = |env| Names(program.reader().names(env, program.solver().network()));
+    output.line(match (&found, given) {
+        (Some(found), _) => format!("{goal} holds in {}:", name(&found.env)),
+        (None, Some(given)) if is_nogood => {
+            format!("{} is inconsistent, so only `false` holds there", name(given))
+        }
+        (None, Some(given)) => format!("{goal} does not hold in {}", name(given)),
+        (None, None) if goal.to_string() == "false" => "every environment is consistent".to_owned(),
+        (None, None) => format!("{goal} holds in no consistent environment"),
+    })?;
+    output.field("environment", found.as_ref().map(|found| name(&found.env).0))?;
+    Ok(argument::print(found.as_ref().map_or(&[], |found| &found.steps), output)?)
+}
+
+fn bounds(program: &mut Program, given: &Env, session: &mut Session) -> Result<(), Failure> {
+    let (reader, output, budget) = (program.reader(), &mut session.output, &session.budget);
+    let is_consistent = !program.query(given, budget)?.holds(suppose::Node::FALSE)?;
+    let context = program.query(given, budget)?.context()?;
+    let bounds = if is_consistent { reader.bounds(&context)? } else { Vec::new() };
+    for (variable, range) in &bounds {
+        output.line(format_args!("{variable} in {}..{}", range.start(), range.end()))?;
+    }
+    if bounds.is_empty() {
+        output.line(if is_consistent { "no integer variables" } else { "inconsistent" })?;
+    }
+    let entries =
+        bounds.into_iter().map(|(name, range)| (name, json!([range.start(), range.end()])));
+    output.field("consistent", is_consistent)?;
+    Ok(output.field("bounds", Map::<String, Value>::from_iter(entries))?)
+}

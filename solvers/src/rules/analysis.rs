@@ -1,0 +1,133 @@
+//! What the compiler must know about a whole program before it compiles one statement.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use suppose::terms::Term;
+
+use super::atoms::Layout;
+use super::plan;
+use super::syntax::ast::{Condition, Head, Statement};
+use super::syntax::{Predicate, predicate};
+use crate::{InputError, Source};
+
+#[derive(Debug, Default)]
+pub(super) struct Analysis {
+    pub layout: Layout,
+    pub has_integers: bool,
+    /// The predicates of all atoms, in the order written.
+    pub predicates: IndexSet<Predicate, FxBuildHasher>,
+    pub integer_variables: IndexSet<Predicate, FxBuildHasher>,
+    /// The predicates that may hold in some environments and not in others.
+    varying: FxHashSet<Predicate>,
+}
+
+impl Analysis {
+    pub fn of(statements: &[Statement], source: &Source) -> Result<Self, InputError> {
+        let mut analysis = Analysis::default();
+        statements.iter().for_each(|statement| analysis.note(statement));
+        if analysis.layout == Layout::ByPredicate {
+            analysis.varying = varying(statements);
+            check_guards(statements, source)?;
+        }
+        Ok(analysis)
+    }
+
+    fn note(&mut self, statement: &Statement) {
+        let mut layout = match statement.head {
+            Head::Equality(..) => Layout::Equalities,
+            Head::Distinct(_) => Layout::Presence,
+            _ if plan::needs_presence(&statement.body) => Layout::Presence,
+            _ => Layout::ByPredicate,
+        };
+        for atom in statement.head.atoms().chain(statement.body_atoms()) {
+            if atom.operator().is_ground() {
+                self.predicates.insert(predicate(atom));
+            } else {
+                layout = layout.max(Layout::Together);
+            }
+        }
+        if let Head::Domain { variable, .. } = &statement.head {
+            self.integer_variables.insert(predicate(&variable.value));
+        }
+        self.layout = self.layout.max(layout);
+        self.has_integers |= matches!(statement.head, Head::Domain { .. } | Head::Constraint(_))
+            || has_bound(statement);
+    }
+
+    /// Whether the atom's predicate holds of the same terms in every environment.
+    pub fn is_fixed(&self, atom: &Term) -> bool {
+        self.layout == Layout::ByPredicate && !self.varying.contains(&predicate(atom))
+    }
+
+    /// Whether the body has the same matches in every environment.
+    pub fn has_fixed_body(&self, statement: &Statement) -> bool {
+        let sees_equalities = self.layout >= Layout::Presence && !statement.body.is_empty();
+        !sees_equalities
+            && !has_bound(statement)
+            && statement.body_atoms().all(|a| self.is_fixed(a))
+    }
+}
+
+fn has_bound(statement: &Statement) -> bool {
+    statement.body.iter().any(|condition| matches!(condition.value, Condition::Bound(_)))
+}
+
+fn varying(statements: &[Statement]) -> FxHashSet<Predicate> {
+    let needs = |statement: &Statement| match statement.head {
+        Head::Atom(_) if !has_bound(statement) => 1,
+        _ => 0,
+    };
+    reachable(statements, needs)
+}
+
+/// Refuses a choice whose body can be met only in a case. One that a case merely may activate is
+/// refused by the search that finds it so.
+fn check_guards(statements: &[Statement], source: &Source) -> Result<(), InputError> {
+    let is_cases = |statement: &Statement| matches!(statement.head, Head::Cases(_));
+    if !statements.iter().any(is_cases) {
+        return Ok(());
+    }
+    let with_cases = reachable(statements, |statement| statement.body_atoms().count());
+    let without = reachable(statements, |statement| match is_cases(statement) {
+        true => usize::MAX,
+        false => statement.body_atoms().count(),
+    });
+    let choices = statements.iter().filter(|statement| {
+        matches!(statement.head, Head::Choice(_) | Head::Domain { is_searched: true, .. })
+    });
+    for condition in choices.flat_map(|choice| &choice.body) {
+        if let Condition::Atom(atom) = &condition.value
+            && with_cases.contains(&predicate(atom))
+            && !without.contains(&predicate(atom))
+        {
+            let cause = format!("a choice may not depend on a case, as `{atom}` does");
+            let hint = "put `choose` before the disjunction, to make it a choice too";
+            return Err(source.error(condition.span.clone(), cause).with_hint(hint));
+        }
+    }
+    Ok(())
+}
+
+/// The predicates concluded, if a statement concludes its head once `needs` of its body's atoms are.
+fn reachable(
+    statements: &[Statement],
+    needs: impl Fn(&Statement) -> usize,
+) -> FxHashSet<Predicate> {
+    let mut missing: Vec<usize> = statements.iter().map(needs).collect();
+    let mut waiting: FxHashMap<Predicate, Vec<usize>> = FxHashMap::default();
+    for (index, statement) in statements.iter().enumerate() {
+        statement.body_atoms().for_each(|a| waiting.entry(predicate(a)).or_default().push(index));
+    }
+    let mut ready: Vec<usize> = (0..statements.len()).filter(|&i| missing[i] == 0).collect();
+    let mut reached = FxHashSet::default();
+    while let Some(index) = ready.pop() {
+        for concluded in statements[index].head.atoms().map(predicate) {
+            for waiter in waiting.remove(&concluded).into_iter().flatten() {
+                ready.extend((missing[waiter] == 1).then_some(waiter));
+                missing[waiter] = missing[waiter].saturating_sub(1);
+            }
+            reached.insert(concluded);
+        }
+    }
+    reached
+}

@@ -1,0 +1,111 @@
+//! Proofs in a program's own names.
+
+use suppose::{Budget, Env, Proof, Reason};
+
+use super::goals::Goal;
+use super::program::{Program, ProgramError};
+
+/// Why a [`Goal`] holds: steps that each follow from earlier ones, the goal last.
+///
+/// ```
+/// use suppose::Budget;
+/// use suppose_solvers::{Program, Source};
+///
+/// let mut program = Program::load(Source::new("lawn", "assume rain.\nwet :- rain."))?;
+/// let goal = program.goal(&Source::new("goal", "wet"))?;
+/// let argument = program.why(&goal, None, &Budget::new())?.expect("it can hold");
+/// let last = &argument.steps[1];
+/// assert_eq!((&*last.fact, &*last.rule, last.line), ("wet", "wet :- rain.", Some(2)));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Argument {
+    /// The environment in which it holds.
+    pub env: Env,
+    /// They refer to each other by their positions here.
+    pub steps: Vec<Inference>,
+}
+
+/// One step of an [`Argument`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Inference {
+    /// What it establishes.
+    pub fact: String,
+    /// Its kind.
+    pub reason: Reason,
+    /// The statement that it uses, or the name of a family.
+    pub rule: String,
+    /// The name of the statement's source.
+    pub file: Option<String>,
+    /// The statement's line there.
+    pub line: Option<u32>,
+    /// The earlier steps that it needs.
+    pub from: Vec<usize>,
+    /// For a step by cases: what each case supposes, and the step that ends it.
+    pub cases: Vec<(String, usize)>,
+}
+
+impl Program {
+    /// Why a ground `goal` holds in `given`, or in its smallest environment if that is `None`.
+    /// Returns `None` if it does not hold.
+    ///
+    /// # Panics
+    /// If the goal has variables.
+    pub fn why(
+        &mut self,
+        goal: &Goal,
+        given: Option<&Env>,
+        budget: &Budget,
+    ) -> Result<Option<Argument>, ProgramError> {
+        let env = match given {
+            Some(given) => Some(given.clone()),
+            None => match self.label(goal, &Env::new(), false, budget)? {
+                (label, None) => label.iter().next(),
+                (_, Some(stopped)) => return Err(stopped.into()),
+            },
+        };
+        let Some(env) = env else { return Ok(None) };
+        let node = goal.node.expect("only a ground goal has a proof");
+        let proof = self.query(&goal.within(&env), budget)?.why(node)?;
+        Ok(proof.map(|proof| Argument { env, steps: self.steps(&proof) }))
+    }
+
+    /// Leaves out that the goal's terms are present, and steps that only repeat their one ground.
+    fn steps(&self, proof: &Proof) -> Vec<Inference> {
+        let network = self.solver().network();
+        let (mut steps, mut places) = (Vec::<Inference>::new(), Vec::<Option<usize>>::new());
+        for step in proof.steps() {
+            let fact = network.describe(step.node());
+            let from: Vec<usize> = step.from().iter().filter_map(|&at| places[at]).collect();
+            let assumption = network.assumption(step.node());
+            if assumption.is_some_and(|assumption| self.compiled.questions.contains(assumption)) {
+                places.push(None);
+                continue;
+            }
+            if let ([only], Reason::Derived) = (&from[..], step.reason())
+                && steps[*only].fact == fact
+            {
+                places.push(Some(*only));
+                continue;
+            }
+            let cases = step.cases().iter().filter_map(|case| {
+                let supposed = Vec::from_iter(case.supposed().iter().map(|&n| network.describe(n)));
+                Some((supposed.join(", "), places[case.conclusion()]?))
+            });
+            let place = step.line().map(|line| self.sources.locate(line));
+            steps.push(Inference {
+                fact,
+                reason: step.reason(),
+                rule: step.rule().to_owned(),
+                file: place.map(|(source, _)| source.name().to_owned()),
+                line: place.map(|(_, line)| line),
+                from,
+                cases: cases.collect(),
+            });
+            places.push(Some(steps.len() - 1));
+        }
+        steps
+    }
+}

@@ -1,0 +1,249 @@
+//! Goals: their nodes and their labels.
+
+use std::fmt;
+
+use suppose::equality::{Equation, Pattern};
+use suppose::terms::{Bindings, Term};
+use suppose::{Assumption, Budget, Env, Error, Node, Sets};
+
+use super::arithmetic;
+use super::atoms::{Layout, tuple};
+use super::program::{Program, ProgramError};
+use super::syntax::{self, ast, predicate, spell};
+use crate::{InputError, Source};
+
+/// An atom, an equality, a bound or `false`, to ask a [`Program`] about.
+///
+/// ```
+/// use suppose::{Budget, Env};
+/// use suppose_solvers::{Program, Source};
+///
+/// let mut program = Program::load(Source::new("lawn", "assume rain. wet :- rain."))?;
+/// let goal = program.goal(&Source::new("goal", "wet"))?;
+/// let (label, stopped) = program.label(&goal, &Env::new(), false, &Budget::new())?;
+/// let names = label.iter().map(|env| program.reader().names(&env, program.solver().network()));
+/// assert!(stopped.is_none() && names.eq([["rain"]]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Goal {
+    /// An atom, or the sides of an equality. None for other goals.
+    terms: Vec<Term>,
+    text: String,
+    /// A goal with variables has no node; its [`matches`](Program::matches) have.
+    pub(super) node: Option<Node>,
+    /// The assumption under which its terms are present.
+    presence: Option<Assumption>,
+}
+
+impl Goal {
+    /// Whether it has no variables.
+    pub fn is_ground(&self) -> bool {
+        self.node.is_some()
+    }
+
+    /// What a question about it is given.
+    pub(super) fn within(&self, given: &Env) -> Env {
+        given.iter().chain(self.presence).collect()
+    }
+}
+
+impl fmt::Display for Goal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+impl Program {
+    /// Reads a goal. One whose predicate the program never mentions is an error.
+    pub fn goal(&mut self, source: &Source) -> Result<Goal, InputError> {
+        let ast::Spanned { value, span } = syntax::goal(source)?;
+        match value {
+            ast::Goal::False => {
+                let (terms, text) = (Vec::new(), "false".to_owned());
+                Ok(Goal { terms, text, node: Some(Node::FALSE), presence: None })
+            }
+            ast::Goal::Atom(atom) if self.knows(&atom) => Ok(self.goal_of(vec![atom])),
+            ast::Goal::Atom(atom) => {
+                let unknown = spell(&predicate(&atom));
+                let error = source.error(span, format!("the program has no `{unknown}`"));
+                Err(error.suggest(&unknown, self.analysis.predicates.iter().map(spell)))
+            }
+            ast::Goal::Equality(left, right) => {
+                self.require(Layout::Presence);
+                Ok(self.goal_of(vec![left, right]))
+            }
+            ast::Goal::Bound(bound) => self.bound(&bound, source),
+        }
+    }
+
+    fn knows(&self, atom: &Term) -> bool {
+        let (operator, known) = (atom.operator(), &self.analysis.predicates);
+        !operator.is_ground()
+            || known.contains(&predicate(atom))
+            || (self.analysis.layout > Layout::ByPredicate && self.spells(operator))
+    }
+
+    fn spells(&self, term: &Term) -> bool {
+        self.sources.iter().any(|(_, source)| source.text().contains(&term.to_string()))
+    }
+
+    fn bound(&mut self, bound: &ast::Comparison, source: &Source) -> Result<Goal, InputError> {
+        let declared = &self.analysis.integer_variables;
+        let is_open = self.analysis.layout == Layout::Equalities
+            || declared.iter().any(|(operator, _)| !operator.is_ground());
+        for (term, span) in bound.operands().filter(|(term, _)| term.as_number().is_none()) {
+            if !term.is_ground() {
+                return Err(source.error(span.clone(), "a bound that is a goal has no variables"));
+            }
+            if !is_open && !declared.contains(&predicate(term)) {
+                let unknown = spell(&predicate(term));
+                let cause = format!("integer variable `{unknown}` has no `in`");
+                let error = source.error(span.clone(), cause);
+                return Err(error.suggest(&unknown, declared.iter().map(spell)));
+            }
+        }
+        let constraint = arithmetic::constraint(bound, &Bindings::new());
+        let constraint = constraint.map_err(|fault| source.error(fault.span, fault.value))?;
+        let presence = self.present(constraint.variables());
+        self.compiled.families.add_intervals(&mut self.compiled.solver);
+        let (text, cx) = (constraint.to_string(), &mut self.compiled.solver.root());
+        let node = Some(self.compiled.families.intervals().node(cx, constraint));
+        Ok(Goal { terms: Vec::new(), text, node, presence })
+    }
+
+    fn goal_of(&mut self, terms: Vec<Term>) -> Goal {
+        let presence = self.present(terms.iter().flat_map(ground_parts));
+        let node = terms.iter().all(Term::is_ground).then(|| self.node_of(&terms));
+        let text = match &terms[..] {
+            [left, right] => Equation::new(left.clone(), right.clone()).to_string(),
+            _ => terms[0].to_string(),
+        };
+        Goal { terms, text, node, presence }
+    }
+
+    fn node_of(&mut self, terms: &[Term]) -> Node {
+        let (families, cx) = (self.compiled.families, &mut self.compiled.solver.root());
+        match (terms, families.modulo) {
+            ([left, right], _) => families.equality().node(cx, left.clone(), right.clone()),
+            (_, Some((_, demons))) => {
+                let class = cx.class("");
+                let node = cx.node(class, terms[0].clone());
+                demons.demon(cx, "equality", pattern(terms), move |cx, _| {
+                    cx.justify(node);
+                    Ok(())
+                });
+                node
+            }
+            (_, None) => {
+                let atom = self.compiled.classes.atom(cx, &terms[0]);
+                cx.node(atom.class, atom.pattern)
+            }
+        }
+    }
+
+    /// A new assumption under which the terms are present, if anything looks.
+    fn present<'a>(&mut self, terms: impl Iterator<Item = &'a Term>) -> Option<Assumption> {
+        self.compiled.families.modulo?;
+        let cx = &mut self.compiled.solver.root();
+        let class = cx.hidden_class("the question");
+        let question = cx.assume(class, ());
+        let asked = cx.assumed(question);
+        self.compiled.families.mention(&mut cx.given(&[asked]), terms.cloned());
+        self.compiled.questions.insert(question);
+        Some(question)
+    }
+
+    /// The instances of `goal` that may hold somewhere, in the order of terms. Runs the rules of
+    /// every consistent environment that contains `given`.
+    pub fn matches(
+        &mut self,
+        goal: &Goal,
+        given: &Env,
+        budget: &Budget,
+    ) -> Result<Vec<Goal>, Error> {
+        if goal.is_ground() {
+            return Ok(vec![goal.clone()]);
+        }
+        // A demon does not tell what `_` stood for.
+        let (whole, mut named) = (tuple(0, goal.terms.iter().cloned()), Bindings::new());
+        for (number, variable) in whole.variables().enumerate() {
+            named.insert(variable.clone(), Term::variable(&format!("V{number}")));
+        }
+        let whole = named.apply(&whole);
+        let found = self.compiled.families.modulo.map(|(_, demons)| {
+            demons.matches(&mut self.compiled.solver.root(), pattern(whole.arguments()))
+        });
+        self.query(&goal.within(given), budget)?.saturate()?;
+
+        let (network, atom) = (self.solver().network(), &goal.terms[0]);
+        let mut instances: Vec<Vec<Term>> = if let Some(found) = found {
+            let instances = network.nodes(found).map(|(_, one)| one.bindings().apply(&whole));
+            instances.map(|instance| instance.arguments().to_vec()).collect()
+        } else {
+            let classes = self.compiled.classes.having(|o| atom.operator().matches(o).is_some());
+            let atoms = classes.flat_map(|class| network.nodes(class)).map(|(_, term)| term);
+            atoms.filter(|term| atom.matches(term).is_some()).map(|t| vec![t.clone()]).collect()
+        };
+        instances.sort();
+        instances.dedup();
+        Ok(instances.into_iter().map(|terms| self.goal_of(terms)).collect())
+    }
+
+    /// The minimal environments that, with `given`, make a ground `goal` hold; with `exhaustive`,
+    /// as [`Query::exhaustive`](suppose::Query::exhaustive) has it. A run that stops early gives
+    /// those that are certain, and why it stopped.
+    ///
+    /// # Errors
+    /// If a constraint has a variable without an `in`.
+    ///
+    /// # Panics
+    /// If the goal has variables.
+    pub fn label(
+        &mut self,
+        goal: &Goal,
+        given: &Env,
+        exhaustive: bool,
+        budget: &Budget,
+    ) -> Result<(Sets, Option<Error>), ProgramError> {
+        let node = goal.node.expect("only a ground goal has a label");
+        let query = match self.query(&goal.within(given), budget) {
+            Ok(query) if exhaustive => query.exhaustive(),
+            Ok(query) => query,
+            Err(error) => return Ok((Sets::default(), Some(error))),
+        };
+        let (mut label, stopped) = match query.label(node) {
+            Ok(label) => (label, None),
+            Err(error) => (self.solver().proved_so_far(), Some(error)),
+        };
+        let network = self.solver().network();
+        if let Some(intervals) = self.compiled.families.intervals.filter(|_| stopped.is_none())
+            && self.analysis.layout != Layout::Equalities
+            && let Err(error) = intervals.check_declared(network)
+            && self.query(&Env::new(), budget)?.context()?.is_consistent()
+        {
+            return Err(self.reader().place(&error, self.solver().network()).into());
+        }
+        let other_questions = self.compiled.questions.difference(&goal.within(given));
+        if !other_questions.is_empty() {
+            label = label.avoiding(&other_questions, &Budget::new())?;
+        }
+        Ok((label, stopped))
+    }
+}
+
+fn pattern(terms: &[Term]) -> Pattern {
+    match terms {
+        [left, right] => Pattern::new().equal(left.clone(), right.clone()),
+        _ => Pattern::new().fact(terms[0].clone()),
+    }
+}
+
+/// The largest subterms without variables.
+fn ground_parts(term: &Term) -> Vec<&Term> {
+    let (mut open, mut ground) = (vec![term], Vec::new());
+    while let Some(term) = open.pop() {
+        if term.is_ground() { ground.push(term) } else { open.extend(term.parts()) }
+    }
+    ground
+}

@@ -1,0 +1,106 @@
+//! Answers in a program's own names.
+
+use suppose::intervals::{IntervalError, Intervals};
+use suppose::terms::{Term, View};
+use suppose::{Context, Env, Network, RuleFailure};
+
+use super::atoms::Classes;
+use super::ledger::Ledger;
+use super::sources::Sources;
+use crate::InputError;
+
+/// Reads environments and contexts of a [`Program`](crate::Program), also while a search has
+/// borrowed it. Take a new one after adding statements.
+///
+/// ```
+/// use suppose::{Budget, Env};
+/// use suppose_solvers::{Program, Source};
+///
+/// let mut program = Program::load(Source::new("size", "x in 0..9. 2*x #>= 7."))?;
+/// let reader = program.reader();
+/// let context = program.query(&Env::new(), &Budget::new())?.context()?;
+/// assert_eq!(reader.bounds(&context)?, [("x".to_owned(), 4..=9)]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Reader {
+    pub(super) classes: Classes,
+    pub(super) intervals: Option<Intervals>,
+    pub(super) ledger: Ledger,
+    pub(super) sources: Sources,
+}
+
+impl Reader {
+    /// The names of the assumptions, in the order declared.
+    pub fn names(&self, env: &Env, network: &Network) -> Vec<String> {
+        let members = self.ledger.in_order(env).into_iter();
+        members.map(|member| network.describe(network.assumed(member))).collect()
+    }
+
+    /// The atoms that hold and have the operator `name`, in the order of terms.
+    pub fn atoms(&self, context: &Context<'_>, name: &str) -> Vec<Term> {
+        let is_wanted = |operator: &Term| operator.view() == View::Name(name);
+        let atoms = self.classes.having(is_wanted).flat_map(|class| context.values(class));
+        let mut atoms = Vec::from_iter(atoms.filter(|atom| is_wanted(atom.operator())).cloned());
+        atoms.sort();
+        atoms
+    }
+
+    /// Whether the program has integer variables.
+    pub fn has_integers(&self) -> bool {
+        self.intervals.is_some()
+    }
+
+    /// Each integer variable with its interval; none in an inconsistent context.
+    ///
+    /// # Errors
+    /// If a constraint that holds there has a variable without an `in`.
+    pub fn bounds(
+        &self,
+        context: &Context<'_>,
+    ) -> Result<Vec<(String, std::ops::RangeInclusive<i64>)>, InputError> {
+        let Some(intervals) = self.intervals else { return Ok(Vec::new()) };
+        let bounds = intervals.bounds(context).map_err(|e| self.place(&e, context.network()))?;
+        Ok(bounds.into_iter().map(|(variable, range)| (variable.to_string(), range)).collect())
+    }
+
+    /// The variables whose [`bounds`](Self::bounds) leave more than one value.
+    pub fn undecided(&self, context: &Context<'_>) -> Result<Vec<String>, InputError> {
+        let open = self.bounds(context)?.into_iter().filter(|(_, r)| r.start() < r.end());
+        Ok(open.map(|(variable, _)| variable).collect())
+    }
+
+    /// A rule's failure as the error in the program that it is.
+    pub fn blame(&self, failure: &RuleFailure, network: &Network) -> InputError {
+        let cause = failure.cause();
+        match (cause.downcast_ref::<InputError>(), cause.downcast_ref::<IntervalError>()) {
+            (Some(error), _) if failure.arguments().is_empty() => error.clone(),
+            (Some(error), _) => {
+                error.clone().with_hint(format!("it ran on {}", failure.arguments().join(", ")))
+            }
+            (_, Some(error)) => self.place(error, network),
+            _ => self.sources.error(failure.line(), &cause.to_string()),
+        }
+    }
+
+    /// The name of the source and the line there, for a line that the engine gives.
+    pub fn locate(&self, line: u32) -> (&str, u32) {
+        let (source, line) = self.sources.locate(line);
+        (source.name(), line)
+    }
+
+    pub(super) fn place(&self, error: &IntervalError, network: &Network) -> InputError {
+        let line = match (error, self.intervals) {
+            (
+                IntervalError::Overflow { node, .. } | IntervalError::SlowFixpoint { node, .. },
+                _,
+            ) => self.ledger.line_of(*node),
+            (IntervalError::Undeclared(variable), Some(intervals)) => network
+                .nodes(intervals.constraints())
+                .filter(|(_, constraint)| constraint.variables().any(|other| other == variable))
+                .find_map(|(node, _)| self.ledger.line_of(node)),
+            _ => None,
+        };
+        self.sources.error(line, &error.to_string())
+    }
+}

@@ -43,6 +43,7 @@ pub enum Question {
 }
 
 #[derive(Clone, Debug, clap::Args)]
+#[group(skip)]
 pub struct Solve {
     /// Add each solution's atoms of this predicate; may be repeated
     #[arg(long, value_name = "NAME")]
@@ -174,6 +175,7 @@ impl Solve {
         }
         let query = match program.query(given, &session.budget) {
             Ok(query) => query,
+            Err(error @ Error::Rule(_)) => return Err(error.into()),
             Err(error) => {
                 let outcome = session.output.list("solutions")?.finish(Err(error.into()));
                 if outcome.as_ref().is_err_and(Failure::is_spent) {
@@ -216,6 +218,9 @@ impl Closure {
         session: &mut Session,
     ) -> Result<(), Failure> {
         let (label, stopped) = program.label(goal, given, self.exhaustive, &session.budget)?;
+        if let Some(error @ Error::Rule(_)) = stopped {
+            return Err(error.into());
+        }
         let (reader, network) = (program.reader(), program.solver().network());
         let names = label.iter().map(|env| Names(reader.names(&env, network)));
         let (list, is_complete) = (session.output.list(key)?, stopped.is_none());

@@ -75,10 +75,6 @@ impl Survey {
         }
     }
 
-    pub fn concludes_equalities(&self) -> bool {
-        self.concludes_equalities
-    }
-
     /// The first error in the statements noted, or else the warnings about them.
     pub fn check(&self, source: &Source) -> Result<Vec<InputError>, InputError> {
         if let Some((atom, span)) = self.chosen.iter().find(|c| self.assumed.contains_key(c.0)) {

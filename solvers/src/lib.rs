@@ -1,11 +1,16 @@
 //! Ready solvers on the `suppose` engine.
 
 mod booleans;
+mod configuration;
 mod diagnosis;
 mod formats;
+mod minimal_sets;
 mod puzzles;
 mod rules;
+mod soft_clauses;
+mod variables;
 
+pub use configuration::{Configurator, Constraint, Feature, Pick, UnknownFeature};
 pub use diagnosis::{Diagnoser, Diagnoses, Probe};
 pub use formats::bench::Circuit;
 pub use formats::dimacs::{ClauseFormat, Clauses};
@@ -13,5 +18,7 @@ pub use formats::error::InputError;
 pub use formats::observations::Observations;
 pub use formats::source::Source;
 pub use formats::uvl::FeatureModel;
+pub use minimal_sets::MinimalSets;
 pub use puzzles::{parity, queens};
 pub use rules::{Argument, Goal, Inference, Program, ProgramError, Reader};
+pub use soft_clauses::SoftClauses;

@@ -6,8 +6,6 @@
 //! a known conflict nor a known repair accounts for (Liffiton, Previti, Malik and Marques-Silva,
 //! "Fast, Flexible MUS Enumeration").
 
-use rustc_hash::FxHashSet;
-
 use super::counter::Counter;
 use super::oracle::{Answer, Core, Oracle};
 use super::repairs::AnyRepairs;
@@ -78,10 +76,8 @@ impl Conflicts {
         let checker = &mut self.checker;
         if let Some(core) = &mut self.shrinking {
             checker.shrink(core, u64::MAX, focus)?;
-            let needed: FxHashSet<Lit> = core.needed.iter().copied().collect();
+            let places = checker.places(&core.needed);
             self.shrinking = None;
-            let places = (0..checker.candidates.len())
-                .filter(|&at| needed.contains(&checker.candidates[at].1));
             self.unexplored.exclude(places.clone(), true);
             return Ok(Some(Progress::One(places.map(|at| checker.candidates[at].0).collect())));
         }

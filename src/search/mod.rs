@@ -11,10 +11,14 @@ mod minimal;
 mod mirror;
 mod oracle;
 mod path;
+mod possible;
 mod repairs;
 mod sat;
+mod witnesses;
 
 pub(crate) use enumeration::Enumeration;
 pub(crate) use learning::Learner;
 pub(crate) use minimal::{Kind, MinimalSets};
-pub(crate) use oracle::possible;
+pub(crate) use oracle::conflict;
+pub(crate) use possible::possible;
+pub(crate) use witnesses::Witnesses;

@@ -1,5 +1,7 @@
 //! Answers whether sets of candidate assumptions have a solution.
 
+use rustc_hash::FxHashSet;
+
 use super::learning::{Learner, Outcome};
 use super::sat::{Lit, Sat};
 use crate::error::Error;
@@ -37,6 +39,31 @@ impl Oracle {
         Ok(Oracle { given: learner.atoms(given, focus), learner, candidates })
     }
 
+    /// Asks a question that adds no clause of its own, so that `learner` keeps what is learned.
+    pub fn borrowing<T>(
+        learner: &mut Learner,
+        given: &Env,
+        candidates: &Env,
+        focus: &mut Focus,
+        ask: impl FnOnce(&mut Oracle, &mut Focus) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let mut oracle = Oracle::new(learner, given, candidates, focus)?;
+        let answer = ask(&mut oracle, focus);
+        *learner = oracle.learner;
+        answer
+    }
+
+    /// Where `lits` are among the candidates.
+    pub fn places(&self, lits: &[Lit]) -> impl Iterator<Item = usize> + Clone + use<'_> {
+        let lits: FxHashSet<Lit> = lits.iter().copied().collect();
+        (0..self.candidates.len()).filter(move |&at| lits.contains(&self.candidates[at].1))
+    }
+
+    /// Sets what is given and `lits` as level 1, or returns some that cannot hold together.
+    pub fn assume(&mut self, lits: &[Lit]) -> Result<(), Vec<Lit>> {
+        self.learner.assume(self.given.iter().chain(lits).copied())
+    }
+
     pub fn sat(&mut self) -> &mut Sat {
         &mut self.learner.encoding.sat
     }
@@ -56,7 +83,7 @@ impl Oracle {
     /// Whether `lits` have a solution. Gives up at a dead end after `effort` ticks.
     pub fn check(&mut self, lits: &[Lit], effort: u64, focus: &mut Focus) -> Result<Answer, Error> {
         focus.meter.tick(lits.len())?;
-        match self.learner.assume(self.given.iter().chain(lits).copied()) {
+        match self.assume(lits) {
             Ok(()) => self.resume(effort, focus),
             Err(core) => Ok(self.core(core)),
         }
@@ -83,7 +110,11 @@ impl Oracle {
     /// After a solution in which every candidate is decided: those that it gives up.
     pub fn given_up(&self) -> Env {
         let sat = &self.learner.encoding.sat;
-        self.candidates.iter().filter(|&&(_, lit)| !sat.is_true(lit)).map(|&(a, _)| a).collect()
+        self.candidates_where(|lit| !sat.is_true(lit))
+    }
+
+    pub fn candidates_where(&self, test: impl Fn(Lit) -> bool) -> Env {
+        self.candidates.iter().filter(|&&(_, lit)| test(lit)).map(|&(a, _)| a).collect()
     }
 
     /// Where `condition` is true, rules out the solutions that give up all of `repair`.
@@ -95,7 +126,11 @@ impl Oracle {
 
     /// After a solution: leaves in `wanted` the literals that no solution of the last question
     /// has. They are then all false at level 1.
-    fn keep_impossible(&mut self, wanted: &mut Vec<Lit>, focus: &mut Focus) -> Result<(), Error> {
+    pub fn keep_impossible(
+        &mut self,
+        wanted: &mut Vec<Lit>,
+        focus: &mut Focus,
+    ) -> Result<(), Error> {
         let mut before = usize::MAX;
         // The first literal that is not false at level 1 is decided, so only the last round is idle.
         let outcome = loop {
@@ -149,25 +184,20 @@ impl Oracle {
     }
 }
 
-/// The candidates that have a solution when added to `given`, or `None` if `given` has none.
-pub(crate) fn possible(
+/// One minimal set of `candidates` that has no solution when added to `given`, if there is any.
+pub(crate) fn conflict(
     learner: &mut Learner,
     given: &Env,
     candidates: &Env,
     focus: &mut Focus,
 ) -> Result<Option<Env>, Error> {
-    let mut oracle = Oracle::new(learner, given, candidates, focus)?;
-    let mut impossible: Vec<Lit> = oracle.lits().collect();
-    let is_consistent = oracle.check(&[], u64::MAX, focus).and_then(|answer| match answer {
-        Answer::Consistent => oracle.keep_impossible(&mut impossible, focus).map(|()| true),
-        _ => Ok(false),
-    });
-    // No clause was added that the network does not imply, so what was learned can stay.
-    *learner = oracle.learner;
-    impossible.sort_unstable();
-    let possible =
-        oracle.candidates.iter().filter(|(_, lit)| impossible.binary_search(lit).is_err());
-    Ok(is_consistent?.then(|| possible.map(|&(assumption, _)| assumption).collect()))
+    Oracle::borrowing(learner, given, candidates, focus, |oracle, focus| {
+        let all: Vec<Lit> = oracle.lits().collect();
+        let Answer::Core(doubted) = oracle.check(&all, u64::MAX, focus)? else { return Ok(None) };
+        let mut core = Core { needed: Vec::new(), doubted };
+        oracle.shrink(&mut core, u64::MAX, focus)?;
+        Ok(Some(oracle.places(&core.needed).map(|at| oracle.candidates[at].0).collect()))
+    })
 }
 
 /// Literals without a solution, on their way to being minimal.

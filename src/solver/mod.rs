@@ -15,7 +15,7 @@ use crate::error::RuleFailure;
 use crate::focus::{Focus, Tenant};
 use crate::labels::Labels;
 use crate::network::{AnyClass, Network, Node, Source};
-use crate::search::Learner;
+use crate::search::{Learner, Witnesses};
 use crate::sets::Sets;
 use crate::stats::{RuleStats, Stats};
 pub use context::Context;
@@ -48,6 +48,7 @@ pub struct Solver {
     focus: Focus,
     labels: Option<Labels>,
     learner: Learner,
+    witnesses: Witnesses,
     /// The goal of the last question, and whether it was exhaustive, if it was for a label.
     last_label: Option<(Node, bool)>,
 }
@@ -55,7 +56,13 @@ pub struct Solver {
 impl Solver {
     /// A solver that knows nothing.
     pub fn new() -> Self {
-        Solver { focus: Focus::new(), labels: None, learner: Learner::new(), last_label: None }
+        Solver {
+            focus: Focus::new(),
+            labels: None,
+            learner: Learner::new(),
+            witnesses: Witnesses::default(),
+            last_label: None,
+        }
     }
 
     /// The place to add knowledge from. It has no antecedents, so what it derives is a premise.

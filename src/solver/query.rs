@@ -197,8 +197,24 @@ impl<'a> Query<'a> {
         self,
         candidates: impl IntoIterator<Item = Assumption>,
     ) -> Result<Option<Env>, Error> {
+        let Solver { focus, learner, witnesses, .. } = self.solver;
+        search::possible(
+            learner,
+            witnesses,
+            &self.scope.given,
+            &candidates.into_iter().collect(),
+            focus,
+        )
+    }
+
+    /// Any one of the [`conflicts`](Self::conflicts), of whatever size, or `None` if there is
+    /// none. It comes sooner than the first of that stream, which prepares to list them all.
+    pub fn conflict(
+        self,
+        candidates: impl IntoIterator<Item = Assumption>,
+    ) -> Result<Option<Env>, Error> {
         let Solver { focus, learner, .. } = self.solver;
-        search::possible(learner, &self.scope.given, &candidates.into_iter().collect(), focus)
+        search::conflict(learner, &self.scope.given, &candidates.into_iter().collect(), focus)
     }
 
     /// The minimal sets of `candidates` that have no solution when given. If there is none even

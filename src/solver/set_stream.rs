@@ -70,6 +70,9 @@ impl<'a> SetStream<'a> {
     /// every family. Minimum repairs are split so, where they are many and no rule is involved.
     pub fn factors(&mut self) -> Result<Vec<Sets>, Error> {
         let factors = loop {
+            if let Some(all) = self.compact() {
+                break vec![all.clone()];
+            }
             if self.advance(false)?.is_none() {
                 break vec![self.listed.iter().cloned().collect()];
             }
@@ -125,6 +128,10 @@ impl Iterator for SetStream<'_> {
     type Item = Result<Env, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
+        // Once the compact form has them all, an endless listing need not fill the memory.
+        if self.taken == self.listed.len() && self.compact().is_some() {
+            (self.listed, self.taken) = (Vec::new(), 0);
+        }
         if self.taken == self.listed.len()
             && let Err(error) = (!self.has_failed).then(|| self.advance(true).transpose())??
         {

@@ -1,5 +1,6 @@
 //! The `suppose` command, through its binary.
 
+mod configure;
 mod diagnose;
 mod frame;
 mod generalize;

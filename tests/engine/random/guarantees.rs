@@ -215,13 +215,26 @@ impl Examiner {
         assert_eq!(possible, is_consistent(given).then_some(expected), "{given} in {program:?}");
     }
 
+    fn one_conflict(&mut self) {
+        let given = self.dice.subset(self.loaded.assumable(), 8);
+        let candidates = mask(atoms(self.dice.subset(self.loaded.assumable(), 2)).take(7));
+        let list = self.loaded.assumptions(candidates);
+        let found = self.ask(given, |query| query.conflict(list.clone()), |_| {});
+        let Loaded { program, solver, .. } = &self.loaded;
+        let expected = program.conflicts(given, candidates);
+        let found = found.map(|env| env_mask(&env, solver.network()));
+        let is_right = found.map_or(expected.is_empty(), |found| expected.contains(&found));
+        assert!(is_right, "{found:?} of {candidates} given {given} in {program:?}");
+    }
+
     fn any_question(&mut self) {
-        match self.dice.below(7) {
+        match self.dice.below(8) {
             0 | 1 => self.label(),
             2 => self.why(),
             _ if self.loaded.program.may_choose_under_a_case() => self.why(),
             3 | 4 => self.solutions(),
             5 => self.possible(),
+            6 => self.one_conflict(),
             _ => self.minimal_sets(),
         }
     }

@@ -2,6 +2,8 @@
 
 mod compare;
 mod completions;
+mod configure;
+mod conflicts;
 mod diagnose;
 mod generalize;
 mod puzzles;
@@ -16,6 +18,9 @@ pub enum Command {
     Rules(rules::Rules),
     Repl(repl::Repl),
     Diagnose(diagnose::Diagnose),
+    Configure(configure::Configure),
+    Conflicts(conflicts::Conflicts),
+    Repairs(conflicts::Repairs),
     Queens(puzzles::Queens),
     Parity(puzzles::Parity),
     Compare(compare::Compare),
@@ -29,6 +34,9 @@ impl Command {
             Command::Rules(command) => command.run(session),
             Command::Repl(command) => command.run(session),
             Command::Diagnose(command) => command.run(session),
+            Command::Configure(command) => command.run(session),
+            Command::Conflicts(command) => command.run(session),
+            Command::Repairs(command) => command.run(session),
             Command::Queens(command) => command.run(session),
             Command::Parity(command) => command.run(session),
             Command::Compare(command) => command.run(session),

@@ -101,9 +101,12 @@ impl Clauses {
     }
 
     pub(crate) fn clauses(&self) -> impl ExactSizeIterator<Item = Clause<'_>> {
-        self.entries.iter().enumerate().map(|(index, &Entry { end, group, line })| {
-            let start = index.checked_sub(1).map_or(0, |previous| self.entries[previous].end);
-            Clause { literals: &self.literals[start as usize..end as usize], group, line }
-        })
+        (0..self.entries.len()).map(|index| self.clause(index))
+    }
+
+    pub(crate) fn clause(&self, index: usize) -> Clause<'_> {
+        let Entry { end, group, line } = self.entries[index];
+        let start = index.checked_sub(1).map_or(0, |previous| self.entries[previous].end);
+        Clause { literals: &self.literals[start as usize..end as usize], group, line }
     }
 }

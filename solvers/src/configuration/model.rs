@@ -1,0 +1,186 @@
+//! A model's features and constraints as its author knows them, whichever format it came in.
+
+use std::fmt;
+
+use crate::formats::suggest::nearest;
+use crate::formats::uvl::GroupKind;
+use crate::{Clauses, FeatureModel};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Model<'m> {
+    Tree(&'m FeatureModel),
+    Clauses(&'m Clauses),
+}
+
+/// A feature of a model. It prints as its name, or as its DIMACS number if it has none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Feature<'m> {
+    pub(super) index: u32,
+    name: Option<&'m str>,
+}
+
+/// A feature that is selected or deselected. It prints as `F` or `!F`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub struct Pick<'m> {
+    /// What is picked.
+    pub feature: Feature<'m>,
+    /// Whether it is selected.
+    pub is_on: bool,
+}
+
+/// One thing that a model demands: a clause, a constraint, or a part of its tree.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Constraint {
+    /// The line that it starts on, from 1.
+    pub line: usize,
+    /// What it says, in the features' names.
+    pub text: String,
+}
+
+/// A name that stands for no feature, or for several.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UnknownFeature(String);
+
+/// Where a [`Constraint`] is in the model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Origin {
+    Clause(usize),
+    Root,
+    NeedsParent { child: u32, parent: u32 },
+    Mandatory { child: u32, parent: u32 },
+    Group(usize),
+    Constraint(usize),
+}
+
+impl<'m> Model<'m> {
+    pub fn features(self) -> impl ExactSizeIterator<Item = Feature<'m>> {
+        let count = match self {
+            Model::Tree(tree) => tree.features.len(),
+            Model::Clauses(clauses) => clauses.variable_count(),
+        };
+        (0..count as u32).map(move |index| self.feature(index))
+    }
+
+    pub fn feature(self, index: u32) -> Feature<'m> {
+        let name = match self {
+            Model::Tree(tree) => Some(&*tree.features[index as usize].name),
+            Model::Clauses(clauses) => clauses.name(index + 1),
+        };
+        Feature { index, name }
+    }
+
+    pub fn find(self, name: &str) -> Result<Feature<'m>, UnknownFeature> {
+        let bare = name.trim_matches('"');
+        let is_named = |f: &Feature<'_>| f.name.is_some_and(|own| own.trim_matches('"') == bare);
+        let named: Vec<_> = self.features().filter(is_named).collect();
+        let count = self.features().len();
+        let number = name.parse::<usize>().ok().filter(|_| matches!(self, Model::Clauses(_)));
+        let cause = match (&*named, number) {
+            (&[feature], _) => return Ok(feature),
+            (_, Some(number)) if (1..=count).contains(&number) => {
+                return Ok(self.feature(number as u32 - 1));
+            }
+            ([], Some(_)) => format!("there is no feature {name}: the numbers end at {count}"),
+            ([], None) => match nearest(bare, self.names_to_suggest()) {
+                Some(near) => format!("there is no feature `{name}`; did you mean `{near}`?"),
+                None => format!("there is no feature `{name}`"),
+            },
+            ([first, second, ..], _) => format!(
+                "`{name}` names several variables; give its number, such as {} or {}",
+                first.number(),
+                second.number()
+            ),
+        };
+        Err(UnknownFeature(cause))
+    }
+
+    fn names_to_suggest(self) -> Vec<&'m str> {
+        match self {
+            Model::Tree(tree) => tree.features().collect(),
+            Model::Clauses(clauses) => {
+                let names = clauses.names.iter().filter(|name| !name.is_auxiliary);
+                names.map(|name| &*name.text).collect()
+            }
+        }
+    }
+
+    pub fn describe(self, origin: Origin) -> Constraint {
+        let name = |index| self.feature(index);
+        let (line, text) = match (self, origin) {
+            (Model::Clauses(clauses), Origin::Clause(index)) => {
+                let clause = clauses.clause(index);
+                let pick = |&literal: &i32| name(literal.unsigned_abs() - 1).pick(literal > 0);
+                let picks: Vec<_> = clause.literals.iter().map(|l| pick(l).to_string()).collect();
+                (clause.line, if picks.is_empty() { "false".into() } else { picks.join(" | ") })
+            }
+            (Model::Tree(tree), Origin::Root) => {
+                (tree.features[0].line, format!("{} is the root", name(0)))
+            }
+            (Model::Tree(tree), Origin::NeedsParent { child, parent }) => {
+                let text = format!("{} needs its parent {}", name(child), name(parent));
+                (tree.features[child as usize].line, text)
+            }
+            (Model::Tree(tree), Origin::Mandatory { child, parent }) => {
+                let text = format!("{} is mandatory in {}", name(child), name(parent));
+                (tree.features[child as usize].line, text)
+            }
+            (Model::Tree(tree), Origin::Group(index)) => {
+                let group = &tree.groups[index];
+                let amount = match group.kind {
+                    GroupKind::Cardinality { min, max: Some(max) } if min < max => {
+                        format!("{min} to {max}")
+                    }
+                    GroupKind::Cardinality { max: None, .. } | GroupKind::Or => {
+                        format!("at least {}", group.cardinality().start())
+                    }
+                    _ => format!("exactly {}", group.cardinality().start()),
+                };
+                let members: Vec<_> = group.members.iter().map(|&m| name(m).to_string()).collect();
+                let (parent, members) = (name(group.parent), members.join(", "));
+                (group.line, format!("{parent} needs {amount} of {members}"))
+            }
+            (Model::Tree(tree), Origin::Constraint(index)) => {
+                (tree.constraints[index].line, tree.constraints[index].text.to_string())
+            }
+            _ => unreachable!("an origin comes from its own model"),
+        };
+        Constraint { line: line as usize, text }
+    }
+}
+
+impl<'m> Feature<'m> {
+    /// Its place in the model, from 1. In a DIMACS file, that is its variable.
+    pub fn number(self) -> usize {
+        self.index as usize + 1
+    }
+
+    /// This feature selected, or else deselected.
+    pub fn pick(self, is_on: bool) -> Pick<'m> {
+        Pick { feature: self, is_on }
+    }
+}
+
+impl fmt::Display for Feature<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.name {
+            Some(name) => f.write_str(name),
+            None => self.number().fmt(f),
+        }
+    }
+}
+
+impl fmt::Display for Pick<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", if self.is_on { "" } else { "!" }, self.feature)
+    }
+}
+
+impl fmt::Display for UnknownFeature {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for UnknownFeature {}

@@ -1,0 +1,58 @@
+//! Conflicts and repairs in the terms of the input.
+
+use suppose::{Assumption, Count, Error, Query, SetStream, Sets, Stats};
+
+/// Minimal conflicts or repairs, each once and with its members in order, found as they are asked
+/// for. See [`SoftClauses`](crate::SoftClauses) for an example.
+#[derive(Debug)]
+#[must_use = "no set is sought until one is asked for"]
+pub struct MinimalSets<'a, T> {
+    stream: SetStream<'a>,
+    /// Sorted by assumption.
+    members: Vec<(Assumption, T)>,
+}
+
+impl<'a, T: Clone + Ord> MinimalSets<'a, T> {
+    pub(crate) fn conflicts(query: Query<'a>, members: Vec<(Assumption, T)>) -> Self {
+        Self::new(query.conflicts(members.iter().map(|member| member.0)), members)
+    }
+
+    pub(crate) fn repairs(query: Query<'a>, members: Vec<(Assumption, T)>) -> Self {
+        Self::new(query.repairs(members.iter().map(|member| member.0)), members)
+    }
+
+    fn new(stream: SetStream<'a>, mut members: Vec<(Assumption, T)>) -> Self {
+        members.sort_unstable();
+        MinimalSets { stream, members }
+    }
+
+    /// How many sets there are in all, if that is known without more search.
+    pub fn known_total(&self) -> Option<Count> {
+        self.stream.compact().map(Sets::count)
+    }
+
+    /// How many sets there are in all. Conflicts are counted without being listed. After an error,
+    /// the iterator still gives the sets that were found.
+    pub fn total(&mut self) -> Result<Count, Error> {
+        let factors = self.stream.factors()?;
+        Ok(factors.iter().fold(Count::from(1), |total, sets| total * &sets.count()))
+    }
+
+    /// The engine's counters.
+    pub fn stats(&self) -> Stats {
+        self.stream.solver().stats()
+    }
+}
+
+impl<T: Clone + Ord> Iterator for MinimalSets<'_, T> {
+    type Item = Result<Vec<T>, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        Some(self.stream.next()?.map(|set| {
+            let place = |a| self.members.partition_point(|member| member.0 < a);
+            let mut set: Vec<T> = set.iter().map(|a| self.members[place(a)].1.clone()).collect();
+            set.sort_unstable();
+            set
+        }))
+    }
+}

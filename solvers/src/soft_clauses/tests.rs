@@ -1,0 +1,86 @@
+use std::fmt::Debug;
+
+use fastrand::Rng;
+
+use super::*;
+use crate::Source;
+use crate::formats::tests::{assert_family, expected, real_files, source};
+
+pub(crate) fn sorted<T: Clone + Ord>(sets: MinimalSets<'_, T>) -> Vec<Vec<T>> {
+    let mut sets: Vec<_> = sets.map(Result::unwrap).collect();
+    sets.sort();
+    sets
+}
+
+/// The conflicts and the repairs among `members`, by trying every subset.
+pub(crate) fn brute_force<T: Copy + Ord + Debug>(
+    members: &[T],
+    can_hold: impl Fn(&[T]) -> bool,
+) -> [Vec<Vec<T>>; 2] {
+    let bits = |set: usize| (0..members.len()).filter(move |bit| set >> bit & 1 == 1);
+    let subset = |set| bits(set).map(|bit| members[bit]).collect::<Vec<_>>();
+    let all = (1 << members.len()) - 1;
+    let holds: Vec<bool> = (0..=all).map(|set| can_hold(&subset(set))).collect();
+    let tests: [&dyn Fn(usize) -> bool; 2] = [&|set| !holds[set], &|set| holds[all ^ set]];
+    tests.map(|test| {
+        let minimal = (0..=all).filter(|&set| test(set) && !bits(set).any(|b| test(set ^ 1 << b)));
+        let mut sets: Vec<_> = minimal.map(subset).collect();
+        sets.sort();
+        sets
+    })
+}
+
+#[test]
+fn random_groups_agree_with_brute_force() {
+    let mut random = Rng::with_seed(1);
+    for _ in 0..500 {
+        let mut text = String::new();
+        for _ in 0..random.usize(1..14) {
+            text += &format!("{{{}}}", random.usize(0..8));
+            for _ in 0..random.usize(1..80).div_ceil(30) - usize::from(random.u8(..20) == 0) {
+                text += &format!(" {}", random.i32(1..5) * [1, -1][random.usize(..2)]);
+            }
+            text += " 0\n";
+        }
+        let clauses = Clauses::parse(&source(&text)).unwrap();
+        let can_hold = |groups: &[u32]| {
+            let kept = || clauses.clauses().filter(|c| c.group == 0 || groups.contains(&c.group));
+            let is_true = |values: i32, literal: i32| {
+                (values >> (literal.abs() - 1) & 1 == 1) == (literal > 0)
+            };
+            (0..16).any(|values| kept().all(|c| c.literals.iter().any(|&l| is_true(values, l))))
+        };
+        let max_size = random.bool().then(|| random.usize(..4));
+        let mut expected = brute_force(&[1, 2, 3, 4, 5, 6, 7], can_hold);
+        for sets in &mut expected {
+            sets.retain(|set| max_size.is_none_or(|size| set.len() <= size));
+        }
+        let mut soft = SoftClauses::new(&clauses, Budget::new()).unwrap();
+        let found = [sorted(soft.conflicts(max_size)), sorted(soft.repairs(max_size))];
+        assert_eq!(found, expected, "{text} up to {max_size:?}");
+        assert_eq!(soft.conflicts(max_size).total().unwrap(), expected[0].len() as u64, "{text}");
+    }
+}
+
+#[test]
+fn real_clause_sets_have_their_expected_answers() {
+    for path in real_files("mus", "cnf") {
+        let name = path.file_name().unwrap().to_str().unwrap();
+        let expected = &expected(path.with_file_name("expected.json")).unwrap()[name];
+        let clauses = Clauses::parse(&Source::open(&path).unwrap()).unwrap();
+        let mut soft = SoftClauses::new(&clauses, Budget::new()).unwrap();
+        if expected["mcs"]["count"].is_number() {
+            assert_family(sorted(soft.repairs(None)), &expected["mcs"], name);
+        }
+        if expected["mus"]["count"].is_number() {
+            assert_family(sorted(soft.conflicts(None)), &expected["mus"], name);
+        }
+        if expected["mus_count"].is_number() {
+            // The JSON reader would round the count.
+            let text = std::fs::read_to_string(path.with_file_name("expected.json")).unwrap();
+            let entry = text.split_once(name).unwrap().1.split_once("\"mus_count\": ").unwrap().1;
+            let digits: String = entry.chars().take_while(char::is_ascii_digit).collect();
+            assert_eq!(soft.conflicts(None).total().unwrap().to_string(), digits, "{name}");
+        }
+    }
+}

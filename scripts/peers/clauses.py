@@ -50,7 +50,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("task", choices=["backbone", "conflicts"])
     parser.add_argument("file", help="a DIMACS cnf file")
-    parser.add_argument("--solver", default="minisat22", help="one of python-sat's solvers")
+    parser.add_argument("--solver", default="glucose3", help="one of python-sat's solvers")
     parser.add_argument("--no-cld", action="store_true", help="run LBX without its clause D calls")
     arguments = parser.parse_args()
     start = time.perf_counter()

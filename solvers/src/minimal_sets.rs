@@ -1,5 +1,6 @@
 //! Conflicts and repairs in the terms of the input.
 
+use rustc_hash::FxHashMap;
 use suppose::{Assumption, Count, Error, Query, SetStream, Sets, Stats};
 
 /// Minimal conflicts or repairs, each once and with its members in order, found as they are asked
@@ -8,11 +9,12 @@ use suppose::{Assumption, Count, Error, Query, SetStream, Sets, Stats};
 #[must_use = "no set is sought until one is asked for"]
 pub struct MinimalSets<'a, T> {
     stream: SetStream<'a>,
-    /// Sorted by assumption.
+    /// In the order declared.
     members: Vec<(Assumption, T)>,
+    places: FxHashMap<Assumption, usize>,
 }
 
-impl<'a, T: Clone + Ord> MinimalSets<'a, T> {
+impl<'a, T: Clone> MinimalSets<'a, T> {
     pub(crate) fn conflicts(query: Query<'a>, members: Vec<(Assumption, T)>) -> Self {
         Self::new(query.conflicts(members.iter().map(|member| member.0)), members)
     }
@@ -21,9 +23,9 @@ impl<'a, T: Clone + Ord> MinimalSets<'a, T> {
         Self::new(query.repairs(members.iter().map(|member| member.0)), members)
     }
 
-    fn new(stream: SetStream<'a>, mut members: Vec<(Assumption, T)>) -> Self {
-        members.sort_unstable();
-        MinimalSets { stream, members }
+    fn new(stream: SetStream<'a>, members: Vec<(Assumption, T)>) -> Self {
+        let places = members.iter().map(|member| member.0).zip(0..).collect();
+        MinimalSets { stream, members, places }
     }
 
     /// How many sets there are in all, if that is known without more search.
@@ -44,15 +46,14 @@ impl<'a, T: Clone + Ord> MinimalSets<'a, T> {
     }
 }
 
-impl<T: Clone + Ord> Iterator for MinimalSets<'_, T> {
+impl<T: Clone> Iterator for MinimalSets<'_, T> {
     type Item = Result<Vec<T>, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
         Some(self.stream.next()?.map(|set| {
-            let place = |a| self.members.partition_point(|member| member.0 < a);
-            let mut set: Vec<T> = set.iter().map(|a| self.members[place(a)].1.clone()).collect();
-            set.sort_unstable();
-            set
+            let mut places: Vec<usize> = set.iter().map(|member| self.places[&member]).collect();
+            places.sort_unstable();
+            places.into_iter().map(|place| self.members[place].1.clone()).collect()
         }))
     }
 }

@@ -10,6 +10,7 @@ use suppose_solvers::{Goal, Program, Source};
 
 use super::list::{Member, Names};
 use super::matches::Match;
+use super::output::Output;
 use super::search::SearchOptions;
 use super::{Failure, Session, argument, diagnostic, trace};
 
@@ -198,14 +199,20 @@ impl Solve {
         if keeps_shown {
             session.output.field("shown", shown)?;
         }
-        if !undecided.is_empty() {
-            let undecided = Names(Vec::from_iter(undecided));
-            let doubt = "bounds alone do not prove that these have integer values";
-            session.output.line(format_args!("undecided: {undecided} ({doubt})"))?;
-            session.output.field("undecided", undecided.0)?;
-        }
+        print_undecided(Vec::from_iter(undecided), &mut session.output)?;
         outcome
     }
+}
+
+/// Names the integer variables that an answer leaves unfixed, if there are any.
+pub fn print_undecided(variables: Vec<String>, output: &mut Output) -> std::io::Result<()> {
+    if variables.is_empty() {
+        return Ok(());
+    }
+    let (variables, doubt) =
+        (Names(variables), "bounds alone do not prove that these have integer values");
+    output.line(format_args!("undecided: {variables} ({doubt})"))?;
+    output.field("undecided", variables.0)
 }
 
 impl Closure {

@@ -5,6 +5,7 @@ mod analysis;
 mod argument;
 mod arithmetic;
 mod atoms;
+mod clashes;
 mod compile;
 mod givens;
 mod goals;

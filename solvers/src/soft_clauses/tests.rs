@@ -3,8 +3,8 @@ use std::fmt::Debug;
 use fastrand::Rng;
 
 use super::*;
-use crate::Source;
 use crate::formats::tests::{assert_family, expected, real_files, source};
+use crate::{Program, Source};
 
 pub(crate) fn sorted<T: Clone + Ord>(sets: MinimalSets<'_, T>) -> Vec<Vec<T>> {
     let mut sets: Vec<_> = sets.map(Result::unwrap).collect();
@@ -28,6 +28,19 @@ pub(crate) fn brute_force<T: Copy + Ord + Debug>(
         sets.sort();
         sets
     })
+}
+
+/// The same problem as a rule file, for four variables and seven groups.
+fn as_rules(clauses: &Clauses) -> String {
+    let mut rules = "g0. v(1). v(2). v(3). v(4). choose no(V) ; yes(V) :- v(V).\n".to_owned();
+    rules.extend((1..8).map(|group| format!("assume g({group}).\n")));
+    for clause in clauses.clauses() {
+        rules +=
+            &if clause.group == 0 { ":- g0".into() } else { format!(":- g({})", clause.group) };
+        let opposite = |&l: &i32| format!(", {}({})", if l > 0 { "no" } else { "yes" }, l.abs());
+        rules.extend(clause.literals.iter().map(opposite).chain([".\n".into()]));
+    }
+    rules
 }
 
 #[test]
@@ -59,6 +72,13 @@ fn random_groups_agree_with_brute_force() {
         let found = [sorted(soft.conflicts(max_size)), sorted(soft.repairs(max_size))];
         assert_eq!(found, expected, "{text} up to {max_size:?}");
         assert_eq!(soft.conflicts(max_size).total().unwrap(), expected[0].len() as u64, "{text}");
+
+        let mut program = Program::load(source(&as_rules(&clauses))).unwrap();
+        let names = |set: &Vec<u32>| set.iter().map(|group| format!("g({group})")).collect();
+        let expected = expected.map(|sets| sets.iter().map(names).collect::<Vec<Vec<_>>>());
+        let conflicts = sorted(program.conflicts(max_size, &Budget::new()).unwrap());
+        let repairs = sorted(program.repairs(max_size, &Budget::new()).unwrap());
+        assert_eq!([conflicts, repairs], expected, "{text} as rules, up to {max_size:?}");
     }
 }
 

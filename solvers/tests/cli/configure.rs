@@ -77,3 +77,27 @@ fn conflicts_too_many_to_list_are_counted() {
     let first = run_with_input(&["conflicts", "-", "--limit", "3", "--json"], &chain).json(0);
     assert_eq!((&first["count"], &first["complete"]), (&json!(3), &json!(false)));
 }
+
+#[test]
+fn a_rule_file_conflicts_where_no_choice_is_left() {
+    let rules = "assume z. assume y. assume x. choose a ; b. :- a, z. :- b, y.";
+    let answer = |command, rules| run_with_input(&[command, "-", "--json"], rules).json(0);
+    assert_eq!(answer("conflicts", rules)["conflicts"], json!([["z", "y"]]));
+    assert_eq!(answer("repairs", rules)["count"], 2);
+    assert_eq!(answer("repairs", "assume a.")["repairs"], json!([[]]));
+    assert_eq!(answer("conflicts", "assume a. p. :- p.")["conflicts"], json!([[]]));
+}
+
+#[test]
+fn unfixed_integers_are_undecided() {
+    let rules = "x in 0..9. choose y in 0..9. assume a. assume b. x #>= 5 :- a. x + y #=< 3 :- b.";
+    for command in ["conflicts", "repairs"] {
+        assert_eq!(
+            run_with_input(&[command, "-", "--json"], rules).json(0)["undecided"],
+            json!(["x"])
+        );
+    }
+    let searched =
+        run_with_input(&["conflicts", "-", "--json"], &format!("choose {rules}")).json(0);
+    assert_eq!((&searched["conflicts"], searched.get("undecided")), (&json!([["a", "b"]]), None));
+}

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use suppose_solvers::{ClauseFormat, Clauses, MinimalSets, SoftClauses};
+use suppose_solvers::{ClauseFormat, Clauses, MinimalSets, Program, SoftClauses, Source};
 
-use crate::cli::list::{List, Member, Numbers};
+use crate::cli::list::{List, Member, Names, Numbers};
 use crate::cli::options::Options;
-use crate::cli::{Failure, Session};
+use crate::cli::{Failure, Session, diagnostic, questions};
 
 /// List the minimal sets of clauses or assumptions that cannot hold together
 #[derive(Debug, clap::Args)]
@@ -43,6 +43,8 @@ enum Format {
     Cnf,
     Gcnf,
     Wcnf,
+    #[value(alias = "rules")]
+    Sup,
 }
 
 impl Conflicts {
@@ -61,30 +63,77 @@ impl Input {
     fn run(self, key: &'static str, session: &mut Session) -> Result<(), Failure> {
         let source = session.read(&self.file)?;
         let clauses = match self.format {
-            None => Clauses::parse(&source),
+            None if holds_clauses(&source) => Clauses::parse(&source),
             Some(Format::Cnf) => Clauses::parse_as(&source, ClauseFormat::Cnf),
             Some(Format::Gcnf) => Clauses::parse_as(&source, ClauseFormat::Gcnf),
             Some(Format::Wcnf) => Clauses::parse_as(&source, ClauseFormat::Wcnf),
+            Some(Format::Sup) | None => {
+                let mut program = Program::load(source)?;
+                program.warnings().iter().for_each(diagnostic::warning);
+                session.show_progress();
+                let outcome = self.ask_program(key, &mut program, session);
+                session.output.engine_stats(program.solver().stats());
+                return outcome.map_err(|failure| questions::blame(failure, &program));
+            }
         }?;
         session.show_progress();
-        let options = session.output.options;
-        let list = session.output.list(key)?;
-        let mut soft = match SoftClauses::new(&clauses, session.budget.clone()) {
-            Ok(soft) => soft,
-            Err(error) => return list.finish(Err(error.into())),
-        };
+        let soft = SoftClauses::new(&clauses, session.budget.clone());
+        let mut soft = soft.map_err(|error| none_found(key, error.into(), session))?;
         let mut sets = match key {
             "conflicts" => soft.conflicts(self.max_size),
             _ => soft.repairs(self.max_size),
         };
-        let outcome = print_sets(list, options, &mut sets, Numbers);
+        let options = session.output.options;
+        let outcome = print_sets(session.output.list(key)?, options, &mut sets, Numbers);
         session.output.engine_stats(sets.stats());
+        outcome
+    }
+
+    fn ask_program(
+        &self,
+        key: &'static str,
+        program: &mut Program,
+        session: &mut Session,
+    ) -> Result<(), Failure> {
+        let undecided = program.undecided(&session.budget);
+        let undecided = undecided.map_err(|error| none_found(key, error.into(), session))?;
+        let sets = match key {
+            "conflicts" => program.conflicts(self.max_size, &session.budget),
+            _ => program.repairs(self.max_size, &session.budget),
+        };
+        let mut sets = sets.map_err(|error| none_found(key, error.into(), session))?;
+        let options = session.output.options;
+        let outcome = print_sets(session.output.list(key)?, options, &mut sets, Names);
+        questions::print_undecided(undecided, &mut session.output)?;
         outcome
     }
 }
 
+/// By the extension, or else by the first line that could not be a DIMACS comment.
+fn holds_clauses(source: &Source) -> bool {
+    let extension = source.name().rsplit('.').next().unwrap_or_default().to_lowercase();
+    let mut lines = source.text().lines().map(str::trim);
+    let first = lines.find(|line| !line.is_empty() && !line.starts_with(['c', '%']));
+    let words: Vec<&str> = first.unwrap_or_default().split_whitespace().collect();
+    match (&*extension, &*words) {
+        ("sup", _) => false,
+        ("cnf" | "gcnf" | "wcnf" | "dimacs", _) | (_, ["p", "cnf" | "gcnf" | "wcnf", ..]) => true,
+        (_, [_, literals @ .., "0"]) => literals.iter().all(|word| word.parse::<i64>().is_ok()),
+        _ => false,
+    }
+}
+
+/// A run that is stopped before its search still answers with a list.
+fn none_found(key: &'static str, failure: Failure, session: &mut Session) -> Failure {
+    if matches!(failure, Failure::Input(_) | Failure::Stopped(suppose::Error::Rule(_))) {
+        return failure;
+    }
+    let list = session.output.list(key).map_err(Failure::from);
+    list.and_then(|list| list.finish(Err(failure))).expect_err("the failure is passed on")
+}
+
 /// Prints the sets, with their total where the search comes to know it.
-pub fn print_sets<T: Clone + Ord, M: Member>(
+pub fn print_sets<T: Clone, M: Member>(
     mut list: List<'_>,
     options: Options,
     sets: &mut MinimalSets<'_, T>,

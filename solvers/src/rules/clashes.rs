@@ -1,0 +1,62 @@
+//! The conflicts and repairs among a program's free assumptions.
+
+use indexmap::IndexSet;
+use suppose::{Assumption, Budget, Env, Error, Query};
+
+use super::program::{Program, ProgramError};
+use crate::MinimalSets;
+
+/// So many maximal consistent sets are searched for variables that they leave unfixed.
+const EXAMINED: usize = 256;
+
+impl Program {
+    /// The minimal sets of free assumptions that have no solution when given.
+    pub fn conflicts(
+        &mut self,
+        max_size: Option<usize>,
+        budget: &Budget,
+    ) -> Result<MinimalSets<'_, String>, Error> {
+        self.among_free(max_size, budget).map(|(query, free)| MinimalSets::conflicts(query, free))
+    }
+
+    /// The minimal sets of free assumptions to give up so that the rest have a solution.
+    pub fn repairs(
+        &mut self,
+        max_size: Option<usize>,
+        budget: &Budget,
+    ) -> Result<MinimalSets<'_, String>, Error> {
+        self.among_free(max_size, budget).map(|(query, free)| MinimalSets::repairs(query, free))
+    }
+
+    /// The integer variables that are unfixed in the solutions on which conflicts and repairs rest,
+    /// one for each maximal consistent set. Where those sets are many, the variables that are
+    /// unfixed without any assumption stand in for the rest.
+    pub fn undecided(&mut self, budget: &Budget) -> Result<Vec<String>, ProgramError> {
+        let (free, reader) = (self.free_assumptions(budget)?, self.reader());
+        if !reader.has_integers() {
+            return Ok(Vec::new());
+        }
+        let consistent = self.query(&Env::new(), budget)?.maximal_consistent(&free);
+        let mut examined = consistent.take(EXAMINED).collect::<Result<Vec<_>, _>>()?;
+        examined.extend((examined.len() == EXAMINED).then(Env::new));
+        let mut undecided = IndexSet::<String>::new();
+        for given in &examined {
+            let solutions = self.query(given, budget)?.solutions();
+            if let Some(unfixed) = solutions.map(|solution| reader.undecided(&solution)).next() {
+                undecided.extend(unfixed??);
+            }
+        }
+        Ok(undecided.into_iter().collect())
+    }
+
+    fn among_free(
+        &mut self,
+        max_size: Option<usize>,
+        budget: &Budget,
+    ) -> Result<(Query<'_>, Vec<(Assumption, String)>), Error> {
+        let free = self.free_assumptions(budget)?;
+        let names = self.reader().names(&free, self.solver().network());
+        let members = self.compiled.ledger.in_order(&free).into_iter().zip(names).collect();
+        Ok((self.query(&Env::new(), budget)?.max_size(max_size.unwrap_or(usize::MAX)), members))
+    }
+}

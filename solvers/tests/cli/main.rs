@@ -2,9 +2,11 @@
 
 mod configure;
 mod diagnose;
+mod documents;
 mod frame;
 mod generalize;
 mod puzzles;
+mod rules;
 
 use std::io::Write;
 use std::process::{Child, Command, Stdio};

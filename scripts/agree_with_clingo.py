@@ -1,0 +1,83 @@
+"""Checks that `suppose solve` and clingo find the same solutions of random programs.
+
+Usage: python scripts/agree_with_clingo.py PATH_TO_SUPPOSE [PROGRAMS]
+
+The programs keep to what both languages mean alike: no atom is in two choices or is also derived.
+"""
+
+import json
+import random
+import subprocess
+import sys
+
+import clingo
+
+CHOICES = [["c(X,1)", "c(X,2)", "c(X,3)"], ["on(X)", "off(X)"], ["left", "right"]]
+HEADS = ["", "", "p(X)", "p(Y)", "r(X,Y)", "r(X,Z)", "s"]
+ATOMS = ["c(X,Y)", "c(Y,Z)", "c(X,X)", "on(X)", "off(Y)", "left", "wish", "s"]
+ATOMS += ["p(X)", "p(Y)", "r(X,Y)", "r(Y,Z)", "e(X,Y)", "e(Y,Z)", "e(X,_)"]
+TESTS = ["X < Y", "X != Z", "X = Y", "Y is X + 1", "Z is (X - 2 * Y) mod 3", "Y >= -X / 2 + 3"]
+
+Solutions = list[list[str]]
+
+
+def rule(head: str, body: list[str]) -> str:
+    """A statement, made safe by giving each variable that no atom binds a domain."""
+    atoms = "".join(condition for condition in body if condition not in TESTS)
+    unbound = [v for v in "XYZ" if v in head + "".join(body) and v not in atoms]
+    conditions = ", ".join(body + [f"d({variable})" for variable in unbound])
+    return f"{head} :- {conditions}." if conditions else f"{head}."
+
+
+def programs(rng: random.Random, is_given: bool) -> tuple[str, str]:
+    """One program, in our language and in clingo's."""
+    shared = [f"d({n})." for n in (1, 2, 3)]
+    shared += [f"e({rng.randint(1, 3)},{rng.randint(1, 3)})." for _ in range(3)]
+    for _ in range(rng.randint(2, 7)):
+        body = rng.sample(ATOMS, rng.randint(1, 3)) + rng.sample(TESTS, rng.randint(0, 1))
+        shared.append(rule(rng.choice(HEADS), body))
+    ours = [*shared, "assume wish."]
+    theirs = [line.replace(" is ", " = ").replace(" mod ", " \\ ") for line in shared]
+    theirs += ["wish."] * is_given + [f"#show {p}." for p in ("c/2", "on/1", "off/1")]
+    theirs += ["#show left/0.", "#show right/0."]
+    for atoms in CHOICES:
+        guard = rng.choice([[], [], ["s"], ["wish"], ["p(X)" if "X" in atoms[0] else "p(1)"]])
+        ours.append(rule("choose " + " ; ".join(atoms), guard))
+        theirs.append(rule("1 { " + " ; ".join(atoms) + " } 1", guard))
+    return "\n".join(ours), "\n".join(theirs)
+
+
+def solve_with_clingo(program: str) -> Solutions:
+    control = clingo.Control(["0", "--warn=none"])
+    control.add("base", [], program)
+    control.ground([("base", [])])
+    with control.solve(yield_=True) as models:
+        return sorted(sorted(map(str, model.symbols(shown=True))) for model in models)
+
+
+def solve_with_suppose(binary: str, program: str, flags: list[str]) -> Solutions:
+    command = [binary, "solve", "-", "--json", *flags]
+    done = subprocess.run(command, input=program, capture_output=True, text=True, check=True)
+    return sorted(sorted(solution) for solution in json.loads(done.stdout)["solutions"])
+
+
+def main() -> None:
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    count = int(sys.argv[2]) if len(sys.argv) > 2 else 200
+    solutions = 0
+    for seed in range(count):
+        rng = random.Random(seed)
+        is_given = rng.random() < 0.5
+        ours, theirs = programs(rng, is_given)
+        flags = ["--strategy", rng.choice(["atms", "ddb", "hybrid"])]
+        flags += ["--order", rng.choice(["declared", "dynamic"])] + ["--given=wish"] * is_given
+        found, expected = solve_with_suppose(sys.argv[1], ours, flags), solve_with_clingo(theirs)
+        if found != expected:
+            sys.exit(f"{ours}\nWith {flags}: {len(found)} solutions; clingo has {len(expected)}.")
+        solutions += len(found)
+    print(f"{count} programs agree, on {solutions} solutions in all")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,135 @@
+//! Rule files, through the command and through `Program`.
+
+mod oracle;
+mod random;
+
+use serde_json::{Value, json};
+
+use crate::{Run, run, run_with_input};
+
+/// Runs a command on a program. The file's name comes after the command's first word.
+fn ask(command: &str, program: &str) -> Run {
+    let mut arguments = Vec::from_iter(command.split(' '));
+    arguments.insert(1, "-");
+    run_with_input(&arguments, program)
+}
+
+#[track_caller]
+fn answer(command: &str, program: &str) -> Value {
+    ask(&format!("{command} --json"), program).json(0)
+}
+
+#[test]
+fn every_sample_has_its_answer() {
+    let samples = [
+        ("algebra", "label", "times(div(a,a),plus(c,b)) = c", 1),
+        ("budget", "nogoods", "--all", 4),
+        ("hyperresolution", "nogoods", "--exhaustive", 3),
+        ("lattice", "solve", "--all", 1),
+        ("map", "solve", "--all", 6),
+        ("network", "label", "reach(office)", 3),
+        ("parity", "solve", "--all", 8),
+        ("pc", "solve", "--all", 7),
+        ("queens", "solve", "--all", 4),
+        ("roads", "label", "drive_slowly", 1),
+    ];
+    for (name, command, argument, count) in samples {
+        let found = run(&[command, &format!("samples/{name}.sup"), argument, "--json"]).json(0);
+        assert_eq!((&found["count"], &found["complete"]), (&json!(count), &json!(true)), "{name}");
+    }
+    let compared = run(&["compare", "solve", "samples/pc.sup", "--given-all", "--json"]).json(0);
+    for strategy in ["atms", "ddb", "hybrid"] {
+        assert_eq!(compared["strategies"][strategy]["count"], 1);
+    }
+}
+
+#[test]
+fn choices_go_by_statement_and_then_by_term() {
+    let program = "assume on. n(f(1)). n(b). n(10). n(9).
+        choose y(N) ; x(N) :- on, n(N). choose q ; p.";
+    let first = ["y(9)", "y(10)", "y(b)", "y(f(1))", "q"];
+    let solutions = &answer("solve --given on", program)["solutions"];
+    assert_eq!((&solutions[0], &solutions[1][4]), (&json!(first), &json!("p")));
+    assert_eq!(solutions[2], json!(["y(9)", "y(10)", "y(b)", "x(f(1))", "q"]));
+}
+
+#[test]
+fn answers_have_their_keys() {
+    let program = "assume a. p(1) :- a. p(2). choose y in 0..2. x in 0..2. x #>= y + 1.";
+    let found = answer("solve --given-all --show p", program);
+    assert_eq!(found["solutions"], json!([["y=0"], ["y=1"]]));
+    assert_eq!(
+        (&found["shown"][1], &found["undecided"]),
+        (&json!(["p(1)", "p(2)"]), &json!(["x"]))
+    );
+    assert_eq!(answer("bounds --given y=1", program)["bounds"], json!({"x": [2, 2], "y": [1, 1]}));
+    assert_eq!(answer("bounds --given y=2", program)["consistent"], false);
+    let matches = json!([{"goal": "p(1)", "label": [["a"]]}, {"goal": "p(2)", "label": [[]]}]);
+    assert_eq!(answer("label p(_)", program)["matches"], matches);
+    let step = json!({"id": 1, "fact": "p(1)", "reason": "derived", "rule": "p(1) :- a.",
+        "line": 1, "from": [0]});
+    assert_eq!(answer("why p(1)", program)["steps"][1], step);
+    assert_eq!(answer("why p(3)", program)["steps"], json!([]));
+}
+
+#[test]
+fn assumptions_that_rules_make_can_all_be_given() {
+    let program = "choose c(1) ; c(2). assume f(X) :- c(X). :- f(1).";
+    assert_eq!(answer("solve --given-all", program)["solutions"], json!([["c(2)"]]));
+}
+
+#[test]
+fn operators_can_be_variables() {
+    let program = "both(near). assume near(a, b). R(Y, X) :- both(R), R(X, Y).";
+    assert_eq!(answer("label near(b,a)", program)["label"], json!([["near(a,b)"]]));
+}
+
+#[test]
+fn faults_in_a_run_name_their_line() {
+    for (program, words) in [
+        ("n(0).\np(Z) :- n(X), Z is 1 / X.", ":2:22: division by zero"),
+        ("n(9223372036854775807).\np(Z) :- n(X), Z is X + 1.", ":2:22: overflow"),
+        ("n(a).\n:- n(X), X < 1.", ":2:10: `X` is `a`, not an integer"),
+        ("n(1). assume p(X) :- n(X).\nchoose p(X) ; q :- n(X).", ":2:1: `p(1)` is both"),
+        ("p ; q.\nchoose a ; b :- p.", ":2:17: a choice may not depend on a case"),
+        ("a = b. n(a).\np :- n(X), X != 1.", ":2:12: where equalities are concluded"),
+        ("x(1) in 0..1.\nx(2) #>= 0.", ":2:1: the variable `x(2)` has no interval"),
+        ("\nchoose x in 0..9999999.", ":2:1: the choice of `x` is past the limit"),
+    ] {
+        let found = ask("solve", program);
+        assert!(found.status == Some(2) && found.stderr.contains(words), "{found:?}");
+    }
+    ask("label wett", "wet.").assert_refused("did you mean `wet`?");
+    ask("solve --given rian", "assume rain.").assert_refused("did you mean `rain`?");
+}
+
+#[test]
+fn arithmetic_waits_for_its_guard() {
+    let program = "n(0). n(2). safe(2). :- n(X), safe(X), 4 / X > 2. p :- off, 1 / 0 > 1.";
+    assert_eq!(answer("solve", program)["count"], 1);
+}
+
+#[test]
+fn an_endless_branch_costs_nothing_until_it_is_entered() {
+    let program = "choose a ; b. n(0) :- b.\nn(M) :- n(N), M is N + 1.";
+    assert_eq!(answer("solve --limit 1", program)["stats"]["rule_runs"], 0);
+    let stopped = ask("solve --json --timeout 0.3", program);
+    assert_eq!(stopped.json(3)["solutions"], json!([["a"]]));
+    assert!(stopped.stderr.contains("choices: {b}") && stopped.stderr.contains("runs of line 2"));
+}
+
+#[test]
+fn the_trace_shows_no_helper() {
+    let trace = ask("solve --trace", "choose a(1) ; z. b(1, 2). c(2). p :- a(X), b(X, Y), c(Y).");
+    assert!(trace.stderr.contains("on b(1,2), c(2), a(1)  in {a(1)}"), "{}", trace.stderr);
+}
+
+#[test]
+fn the_repl_survives_faults_and_a_late_equality() {
+    let lines = "assume a.\nn(0).\np(Z) :- n(X),\n Z is 1 / X.\nb :- a.\nnot a line\ngive a\n\
+        label b\nb = c.\nwithdraw a\nlabel c\n";
+    let found = run_with_input(&["repl"], lines);
+    let expected = "given: {a}\n{}\n1 environment\ngiven: {}\n{a}\n1 environment\n";
+    assert_eq!((found.status, &*found.stdout), (Some(0), expected));
+    assert!(found.stderr.contains("skipped that match") && found.stderr.contains("negation"));
+}

@@ -1,0 +1,92 @@
+//! Random rule files against the interpreter that tries everything.
+
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
+use suppose::{Budget, Env, Order, Strategy};
+use suppose_solvers::{Program, Source};
+
+use super::oracle::{Family, World};
+
+fn source(text: &str) -> Source {
+    Source::new("random", text)
+}
+
+fn each_world(check: impl Fn(&mut World, &mut Rng, &str)) {
+    for seed in 0..400 {
+        let rng = &mut Rng::with_seed(seed);
+        let mut world = World::random(rng, seed % 4 == 1, seed % 3 == 1);
+        let text = world.statements.join("\n");
+        check(&mut world, rng, &text);
+    }
+}
+
+#[test]
+fn labels_nogoods_and_proofs_agree() {
+    each_world(|world, rng, text| {
+        // Half of the programs arrive in two parts, with a question between them.
+        let split = if rng.bool() { world.statements.len() } else { rng.usize(1..5) };
+        let (first, rest) = world.statements.split_at(split);
+        let (mut program, budget) =
+            (Program::load(source(&first.join("\n"))).unwrap(), Budget::new());
+        if !rest.is_empty() {
+            program.query(&Env::new(), &budget).unwrap().nogoods().unwrap();
+            program.add(source(&rest.join("\n"))).unwrap();
+        }
+        let constants = if text.contains("d(a)") { ["p(a)", "r(b,a)"] } else { ["p(1)", "r(2,1)"] };
+        let others = ["a = b", "x #>= 1"].into_iter().filter(|goal| text.contains(goal));
+        let goals = Vec::from_iter(others.chain(constants).chain(["false", "s", "w", "m"]));
+        for exhaustive in [false, true] {
+            let contexts = world.contexts(exhaustive);
+            for &name in &goals {
+                let bit = world.bit(name);
+                let expected = world.label(bit, &contexts);
+                let Ok(goal) = program.goal(&source(name)) else {
+                    assert!(expected.is_empty(), "{name} is refused in\n{text}");
+                    continue;
+                };
+                let (label, _) = program.label(&goal, &Env::new(), exhaustive, &budget).unwrap();
+                let names = |env| program.reader().names(&env, program.solver().network());
+                let found: Family = label.iter().map(|e| names(e).into_iter().collect()).collect();
+                assert_eq!(found, expected, "{name}, exhaustive: {exhaustive}, in\n{text}");
+                if !exhaustive {
+                    let proof = program.why(&goal, None, &budget).unwrap();
+                    let last = proof.map(|mut proof| proof.steps.pop().unwrap().fact);
+                    let last = last.map(|fact| fact.replace("b = a", "a = b"));
+                    assert_eq!(last.as_deref(), (!expected.is_empty()).then_some(name), "{text}");
+                }
+            }
+        }
+    });
+}
+
+#[test]
+fn solutions_agree_under_every_strategy_and_order() {
+    each_world(|world, rng, text| {
+        let names = world.names(world.assumptions());
+        let given = Vec::from_iter(
+            names
+                .iter()
+                .filter(|name| rng.u8(..if name.starts_with(['f', 'g']) { 2 } else { 12 }) == 0),
+        );
+        for strategy in [Strategy::Atms, Strategy::Ddb, Strategy::Hybrid] {
+            for order in [Order::Declared, Order::Dynamic] {
+                let (mut program, budget) = (Program::load(source(text)).unwrap(), Budget::new());
+                let (mut env, mut bits) = (Env::new(), 0);
+                for name in &given {
+                    // One that is refused is offered nowhere, so giving it must make no difference.
+                    env = env
+                        .union(&program.assumption(&source(name), &budget).into_iter().collect());
+                    bits |= world.bit(name);
+                }
+                let (reader, query) = (program.reader(), program.query(&env, &budget).unwrap());
+                let solutions = query.strategy(strategy).order(order).solutions();
+                let found = solutions.map(|one| reader.names(&one.chosen(), one.network()));
+                let mut found = Vec::from_iter(found.map(|one| BTreeSet::from_iter(one.unwrap())));
+                found.sort();
+                let expected = Vec::from_iter(world.solutions(bits));
+                assert_eq!(found, expected, "{strategy:?}, {order:?}, {given:?} in\n{text}");
+            }
+        }
+    });
+}

@@ -4,10 +4,10 @@ import argparse
 import json
 import time
 
-from pysat.examples.hitman import Hitman  # type: ignore[import-untyped]
-from pysat.examples.lbx import LBX  # type: ignore[import-untyped]
-from pysat.formula import CNF, WCNF  # type: ignore[import-untyped]
-from pysat.solvers import Solver  # type: ignore[import-untyped]
+from pysat.examples.hitman import Hitman
+from pysat.examples.lbx import LBX
+from pysat.formula import CNF, WCNF
+from pysat.solvers import Solver
 
 
 def backbone(path: str, solver_name: str) -> dict[str, int]:

@@ -1,12 +1,10 @@
-//! Formulas and cardinalities as clauses, with a helper variable for each inner gate (Tseitin, "On
-//! the Complexity of Derivation in Propositional Calculus").
+//! The clauses and helper variables of one constraint, and cardinalities in those terms.
 
-use std::ops::{Not, RangeInclusive};
+use std::ops::RangeInclusive;
 
 use suppose::{Budget, Cx, Error, Node};
 
 use crate::booleans::{Booleans, Signal};
-use crate::formats::uvl::Symbol;
 use crate::variables::check_now_and_then;
 
 /// Writes the clauses of one constraint, which hold where `condition` does.
@@ -16,20 +14,6 @@ pub(super) struct Gates<'a> {
     condition: Option<Node>,
     budget: &'a Budget,
     helpers: usize,
-}
-
-/// A disjunction or its negation. A run of one operator stays one of these, and needs no helper.
-struct Junction {
-    signals: Vec<Signal>,
-    is_negated: bool,
-}
-
-impl Not for Junction {
-    type Output = Junction;
-
-    fn not(self) -> Junction {
-        Junction { is_negated: !self.is_negated, ..self }
-    }
 }
 
 impl<'a> Gates<'a> {
@@ -49,35 +33,10 @@ impl<'a> Gates<'a> {
         self.booleans.require(&mut self.cx, self.condition, signals);
     }
 
-    pub fn formula(&mut self, postfix: &[Symbol], features: &[Signal]) -> Result<(), Error> {
-        let mut stack: Vec<Junction> = Vec::new();
-        for &symbol in postfix {
-            let mut operand = || stack.pop().expect("the reader gives each operator its operands");
-            let result = match symbol {
-                Symbol::Feature(index) => {
-                    Junction { signals: vec![features[index as usize]], is_negated: false }
-                }
-                Symbol::Not => !operand(),
-                Symbol::Or => self.or(operand(), operand())?,
-                Symbol::And => !self.or(!operand(), !operand())?,
-                Symbol::Implies => self.or(operand(), !operand())?,
-                Symbol::Equivalent => {
-                    let (a, b) = (self.signal(operand())?, self.signal(operand())?);
-                    Junction {
-                        signals: vec![!self.any(&[a, !b])?, !self.any(&[!a, b])?],
-                        is_negated: true,
-                    }
-                }
-            };
-            stack.push(result);
-        }
-        for Junction { signals, is_negated } in stack {
-            match is_negated {
-                true => signals.into_iter().for_each(|signal| self.require([!signal])),
-                false => self.require(signals),
-            }
-        }
-        Ok(())
+    pub fn helper(&mut self) -> Result<Signal, Error> {
+        self.helpers += 1;
+        check_now_and_then(self.helpers, self.budget)?;
+        Ok(self.booleans.fresh(&mut self.cx))
     }
 
     /// Requires the number of true `members` to be `allowed` where `parent` is true.
@@ -145,31 +104,12 @@ impl<'a> Gates<'a> {
         Ok(())
     }
 
-    fn or(&mut self, a: Junction, b: Junction) -> Result<Junction, Error> {
-        let mut sides = [self.disjuncts(a)?, self.disjuncts(b)?];
-        // The shorter side is copied, so that a long run takes no quadratic time.
-        sides.sort_by_key(Vec::len);
-        let [shorter, mut signals] = sides;
-        signals.extend(shorter);
-        Ok(Junction { signals, is_negated: false })
-    }
-
-    fn disjuncts(&mut self, junction: Junction) -> Result<Vec<Signal>, Error> {
-        Ok(if junction.is_negated { vec![self.signal(junction)?] } else { junction.signals })
-    }
-
-    fn signal(&mut self, junction: Junction) -> Result<Signal, Error> {
-        Ok(self.any(&junction.signals)?.is(!junction.is_negated))
-    }
-
     /// A signal that is true exactly where one of `inputs` is.
     fn any(&mut self, inputs: &[Signal]) -> Result<Signal, Error> {
         if let [only] = *inputs {
             return Ok(only);
         }
-        self.helpers += 1;
-        check_now_and_then(self.helpers, self.budget)?;
-        let output = self.booleans.fresh(&mut self.cx);
+        let output = self.helper()?;
         self.require(inputs.iter().copied().chain([!output]));
         inputs.iter().for_each(|&input| self.require([!input, output]));
         Ok(output)

@@ -3,6 +3,7 @@
 //! questions are those of Benavides, Segura and Ruiz-Cortés, "Automated Analysis of Feature Models
 //! 20 Years Later".
 
+mod formula;
 mod gates;
 mod model;
 #[cfg(test)]

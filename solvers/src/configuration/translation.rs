@@ -2,6 +2,7 @@
 
 use suppose::{Assumption, Budget, Class, Cx, Error, Node, Solver};
 
+use super::formula;
 use super::gates::Gates;
 use super::model::{Model, Origin, Pick};
 use crate::FeatureModel;
@@ -94,8 +95,7 @@ impl Loader<'_> {
             check_now_and_then(index, self.budget)?;
             signals.push(self.variables.signal(&mut self.cx, index as u32));
         }
-        self.gates(Origin::Root)?
-            .require(signals.first().copied().or(Some(Signal::Constant(true))));
+        self.gates(Origin::Root)?.require([*signals.first().unwrap_or(&Signal::Constant(true))]);
         for (index, group) in tree.groups.iter().enumerate() {
             let members: Vec<_> = group.members.iter().map(|&m| signals[m as usize]).collect();
             let (parent, has_parent) = (group.parent, signals[group.parent as usize]);
@@ -116,7 +116,11 @@ impl Loader<'_> {
             }
         }
         for (index, constraint) in tree.constraints.iter().enumerate() {
-            self.gates(Origin::Constraint(index))?.formula(&constraint.postfix, &signals)?;
+            formula::require(
+                self.gates(Origin::Constraint(index))?,
+                &constraint.postfix,
+                &signals,
+            )?;
         }
         Ok(())
     }

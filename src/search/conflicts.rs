@@ -10,6 +10,7 @@ use super::counter::Counter;
 use super::oracle::{Answer, Core, Oracle};
 use super::repairs::AnyRepairs;
 use super::sat::{Lit, Sat};
+use super::split::Split;
 use crate::budget::Meter;
 use crate::error::Error;
 use crate::focus::Focus;
@@ -17,6 +18,7 @@ use crate::sets::{Env, Sets};
 use crate::stress::STRESS;
 
 pub(super) enum Progress {
+    /// A conflict, perhaps not for the first time.
     One(Env),
     /// Every conflict, those already given included.
     All(Sets),
@@ -31,6 +33,8 @@ pub(super) struct Conflicts {
     unexplored: Unexplored,
     shrinking: Option<Core>,
     max_size: usize,
+    may_split: bool,
+    split: Option<Box<Split>>,
 }
 
 impl Conflicts {
@@ -39,7 +43,14 @@ impl Conflicts {
     const HEAD_START: u64 = if STRESS { 0 } else { 30_000_000 };
     const LISTING_SHARE: u64 = 2;
 
+    /// So many repairs may be a product of independent parts.
+    const MANY_REPAIRS: usize = if STRESS { 1 } else { 256 };
+
     pub fn new(oracle: Oracle, max_size: usize) -> Self {
+        Conflicts { may_split: true, ..Self::of_part(oracle, max_size) }
+    }
+
+    pub fn of_part(oracle: Oracle, max_size: usize) -> Self {
         Conflicts {
             unexplored: Unexplored::new(oracle.candidates.len(), max_size),
             lister: AnyRepairs::new(oracle.clone()),
@@ -48,12 +59,21 @@ impl Conflicts {
             checker: oracle,
             shrinking: None,
             max_size,
+            may_split: false,
+            split: None,
         }
     }
 
     /// Unless `is_urgent`, single conflicts are sought only if that may end sooner.
     pub fn next(&mut self, is_urgent: bool, focus: &mut Focus) -> Result<Progress, Error> {
         while !self.is_listed {
+            if self.may_split && self.repairs.len() >= Self::MANY_REPAIRS {
+                let split = Split::of(&mut self.checker, &self.repairs[0], self.max_size, focus)?;
+                (self.split, self.may_split) = (split.map(Box::new), false);
+            }
+            if let Some(split) = &mut self.split {
+                return split.next(is_urgent, focus);
+            }
             let spent = self.checker.ticks() + self.unexplored.sat.ticks;
             let is_useful = is_urgent || self.unexplored.is_bounded;
             let allowed = Self::HEAD_START + Self::LISTING_SHARE * spent;

@@ -57,10 +57,10 @@ pub(super) fn factors(
 }
 
 /// A union-find over the open variables, joined by the network's unsatisfied clauses.
-struct Parts(Vec<usize>);
+pub(super) struct Parts(Vec<usize>);
 
 impl Parts {
-    fn of(oracle: &mut Oracle, focus: &Focus) -> Self {
+    pub fn of(oracle: &mut Oracle, focus: &Focus) -> Self {
         let (encoding, network) = (&mut oracle.learner.encoding, focus.network());
         let mut parts = Parts((0..encoding.sat.var_count()).collect());
         let mut lits = Vec::new();
@@ -89,7 +89,7 @@ impl Parts {
         parts
     }
 
-    fn find(&mut self, mut var: usize) -> usize {
+    pub fn find(&mut self, mut var: usize) -> usize {
         while self.0[var] != var {
             self.0[var] = self.0[self.0[var]];
             var = self.0[var];

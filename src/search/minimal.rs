@@ -69,14 +69,16 @@ impl MinimalSets {
                 rest.find(|conflict| !self.found.contains(conflict))
             }
             Method::Conflicts(search) => {
-                match search.next(is_urgent, focus)? {
-                    Progress::One(conflict) => {
-                        self.found.insert(conflict.clone());
-                        return Ok(Some(conflict));
+                self.method = loop {
+                    match search.next(is_urgent, focus)? {
+                        Progress::One(conflict) if self.found.insert(conflict.clone()) => {
+                            return Ok(Some(conflict));
+                        }
+                        Progress::One(_) => {}
+                        Progress::All(all) => break Method::Listing(all.clone(), all.iter()),
+                        Progress::Finished => break Method::Finished,
                     }
-                    Progress::All(all) => self.method = Method::Listing(all.clone(), all.iter()),
-                    Progress::Finished => self.method = Method::Finished,
-                }
+                };
                 return self.next(is_urgent, focus);
             }
         };

@@ -14,6 +14,7 @@ mod path;
 mod possible;
 mod repairs;
 mod sat;
+mod split;
 mod witnesses;
 
 pub(crate) use enumeration::Enumeration;

@@ -83,6 +83,18 @@ fn random_groups_agree_with_brute_force() {
 }
 
 #[test]
+fn independent_conflicts_are_found_though_their_repairs_multiply() {
+    // Each of 30 variables is wanted twice and refused once, by way of a variable that all share.
+    let wishes: String =
+        (2..32).map(|v| format!("1 -1 {v} 0\n1 -1 {v} 0\n1 -1 -{v} 0\n")).collect();
+    let clauses = Clauses::parse(&source(&format!("h 1 0\n{wishes}"))).unwrap();
+    let mut soft = SoftClauses::new(&clauses, Budget::new()).unwrap();
+    let expected = (1..=30).flat_map(|v| [vec![3 * v - 2, 3 * v], vec![3 * v - 1, 3 * v]]);
+    assert_eq!(sorted(soft.conflicts(None)), Vec::from_iter(expected));
+    assert_eq!(soft.conflicts(None).total().unwrap(), 60);
+}
+
+#[test]
 fn real_clause_sets_have_their_expected_answers() {
     for path in real_files("mus", "cnf") {
         let name = path.file_name().unwrap().to_str().unwrap();

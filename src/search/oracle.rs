@@ -149,23 +149,6 @@ impl Oracle {
         outcome
     }
 
-    /// Sets at level 1 every decision that all solutions of `lits` agree on. Returns the other
-    /// decisions of one solution, or `None` if there is no solution.
-    pub fn settle_backbone(
-        &mut self,
-        lits: &[Lit],
-        focus: &mut Focus,
-    ) -> Result<Option<Vec<Lit>>, Error> {
-        let Answer::Consistent = self.check(lits, u64::MAX, focus)? else { return Ok(None) };
-        let encoding = &self.learner.encoding;
-        let mut model = encoding.sat.trail().to_vec();
-        model.retain(|&lit| encoding.is_always_open(lit) && encoding.sat.level_of(lit) > 1);
-        self.keep_impossible(&mut model.iter().map(|&lit| !lit).collect(), focus)?;
-        self.sat().propagate();
-        model.retain(|&lit| self.sat().is_open(lit));
-        Ok(Some(model))
-    }
-
     /// Takes from `core` what it does not need, as far as `effort` ticks for each literal tell.
     pub fn shrink(&mut self, core: &mut Core, effort: u64, focus: &mut Focus) -> Result<(), Error> {
         while let Some((&doubted, rest)) = core.doubted.split_last() {

@@ -10,6 +10,7 @@ use super::trigger::Slot;
 use crate::budget::Meter;
 use crate::error::{Error, Failure, Retry, RuleError, RuleFailure, RuleResult, guarded};
 use crate::network::{Network, Node, Role, RuleId, Source};
+use crate::sets::Env;
 use crate::stats::Stats;
 
 pub(super) type Body = Box<dyn Fn(&mut Cx<'_>, &[Node]) -> RuleResult + Send + Sync>;
@@ -158,15 +159,22 @@ impl Knowledge {
 
     /// Reports a task that is about to run. `env` is only called if someone listens.
     #[inline]
-    pub fn trace(&self, task: &Task, env: impl FnOnce() -> crate::sets::Env) {
+    pub fn trace(&self, task: &Task, env: impl Fn() -> Env) {
         let source = self.rule(task.rule).source;
         tracing::debug!(
             rule = self.network.name(source),
             line = (source.line > 0).then_some(source.line),
             on = self.network.describe_all(&self.arguments(task)).join(", "),
             env = self.network.describe_env(&env()),
+            indices = ?env(),
             "run"
         );
+    }
+
+    /// Reports a nogood. `env` is only called if someone listens.
+    #[inline]
+    pub fn trace_clash(&self, env: impl Fn() -> Env) {
+        tracing::debug!(nogood = self.network.describe_env(&env()), indices = ?env(), "clash");
     }
 
     /// The number of `node`'s key in a keyed slot, or `None` if the slot passes over it.

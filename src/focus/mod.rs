@@ -137,8 +137,7 @@ impl Focus {
         loop {
             self.settle()?;
             if self.is_dead() {
-                let network = self.network();
-                tracing::debug!(nogood = network.describe_env(&self.nogood()), "clash");
+                self.knowledge.trace_clash(|| self.nogood());
                 return Ok(());
             }
             if self.knowledge.rules.is_empty() {

@@ -186,7 +186,7 @@ impl Lists {
     fn spread(&mut self, gain: &Gain, focus: &mut Focus) -> Result<(), Pause> {
         let Gain { node, ref env, .. } = *gain;
         if node == Node::FALSE {
-            tracing::debug!(nogood = focus.network().describe_env(env), "clash");
+            focus.knowledge.trace_clash(|| env.clone());
             return Ok(());
         }
         self.users.clear();

@@ -183,6 +183,11 @@ impl Network {
         self.all_assumptions().filter(|&a| self.choices_of(a).is_empty()).collect()
     }
 
+    /// The members of each choice made so far, oldest choice first, active or not.
+    pub fn choices(&self) -> impl Iterator<Item = &[Assumption]> {
+        self.choices.iter().filter(|choice| choice.cases.is_none()).map(|choice| &*choice.members)
+    }
+
     /// The node as text: `class(value)`, `var=value`, or the value alone if the class's name is
     /// empty. Values are written with `Debug`.
     pub fn describe(&self, node: Node) -> String {

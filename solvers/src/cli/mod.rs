@@ -12,6 +12,7 @@ mod list;
 mod matches;
 mod options;
 mod output;
+mod picture;
 mod progress;
 mod questions;
 mod search;

@@ -11,6 +11,7 @@ use suppose_solvers::{Goal, Program, Source};
 use super::list::{Member, Names};
 use super::matches::Match;
 use super::output::Output;
+use super::picture::{PictureOption, draw_proof};
 use super::search::SearchOptions;
 use super::{Failure, Session, argument, diagnostic, trace};
 
@@ -38,7 +39,12 @@ pub enum Question {
     /// List the minimal environments that derive a contradiction
     Nogoods(Closure),
     /// Prove a goal, in what is given or else in its smallest environment
-    Why(Words),
+    Why {
+        #[command(flatten)]
+        goal: Words,
+        #[command(flatten)]
+        picture: PictureOption,
+    },
     /// Show the interval of each integer variable
     Bounds,
 }
@@ -123,7 +129,7 @@ impl Question {
     ) -> Result<(), Failure> {
         // A goal may have the program compiled anew, so it is read before the assumptions.
         let text = match self {
-            Question::Label { goal, .. } | Question::Why(goal) => goal.goal.join(" "),
+            Question::Label { goal, .. } | Question::Why { goal, .. } => goal.goal.join(" "),
             _ => "false".to_owned(),
         };
         let goal = program.goal(&Source::new("<goal>", text))?;
@@ -137,9 +143,9 @@ impl Question {
                 closure.print("label", &goal, program, &given, session)
             }
             Question::Nogoods(closure) => closure.print("nogoods", &goal, program, &given, session),
-            Question::Why(_) => {
+            Question::Why { picture, .. } => {
                 let is_given = givens.given_all || !given.is_empty();
-                why(&goal, program, is_given.then_some(&given), session)
+                why(&goal, program, is_given.then_some(&given), picture, session)
             }
             Question::Bounds => bounds(program, &given, session),
         }
@@ -263,6 +269,7 @@ fn why(
     goal: &Goal,
     program: &mut Program,
     given: Option<&Env>,
+    picture: &PictureOption,
     session: &mut Session,
 ) -> Result<(), Failure> {
     if !goal.is_ground() {
@@ -289,7 +296,9 @@ fn why(
         (None, None) => format!("{goal} holds in no consistent environment"),
     })?;
     output.field("environment", found.as_ref().map(|found| name(&found.env).0))?;
-    Ok(argument::print(found.as_ref().map_or(&[], |found| &found.steps), output)?)
+    let steps = found.as_ref().map_or(&[][..], |found| &found.steps);
+    argument::print(steps, output)?;
+    picture.picture.as_ref().map_or(Ok(()), |path| draw_proof(steps, path))
 }
 
 fn bounds(program: &mut Program, given: &Env, session: &mut Session) -> Result<(), Failure> {

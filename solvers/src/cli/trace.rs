@@ -29,7 +29,18 @@ pub fn busiest_rules(solver: &Solver) {
 struct Trace;
 
 #[derive(Default)]
-struct Fields(BTreeMap<&'static str, String>);
+pub struct Fields(pub BTreeMap<&'static str, String>);
+
+impl Fields {
+    /// The field that gives an environment by its assumptions' indices, for programs to read.
+    pub const INDICES: &str = "indices";
+
+    pub fn of(event: &Event<'_>) -> Self {
+        let mut fields = Fields::default();
+        event.record(&mut fields);
+        fields
+    }
+}
 
 impl Visit for Fields {
     fn record_str(&mut self, field: &Field, value: &str) {
@@ -56,9 +67,8 @@ const PHRASES: [(&str, &str, &str); 9] = [
 
 impl<S: Subscriber> Layer<S> for Trace {
     fn on_event(&self, event: &Event<'_>, _: Context<'_, S>) {
-        let mut fields = Fields::default();
-        event.record(&mut fields);
-        let Fields(mut fields) = fields;
+        let Fields(mut fields) = Fields::of(event);
+        fields.remove(Fields::INDICES);
         let mut words = vec![format!("{:8}", fields.remove("message").unwrap_or_default())];
         for (name, before, after) in PHRASES {
             let value = fields.remove(name).filter(|value| !value.is_empty());

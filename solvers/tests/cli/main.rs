@@ -5,6 +5,7 @@ mod diagnose;
 mod documents;
 mod frame;
 mod generalize;
+mod pictures;
 mod puzzles;
 mod rules;
 

@@ -3,11 +3,12 @@
 use std::time::{Duration, Instant};
 
 use serde_json::{Map, Value, json};
-use suppose::{Error, Query, Solver, Stats, Strategy};
+use suppose::{Error, Query, Solver, Stats};
 use suppose_solvers::{Program, Source};
 
 use super::puzzles::{Bits, Board};
 use super::rules::RuleFile;
+use crate::cli::picture::{Exploration, PictureOption, draw_strategies};
 use crate::cli::search::{OrderOption, STRATEGIES, counters};
 use crate::cli::{Failure, Session, diagnostic, questions};
 
@@ -17,10 +18,12 @@ use crate::cli::{Failure, Session, diagnostic, questions};
 Each strategy gets the whole of --timeout.
 
 Example:
-  $ suppose compare queens 6 --limit 1")]
+  $ suppose compare queens 6 --limit 1 --picture queens.svg")]
 pub struct Compare {
     #[command(subcommand)]
     problem: Problem,
+    #[command(flatten)]
+    picture: PictureOption,
 }
 
 #[derive(Debug, clap::Subcommand)]
@@ -56,6 +59,7 @@ struct Row {
     stats: Stats,
     time: Duration,
     stop: Option<Error>,
+    is_small: bool,
 }
 
 impl Compare {
@@ -64,69 +68,66 @@ impl Compare {
             Problem::Solve { input, .. } => Some(session.read(&input.file)?),
             _ => None,
         };
+        let (source, limit) = (source.as_ref(), session.output.options.limit);
         let mut rows = Vec::new();
-        for strategy in STRATEGIES {
-            let mut solver = Solver::new();
-            let order = match self.problem {
-                Problem::Solve { ref input, order } => {
-                    let source = source.clone().expect("it was read");
-                    rows.push(Row::of_rules(source, input, strategy, order, session)?);
-                    continue;
-                }
-                Problem::Queens { board, order } => (board.pose(&mut solver), order).1,
-                Problem::Parity { bits, order } => (bits.pose(&mut solver), order).1,
-            };
-            rows.push(Row::measure(solver.query(), strategy, order, session));
+        for (name, strategy) in STRATEGIES {
+            let measure = |query: Query<'_>| Row::measure(name, query.strategy(strategy), limit);
+            rows.push(self.problem.ask(source, rows.is_empty(), session, measure)?);
         }
         print(&rows, session)?;
+        if let Some(path) = &self.picture.picture {
+            // Listening slows a search, so the lattices come from runs of their own.
+            let mut lattices = Vec::new();
+            for (_, strategy) in STRATEGIES.into_iter().filter(|_| rows.iter().all(|r| r.is_small))
+            {
+                let record =
+                    |query: Query<'_>| Exploration::record(query.strategy(strategy), limit);
+                lattices.push(self.problem.ask(source, false, session, record)?);
+            }
+            let runs = Vec::from_iter(rows.iter().map(|row| (row.name, row.stats, row.time)));
+            draw_strategies(&runs, &lattices, path)?;
+        }
         rows.into_iter().find_map(|row| row.stop).map_or(Ok(()), |error| Err(error.into()))
     }
 }
 
-impl Row {
-    fn of_rules(
-        source: Source,
-        input: &RuleFile,
-        strategy: (&'static str, Strategy),
-        order: OrderOption,
+impl Problem {
+    /// Poses the problem to a new solver, and asks it `question` within a new budget.
+    fn ask<T>(
+        &self,
+        source: Option<&Source>,
+        is_first: bool,
         session: &mut Session,
-    ) -> Result<Row, Failure> {
-        let mut program = Program::load(source)?;
-        if strategy == STRATEGIES[0] {
-            program.warnings().iter().for_each(diagnostic::warning);
-        }
-        session.budget = session.limits.fresh_budget();
-        let row =
-            input.givens.resolve(&mut program, session).and_then(|given| {
-                match Row::measure(
-                    program.query(&given, &session.budget)?,
-                    strategy,
-                    order,
-                    session,
-                ) {
-                    Row { stop: Some(error @ Error::Rule(_)), .. } => Err(error.into()),
-                    row => Ok(row),
-                }
-            });
-        row.map_err(|failure| questions::blame(failure, &program))
-    }
-
-    fn measure(
-        query: Query<'_>,
-        (name, strategy): (&'static str, Strategy),
-        order: OrderOption,
-        session: &mut Session,
-    ) -> Row {
-        if session.output.progress.is_none() {
+        question: impl FnOnce(Query<'_>) -> Result<T, Error>,
+    ) -> Result<T, Failure> {
+        let mut program = source.cloned().map(Program::load).transpose()?;
+        if is_first {
+            program.iter().flat_map(Program::warnings).for_each(diagnostic::warning);
             session.show_progress();
         }
-        let query = query.strategy(strategy).order(order.into());
-        let mut solutions = query.budget(session.limits.fresh_budget()).solutions();
-        let start = Instant::now();
+        session.budget = session.limits.fresh_budget();
+        let mut solver = Solver::new();
+        let order = match *self {
+            Problem::Queens { board, order } => (board.pose(&mut solver), order).1,
+            Problem::Parity { bits, order } => (bits.pose(&mut solver), order).1,
+            Problem::Solve { ref input, order } => {
+                let program = program.as_mut().expect("its file was read");
+                let answer = input.givens.resolve(program, session).and_then(|given| {
+                    Ok(question(program.query(&given, &session.budget)?.order(order.into()))?)
+                });
+                return answer.map_err(|failure| questions::blame(failure, program));
+            }
+        };
+        Ok(question(solver.query().budget(session.budget.clone()).order(order.into()))?)
+    }
+}
+
+impl Row {
+    /// A spent budget is a result of the comparison; a failing rule is an error.
+    fn measure(name: &'static str, query: Query<'_>, limit: Option<u64>) -> Result<Row, Error> {
+        let (mut solutions, start) = (query.solutions(), Instant::now());
         let mut is_complete = || {
-            let Some(limit) = session.output.options.limit else {
-                return solutions.count().map(|_| true);
-            };
+            let Some(limit) = limit else { return solutions.count().map(|_| true) };
             while solutions.found() < limit {
                 if solutions.next()?.is_none() {
                     return Ok(true);
@@ -134,16 +135,13 @@ impl Row {
             }
             Ok(false)
         };
-        let (outcome, time) = (is_complete(), start.elapsed());
-        let (count, stats) = (solutions.found(), solutions.solver().stats());
-        Row {
-            name,
-            count,
-            is_complete: matches!(outcome, Ok(true)),
-            stats,
-            time,
-            stop: outcome.err(),
-        }
+        let (is_complete, stop) = match is_complete() {
+            Err(error @ Error::Rule(_)) => return Err(error),
+            outcome => (matches!(outcome, Ok(true)), outcome.err()),
+        };
+        let (time, count, solver) = (start.elapsed(), solutions.found(), solutions.solver());
+        let is_small = stop.is_none() && Exploration::suits(solver.network());
+        Ok(Row { name, count, is_complete, stats: solver.stats(), time, stop, is_small })
     }
 
     fn json(&self) -> (String, Value) {

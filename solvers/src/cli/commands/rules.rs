@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::cli::picture::PictureOption;
 use crate::cli::questions::{self, Closure, Givens, Question, Solve, Words};
 use crate::cli::{Failure, Session};
 
@@ -56,6 +57,8 @@ Example:
         input: RuleFile,
         #[command(flatten)]
         goal: Words,
+        #[command(flatten)]
+        picture: PictureOption,
     },
     /// Show the interval of each integer variable of a rule file
     #[command(after_help = "Example:\n  $ suppose bounds budget.sup --given hotel")]
@@ -71,7 +74,7 @@ impl Rules {
             Rules::Solve { input, solve } => (input, Question::Solve(solve)),
             Rules::Label { input, goal, closure } => (input, Question::Label { goal, closure }),
             Rules::Nogoods { input, closure } => (input, Question::Nogoods(closure)),
-            Rules::Why { input, goal } => (input, Question::Why(goal)),
+            Rules::Why { input, goal, picture } => (input, Question::Why { goal, picture }),
             Rules::Bounds { input } => (input, Question::Bounds),
         };
         let mut program = questions::load(&input.file, session)?;

@@ -1,0 +1,58 @@
+//! The strategies side by side: their work as bars and, for a small problem, what each explored
+//! (de Kleer and Williams, "Back to Backtracking: Controlling the ATMS", figures 2 to 4).
+
+use std::path::Path;
+use std::time::Duration;
+
+use suppose::Stats;
+
+use super::exploration::{Exploration, Fate};
+use super::{Cell, Chart, Failure, Graph, Paint, Picture, caption};
+
+const FATES: [(Fate, Paint, &str); 5] = [
+    (Fate::Explored, Paint::BLUE, "rules ran"),
+    (Fate::Nogood, Paint::RED, "found to be nogood"),
+    (Fate::RuledOut, Paint::FADED, "ruled out unseen"),
+    (Fate::Solution, Paint::GREEN, "solution"),
+    (Fate::Untouched, Paint::PLAIN, "no rule ran"),
+];
+
+/// `lattices` has one for each of `runs`, or none.
+pub fn draw_strategies(
+    runs: &[(&'static str, Stats, Duration)],
+    lattices: &[Exploration],
+    path: &Path,
+) -> Result<(), Failure> {
+    let counted = |title, count: fn(&Stats) -> u64| {
+        let bars = runs.iter().map(|(name, s, _)| (*name, count(s) as f64, count(s).to_string()));
+        Chart { title, bars: bars.collect() }
+    };
+    let times =
+        runs.iter().map(|&(name, _, time)| (name, time.as_secs_f64(), format!("{time:.1?}")));
+    let charts = vec![
+        counted("rule runs", |stats| stats.rule_runs),
+        counted("contexts", |stats| stats.contexts),
+        counted("label updates", |stats| stats.label_updates),
+        Chart { title: "time", bars: times.collect() },
+    ];
+    let graphs = Vec::from_iter(runs.iter().zip(lattices).map(|(run, seen)| lattice(run.0, seen)));
+    let key = FATES.iter().filter(|_| !graphs.is_empty()).map(|&(_, paint, text)| (paint, text));
+    Picture { charts, key: key.collect(), graphs }.save(path)
+}
+
+fn lattice(name: &str, Exploration(envs): &Exploration) -> Graph {
+    let mut graph = Graph { title: name.to_owned(), ..Graph::default() };
+    for (at, (members, fate)) in envs.iter().enumerate() {
+        let text = if members.is_empty() { "{}".to_owned() } else { caption(&members.join(" ")) };
+        let paint =
+            FATES.iter().find(|known| known.0 == *fate).map_or(Paint::PLAIN, |known| known.1);
+        graph.boxes.push(Cell { row: members.len(), text, note: String::new(), paint });
+        let is_below = |smaller: &[String]| {
+            smaller.len() + 1 == members.len() && smaller.iter().all(|a| members.contains(a))
+        };
+        graph
+            .lines
+            .extend((0..at).filter(|&upper| is_below(&envs[upper].0)).map(|upper| (upper, at)));
+    }
+    graph
+}

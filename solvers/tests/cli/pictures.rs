@@ -1,0 +1,49 @@
+use super::{run, run_with_input};
+
+const RULES: &str = r#"
+assume say("<b>&amp;\"]]>\n").
+wet ; frozen :- say(_).
+risk :- wet.
+risk :- frozen.
+"#;
+
+fn draw(arguments: &[&str], input: &str, name: &str) -> String {
+    let path = format!("{}/{name}", env!("CARGO_TARGET_TMPDIR"));
+    let outcome = run_with_input(&[arguments, &["--picture", &path]].concat(), input);
+    assert_eq!(outcome.status, Some(0), "{outcome:?}");
+    std::fs::read_to_string(path).unwrap()
+}
+
+/// Each text of an SVG file, with the fill of the last rectangle before it.
+fn texts(svg: &str) -> Vec<(String, String)> {
+    let (document, mut fill) = (roxmltree::Document::parse(svg).unwrap(), "");
+    let texts = document.descendants().filter_map(|node| {
+        fill = node.attribute("fill").filter(|_| node.has_tag_name("rect")).unwrap_or(fill);
+        node.has_tag_name("text").then(|| (node.text().unwrap().to_owned(), fill.to_owned()))
+    });
+    texts.collect()
+}
+
+#[test]
+fn a_proof_is_drawn_with_its_names_as_text() {
+    let texts = texts(&draw(&["why", "-", "risk"], RULES, "proof.svg"));
+    let count = |wanted: &str| texts.iter().filter(|(text, _)| text == wanted).count();
+    assert_eq!([r#"say("<b>&amp;\"]]>\n")"#, "wet", "frozen", "risk"].map(count), [1, 1, 1, 3]);
+
+    let dot = draw(&["why", "-", "risk"], RULES, "proof.dot");
+    assert!(dot.contains(r#"label="say(\"<b>&amp;amp;\\\"]]>\\n\")\nline 2""#), "{dot}");
+    assert_eq!(dot.matches("->").count(), 5);
+}
+
+#[test]
+fn the_lattice_shows_what_only_the_atms_explores() {
+    let texts = texts(&draw(&["compare", "queens", "3"], "", "small.svg"));
+    let fill_of = |name: &str| Vec::from_iter(texts.iter().filter(|t| t.0 == name).map(|t| &t.1));
+    let (clash, untouched) = (fill_of("found to be nogood")[0], fill_of("no rule ran")[0]);
+    // Figure 1 of the paper: no backtracker ever puts the second queen in the middle.
+    assert_eq!(fill_of("q1=1 q2=2"), [clash, untouched, untouched]);
+
+    let large = draw(&["compare", "queens", "6"], "", "large.svg");
+    assert!(large.contains(">451<") && !large.contains("q0="));
+    run(&["compare", "queens", "3", "--picture", "x.png"]).assert_refused(".svg");
+}

@@ -1,4 +1,38 @@
-//! Reasoning under assumptions.
+//! Reasoning under assumptions: de Kleer's ATMS, with assumption-based dependency-directed
+//! backtracking.
+//!
+//! Rules are closures. Each runs at most once on a tuple, smallest environment first, and never
+//! in a context known to be dead. Every conclusion carries all the minimal sets of assumptions
+//! that support it.
+//!
+//! ```
+//! use suppose::Solver;
+//!
+//! let mut solver = Solver::new();
+//! let mut cx = solver.root();
+//! let (guest, seats) = (cx.class::<&str>("guest"), cx.class::<usize>("seats"));
+//! let [_, twins, _] = ["Ada", "the twins", "Cy"].map(|name| cx.assume(guest, name));
+//! cx.rule("needs", guest, move |cx, name| {
+//!     cx.derive(seats, if name == "the twins" { 2 } else { 1 });
+//!     Ok(())
+//! });
+//! let bench = cx.node(seats, 2);
+//!
+//! let label = solver.query().label(bench)?;
+//! assert!(label.iter().eq([[twins].into()]));
+//! # Ok::<(), suppose::Error>(())
+//! ```
+//!
+//! | To | See |
+//! |---|---|
+//! | add nodes, assumptions, choices and rules | [`Solver::root`], [`Cx`], [`Trigger`] |
+//! | ask for solutions, labels, proofs, conflicts and repairs | [`Solver::query`], [`Query`] |
+//! | limit, stop and resume the work | [`Budget`], [`Error`] |
+//! | reason about equal terms, patterns and integers | [`equality`], [`intervals`], [`terms`] |
+//! | plug in a reasoner of your own | [`Family`] |
+//! | compute with antichains and version spaces | [`order`] |
+//!
+//! The repository's `docs/concepts.md` defines the words and states the guarantees.
 
 #[cfg(test)]
 extern crate self as suppose;

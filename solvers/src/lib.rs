@@ -22,3 +22,22 @@ pub use minimal_sets::MinimalSets;
 pub use puzzles::{parity, queens};
 pub use rules::{Argument, Goal, Inference, Program, ProgramError, Reader};
 pub use soft_clauses::SoftClauses;
+
+/// The Rust examples of the manual, which run as tests.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../../README.md")]
+    mod readme {}
+    #[doc = include_str!("../../docs/concepts.md")]
+    mod concepts {}
+    #[doc = include_str!("../../docs/configuration.md")]
+    mod configuration {}
+    #[doc = include_str!("../../docs/equality.md")]
+    mod equality {}
+    #[doc = include_str!("../../docs/families.md")]
+    mod families {}
+    #[doc = include_str!("../../docs/intervals.md")]
+    mod intervals {}
+    #[doc = include_str!("../../docs/rules.md")]
+    mod rules {}
+}

@@ -3,7 +3,8 @@
 //! The label by the recorded justifications comes from [`lists`], or from [`compile`] where the
 //! lists explode; the two take turns with growing effort. Families without a labeller are then
 //! asked about the environments that the label leaves out. Disjunctions are applied last
-//! (Gunter, Ngair and Subramanian, "Sets as Anti-Chains", Theorem 37).
+//! (Gunter, Ngair and Subramanian, "The Common Order-Theoretic Structure of Version Spaces and
+//! ATMSs", Theorem 37).
 
 mod compile;
 mod cone;

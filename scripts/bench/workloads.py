@@ -206,4 +206,39 @@ def rule_files() -> Rows:
     yield within("A file of 10^6 ground statements", large, "10^5 statements", small, 15)
 
 
-GROUPS = [diagnosis_listed, diagnosis_counted, puzzles, searches, labels, rule_runs, rule_files]
+def clause_sets() -> Rows:
+    linux = DATA / "feature-models" / "linux-2.6.33.3"
+    backbone = peer("clauses", "backbone", f"{linux}.dimacs")
+    for kind in ["dimacs", "uvl"]:
+        name, ours = f"Linux model from {kind.upper()}", suppose("configure", f"{linux}.{kind}")
+        forced = [len(ours.answer["on"]), len(ours.answer["off"])]
+        assert forced == [backbone.answer["core"], backbone.answer["dead"]], forced
+        yield faster(f"{name}, core and dead features", [ours], "python-sat", [backbone], 1)
+        picks = run(build_bench("picks"), f"{linux}.{kind}", repeats=1).answer
+        mean, anew = (Run(picks[f"{k}_seconds"], 0, picks) for k in ["mean_pick", "start_over"])
+        yield faster(f"{name}, an average pick", [mean], "starting over", [anew], 10)
+
+    lists, theirs = [], []
+    for name in ["marco-c10", "C168_FW_UT_851", "C170_FR_SZ_92", "marco-dlx2_aa"]:
+        path, kinds = DATA / "mus" / f"{name}.cnf", ["conflicts", "repairs"]
+        both = [suppose(kind, path) for kind in kinds]
+        solvers = (peer("clauses", "conflicts", path, "--solver", s) for s in ["g3", "m22"])
+        best = min(solvers, key=lambda one: one.seconds)
+        assert [one.count for one in both] == [best.answer[kind] for kind in kinds]
+        yield faster(f"Conflicts and repairs of {name}", both, "LBX, hitting sets", [best], 1)
+        lists += both
+        theirs.append(best)
+    yield faster("The four together", lists, "LBX, hitting sets", theirs, 3)
+    yield peak("The four", lists, 500)
+
+
+GROUPS = [
+    diagnosis_listed,
+    diagnosis_counted,
+    puzzles,
+    searches,
+    labels,
+    rule_runs,
+    rule_files,
+    clause_sets,
+]

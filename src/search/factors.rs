@@ -20,14 +20,10 @@ pub(super) fn factors(
     demands: &[Lit],
     focus: &mut Focus,
 ) -> Result<Vec<Sets>, Error> {
-    let Some([fixed, model]) = backbone(oracle, demands, focus)? else {
+    let Some([shared, model]) = oracle.settle_backbone(demands, focus)? else {
         return Ok(vec![Sets::default()]);
     };
-    let demands = &[demands, &fixed].concat();
-    oracle.check(demands, u64::MAX, focus)?;
-    oracle.sat().backtrack(1);
-    oracle.sat().propagate();
-    let model: Vec<Lit> = model.into_iter().filter(|&lit| oracle.sat().is_open(lit)).collect();
+    let demands = [demands, &shared].concat();
     let mut parts = Parts::of(oracle, focus);
     let mut factors = Vec::new();
     let mut open: IndexMap<usize, Vec<(Assumption, Lit)>> = IndexMap::new();
@@ -59,29 +55,6 @@ pub(super) fn factors(
         factors.push(repairs.into_iter().collect());
     }
     Ok(factors)
-}
-
-/// The decisions of one solution of `demands`: those that all solutions share, and the others.
-fn backbone(
-    oracle: &mut Oracle,
-    demands: &[Lit],
-    focus: &mut Focus,
-) -> Result<Option<[Vec<Lit>; 2]>, Error> {
-    let Answer::Consistent = oracle.check(demands, u64::MAX, focus)? else { return Ok(None) };
-    let encoding = &oracle.learner.encoding;
-    let mut shared = encoding.sat.trail().to_vec();
-    shared.retain(|&lit| encoding.is_always_open(lit) && encoding.sat.level_of(lit) > 1);
-    let (mut others, differing) = (Vec::new(), oracle.sat().add_var());
-    let demands = [demands, &[differing]].concat();
-    let mut answer = oracle.check(&demands, u64::MAX, focus)?;
-    while let Answer::Consistent = answer {
-        let sat = oracle.sat();
-        others.extend(shared.extract_if(.., |&mut lit| sat.is_false(lit)));
-        sat.add_clause(&mut shared.iter().map(|&lit| !lit).chain([!differing]).collect());
-        answer = oracle.resume(u64::MAX, focus)?;
-    }
-    oracle.sat().add_clause(&mut vec![!differing]);
-    Ok(Some([shared, others]))
 }
 
 /// A union-find over the open variables, joined by the network's unsatisfied clauses.

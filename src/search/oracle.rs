@@ -149,6 +149,33 @@ impl Oracle {
         outcome
     }
 
+    /// Sets at level 1 every decision that all solutions of `lits` share. Returns those, and the
+    /// other decisions of one solution; or `None` if there is no solution.
+    pub fn settle_backbone(
+        &mut self,
+        lits: &[Lit],
+        focus: &mut Focus,
+    ) -> Result<Option<[Vec<Lit>; 2]>, Error> {
+        let Answer::Consistent = self.check(lits, u64::MAX, focus)? else { return Ok(None) };
+        let encoding = &self.learner.encoding;
+        let mut shared = encoding.sat.trail().to_vec();
+        shared.retain(|&lit| encoding.is_always_open(lit) && encoding.sat.level_of(lit) > 1);
+        // Asking for any difference at all takes one proof, not one for each decision.
+        let (mut others, differing) = (Vec::new(), self.sat().add_var());
+        let mut answer = self.check(&[lits, &[differing]].concat(), u64::MAX, focus)?;
+        while let Answer::Consistent = answer {
+            let sat = self.sat();
+            others.extend(shared.extract_if(.., |&mut lit| sat.is_false(lit)));
+            sat.add_clause(&mut shared.iter().map(|&lit| !lit).chain([!differing]).collect());
+            sat.backtrack(1);
+            shared.iter().for_each(|&lit| sat.set_phase(!lit));
+            answer = self.resume(u64::MAX, focus)?;
+        }
+        self.sat().add_clause(&mut vec![!differing]);
+        let settled = self.learner.assume(self.given.iter().chain(lits).chain(&shared).copied());
+        Ok(settled.ok().map(|()| [shared, others]))
+    }
+
     /// Takes from `core` what it does not need, as far as `effort` ticks for each literal tell.
     pub fn shrink(&mut self, core: &mut Core, effort: u64, focus: &mut Focus) -> Result<(), Error> {
         while let Some((&doubted, rest)) = core.doubted.split_last() {

@@ -20,7 +20,7 @@ pub use formats::source::Source;
 pub use formats::uvl::FeatureModel;
 pub use minimal_sets::MinimalSets;
 pub use puzzles::{parity, queens};
-pub use rules::{Argument, Goal, Inference, Program, ProgramError, Reader};
+pub use rules::{Argument, Bounds, Goal, Inference, Program, ProgramError, Reader};
 pub use soft_clauses::SoftClauses;
 
 /// The Rust examples of the manual, which run as tests.

@@ -302,18 +302,17 @@ fn why(
 }
 
 fn bounds(program: &mut Program, given: &Env, session: &mut Session) -> Result<(), Failure> {
-    let (reader, output, budget) = (program.reader(), &mut session.output, &session.budget);
-    let is_consistent = !program.query(given, budget)?.holds(suppose::Node::FALSE)?;
-    let context = program.query(given, budget)?.context()?;
-    let bounds = if is_consistent { reader.bounds(&context)? } else { Vec::new() };
+    let (output, bounds) = (&mut session.output, program.bounds(given, &session.budget)?);
+    let (is_consistent, bounds) = (bounds.is_some(), bounds.unwrap_or_default());
     for (variable, range) in &bounds {
         output.line(format_args!("{variable} in {}..{}", range.start(), range.end()))?;
     }
     if bounds.is_empty() {
         output.line(if is_consistent { "no integer variables" } else { "inconsistent" })?;
     }
-    let entries =
-        bounds.into_iter().map(|(name, range)| (name, json!([range.start(), range.end()])));
+    let entries = bounds
+        .into_iter()
+        .map(|(name, range)| (name.to_string(), json!([range.start(), range.end()])));
     output.field("consistent", is_consistent)?;
     Ok(output.field("bounds", Map::<String, Value>::from_iter(entries))?)
 }

@@ -14,6 +14,7 @@ use crate::{InputError, Source};
 pub(super) struct Analysis {
     pub layout: Layout,
     pub has_integers: bool,
+    pub has_cases: bool,
     /// The predicates of all atoms, in the order written.
     pub predicates: IndexSet<Predicate, FxBuildHasher>,
     pub integer_variables: IndexSet<Predicate, FxBuildHasher>,
@@ -27,7 +28,9 @@ impl Analysis {
         statements.iter().for_each(|statement| analysis.note(statement));
         if analysis.layout == Layout::ByPredicate {
             analysis.varying = varying(statements);
-            check_guards(statements, source)?;
+            if analysis.has_cases {
+                check_guards(statements, source)?;
+            }
         }
         Ok(analysis)
     }
@@ -50,6 +53,7 @@ impl Analysis {
             self.integer_variables.insert(predicate(&variable.value));
         }
         self.layout = self.layout.max(layout);
+        self.has_cases |= matches!(statement.head, Head::Cases(_));
         self.has_integers |= matches!(statement.head, Head::Domain { .. } | Head::Constraint(_))
             || has_bound(statement);
     }
@@ -84,9 +88,6 @@ fn varying(statements: &[Statement]) -> FxHashSet<Predicate> {
 /// refused by the search that finds it so.
 fn check_guards(statements: &[Statement], source: &Source) -> Result<(), InputError> {
     let is_cases = |statement: &Statement| matches!(statement.head, Head::Cases(_));
-    if !statements.iter().any(is_cases) {
-        return Ok(());
-    }
     let with_cases = reachable(statements, |statement| statement.body_atoms().count());
     let without = reachable(statements, |statement| match is_cases(statement) {
         true => usize::MAX,

@@ -114,6 +114,10 @@ impl Program {
 
     fn goal_of(&mut self, terms: Vec<Term>) -> Goal {
         let presence = self.present(terms.iter().flat_map(ground_parts));
+        self.goal_under(presence, terms)
+    }
+
+    fn goal_under(&mut self, presence: Option<Assumption>, terms: Vec<Term>) -> Goal {
         let node = terms.iter().all(Term::is_ground).then(|| self.node_of(&terms));
         let text = match &terms[..] {
             [left, right] => Equation::new(left.clone(), right.clone()).to_string(),
@@ -187,7 +191,7 @@ impl Program {
         };
         instances.sort();
         instances.dedup();
-        Ok(instances.into_iter().map(|terms| self.goal_of(terms)).collect())
+        Ok(instances.into_iter().map(|terms| self.goal_under(goal.presence, terms)).collect())
     }
 
     /// The minimal environments that, with `given`, make a ground `goal` hold; with `exhaustive`,
@@ -234,7 +238,11 @@ impl Program {
 
 fn pattern(terms: &[Term]) -> Pattern {
     match terms {
-        [left, right] => Pattern::new().equal(left.clone(), right.clone()),
+        [left, right] => {
+            // A side that is a variable stands for every term that is present, in each spelling.
+            let variables = terms.iter().filter(|side| side.is_variable()).cloned();
+            variables.fold(Pattern::new(), Pattern::present).equal(left.clone(), right.clone())
+        }
         _ => Pattern::new().fact(terms[0].clone()),
     }
 }

@@ -8,7 +8,7 @@ use suppose::{Cx, Keyed, Trigger};
 use super::action::{Action, Check, Conclusion};
 use super::analysis::Analysis;
 use super::arithmetic::compares_spelling;
-use super::atoms::{Atom, Classes, tuple};
+use super::atoms::{Atom, Classes, Layout, tuple};
 use super::plan::{self, Bound};
 use super::syntax::ast::{Condition, Head, Statement};
 
@@ -80,7 +80,7 @@ fn join(cx: &mut Cx<'_>, slots: Vec<Atom>, action: Action) {
     let shared: Vec<Term> = first.intersection(&second).map(|&v| v.clone()).collect();
     let takes_all = |atom: &Atom| {
         let (operator, arguments) = (atom.pattern.operator(), atom.pattern.arguments());
-        action.families.layout == Default::default()
+        action.families.layout == Layout::ByPredicate
             && operator.is_ground()
             && arguments.iter().all(Term::is_variable)
             && atom.pattern.variables().count() == arguments.len()
@@ -151,7 +151,9 @@ pub(super) fn demon(cx: &mut Cx<'_>, statement: &Statement, mut action: Action, 
         bound.add(condition);
     }
     let Some(pattern) = pattern else { return action.run_once(cx) };
-    let numbers = numbers.into_iter().filter(|term| bound.has(term)).cloned();
+    // Only where equalities are concluded can a name stand for a number.
+    let has_equalities = action.families.layout == Layout::Equalities;
+    let numbers = numbers.into_iter().filter(|term| has_equalities && bound.has(term)).cloned();
     let matches = demons.matches(cx, numbers.fold(pattern, Pattern::number));
     add(cx, matches, action, |found| found.bindings().clone());
 }

@@ -5,6 +5,7 @@ mod analysis;
 mod argument;
 mod arithmetic;
 mod atoms;
+mod bounds;
 mod clashes;
 mod compile;
 mod givens;
@@ -19,6 +20,7 @@ mod sources;
 pub(crate) mod syntax;
 
 pub use argument::{Argument, Inference};
+pub use bounds::Bounds;
 pub use goals::Goal;
 pub use program::{Program, ProgramError};
 pub use reader::Reader;

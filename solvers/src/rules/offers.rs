@@ -115,7 +115,7 @@ impl Offers {
             let rest = self.class.filter_by(move |offer| {
                 (all.offerer(offer).stage() == stage && !taken.contains(offer)).then_some(())
             });
-            let name = if stage == Stage::Choices { "choose" } else { "assume" };
+            let name = if stage == Stage::Choices { "add a choice" } else { "add an assumption" };
             cx.rule(name, rest, move |cx, offer| offers.take_up(cx, &offer, stage));
         }
         Ok(is_consistent)
@@ -157,7 +157,8 @@ impl Offers {
     fn exclude_variants(&self, cx: &mut Cx<'_>, atoms: &[Term], name: &str) {
         let Some((_, demons)) = self.families.modulo else { return };
         let held = cx.hidden_class("member");
-        for atom in atoms.iter().cloned() {
+        for atom in atoms {
+            let atom = atom.clone();
             let pattern = suppose::equality::Pattern::new().fact(atom.clone());
             demons.demon(cx, name, pattern, move |cx, _| {
                 cx.derive(held, atom.clone());

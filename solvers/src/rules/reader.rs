@@ -5,6 +5,7 @@ use suppose::terms::{Term, View};
 use suppose::{Context, Env, Network, RuleFailure};
 
 use super::atoms::Classes;
+use super::bounds::Bounds;
 use super::ledger::Ledger;
 use super::sources::Sources;
 use crate::InputError;
@@ -19,7 +20,7 @@ use crate::InputError;
 /// let mut program = Program::load(Source::new("size", "x in 0..9. 2*x #>= 7."))?;
 /// let reader = program.reader();
 /// let context = program.query(&Env::new(), &Budget::new())?.context()?;
-/// assert_eq!(reader.bounds(&context)?, [("x".to_owned(), 4..=9)]);
+/// assert_eq!(reader.bounds(&context)?, [("x".parse()?, 4..=9)]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -55,19 +56,15 @@ impl Reader {
     ///
     /// # Errors
     /// If a constraint that holds there has a variable without an `in`.
-    pub fn bounds(
-        &self,
-        context: &Context<'_>,
-    ) -> Result<Vec<(String, std::ops::RangeInclusive<i64>)>, InputError> {
+    pub fn bounds(&self, context: &Context<'_>) -> Result<Bounds, InputError> {
         let Some(intervals) = self.intervals else { return Ok(Vec::new()) };
-        let bounds = intervals.bounds(context).map_err(|e| self.place(&e, context.network()))?;
-        Ok(bounds.into_iter().map(|(variable, range)| (variable.to_string(), range)).collect())
+        intervals.bounds(context).map_err(|e| self.place(&e, context.network()))
     }
 
     /// The variables whose [`bounds`](Self::bounds) leave more than one value.
     pub fn undecided(&self, context: &Context<'_>) -> Result<Vec<String>, InputError> {
         let open = self.bounds(context)?.into_iter().filter(|(_, r)| r.start() < r.end());
-        Ok(open.map(|(variable, _)| variable).collect())
+        Ok(open.map(|(variable, _)| variable.to_string()).collect())
     }
 
     /// A rule's failure as the error in the program that it is.

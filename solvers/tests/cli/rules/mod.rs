@@ -79,6 +79,20 @@ fn assumptions_that_rules_make_can_all_be_given() {
 }
 
 #[test]
+fn bounds_follow_by_cases() {
+    let program = "x in -50..100. p ; q ; r. x #= 37 :- p. x #= -4 :- q. x #> 100 :- r.";
+    assert_eq!(answer("bounds", program)["bounds"], json!({"x": [-4, 37]}));
+}
+
+#[test]
+fn a_variable_in_an_equality_goal_finds_the_equal_terms() {
+    let found = answer("label f(a)=Y", "assume z. f(a) = b :- z. p(c).");
+    let expected =
+        json!([{"goal": "f(a) = b", "label": [["z"]]}, {"goal": "f(a) = f(a)", "label": [[]]}]);
+    assert_eq!(found["matches"], expected);
+}
+
+#[test]
 fn operators_can_be_variables() {
     let program = "both(near). assume near(a, b). R(Y, X) :- both(R), R(X, Y).";
     assert_eq!(answer("label near(b,a)", program)["label"], json!([["near(a,b)"]]));
@@ -90,6 +104,7 @@ fn faults_in_a_run_name_their_line() {
         ("n(0).\np(Z) :- n(X), Z is 1 / X.", ":2:22: division by zero"),
         ("n(9223372036854775807).\np(Z) :- n(X), Z is X + 1.", ":2:22: overflow"),
         ("n(a).\n:- n(X), X < 1.", ":2:10: `X` is `a`, not an integer"),
+        ("distinct a, b. n(a).\n:- n(X), X < 1.", ":2:10: `X` is `a`, not an integer"),
         ("n(1). assume p(X) :- n(X).\nchoose p(X) ; q :- n(X).", ":2:1: `p(1)` is both"),
         ("p ; q.\nchoose a ; b :- p.", ":2:17: a choice may not depend on a case"),
         ("a = b. n(a).\np :- n(X), X != 1.", ":2:12: where equalities are concluded"),

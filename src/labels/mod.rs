@@ -180,9 +180,13 @@ impl Labels {
         if cfg!(suppose_lists_only) {
             self.lists.advance(focus, u64::MAX)?;
         }
-        let mut effort = Self::FIRST_EFFORT + 64 * u64::from(focus.network().justification_count());
+        let size = u64::from(focus.network().justification_count());
+        let mut effort = Self::FIRST_EFFORT + 64 * size;
+        // Enough for the compiler to see whether a network of modest size is narrow.
+        let first_look = (512 * size).min(Self::FIRST_EFFORT);
         loop {
-            let for_diagrams = if effort > Self::EXPLOSION { effort } else { effort / 32 };
+            let for_diagrams =
+                if effort > Self::EXPLOSION { effort } else { first_look.max(effort / 32) };
             if self.lists.advance(focus, if STRESS { effort >> 17 } else { effort })? {
                 self.rules_have_run = true;
                 return Ok(goal.map(|goal| self.lists.read(goal)).unwrap_or_default());

@@ -108,7 +108,8 @@ impl<'a> Solutions<'a> {
             Some(search) => search,
             unstarted => {
                 let given = scope.given.clone();
-                if *strategy == Strategy::Atms {
+                // Labels serve here only to put the rules in order.
+                if *strategy == Strategy::Atms && !focus.knowledge.rules.is_empty() {
                     let scope = Scope { given: given.clone(), focus: None, choices_only: true };
                     Labels::of(labels, &scope, focus)?.run_smallest_first(focus)?;
                 }

@@ -8,6 +8,7 @@ mod generalize;
 mod pictures;
 mod puzzles;
 mod rules;
+mod snapshot;
 
 use std::io::Write;
 use std::process::{Child, Command, Stdio};

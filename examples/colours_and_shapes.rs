@@ -1,7 +1,7 @@
 //! Learns a concept from coloured shapes (Gunter, Ngair and Subramanian, "The Common
 //! Order-Theoretic Structure of Version Spaces and ATMSs", section 3.2).
 
-use suppose::order::{Concepts, Poset, QuasiLattice, VersionSpace};
+use suppose::posets::{Concepts, Poset, QuasiLattice, VersionSpace};
 
 const COLOURS: [&str; 2] = ["red", "blue"];
 const SHAPES: [&str; 2] = ["square", "circle"];

@@ -3,7 +3,7 @@
 //! Subramanian, "The Common Order-Theoretic Structure of Version Spaces and ATMSs"). A collapse is
 //! a contradiction, so the repairs are the minimal sets of examples to distrust.
 
-use suppose::order::{Concepts, Poset, QuasiLattice, VersionSpace};
+use suppose::posets::{Concepts, Poset, QuasiLattice, VersionSpace};
 use suppose::{Class, Error, Family, FamilyCx, Node, RuleResult, Solver};
 
 /// Sugar and weight, each from 0 to 9.

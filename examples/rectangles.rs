@@ -2,7 +2,7 @@
 //! Order-Theoretic Structure of Version Spaces and ATMSs", section 3.5). The language is never
 //! listed; only its boundaries are.
 
-use suppose::order::{Concepts, Poset, QuasiLattice, VersionSpace};
+use suppose::posets::{Concepts, Poset, QuasiLattice, VersionSpace};
 
 type Point = [u32; 2];
 

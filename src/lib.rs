@@ -30,7 +30,7 @@
 //! | limit, stop and resume the work | [`Budget`], [`Error`] |
 //! | reason about equal terms, patterns and integers | [`equality`], [`intervals`], [`terms`] |
 //! | plug in a reasoner of your own | [`Family`] |
-//! | compute with antichains and version spaces | [`order`] |
+//! | compute with antichains and version spaces | [`posets`] |
 //!
 //! The repository's `docs/concepts.md` defines the words and states the guarantees.
 
@@ -52,13 +52,15 @@ mod stats;
 mod stress;
 pub mod terms;
 
-pub use agenda::{Cx, Family, FamilyCx, Installed, Keyed, Label, LabelCx, Labeller, Trigger};
+pub use agenda::{
+    Cx, Family, FamilyCx, Installed, Keyed, Labeller, LabellerCx, Trigger, WorkingLabel,
+};
 pub use budget::Budget;
 pub use error::{Error, RuleError, RuleFailure, RuleResult};
 pub use explain::{Case, Proof, Reason, Step};
 pub use families::all_different;
 pub use network::{AnyClass, Class, Datum, Network, Node, Var};
-pub use sets::{Assumption, Assumptions, Count, Env, Envs, Sets, order};
+pub use sets::{Assumption, Assumptions, Count, Env, Envs, Sets, posets};
 pub use solver::{Context, Order, Query, SetStream, Solutions, Solver, Strategy};
 pub use stats::{RuleStats, Stats};
 

@@ -22,7 +22,7 @@ fn simplify() -> Result<Vec<String>, Error> {
         demons.mention(&mut solver.root(), expression.clone());
         let context = solver.query().given(conditions).context()?;
         let length = |term: &Term| term.to_string().len();
-        let class = equality.class(&context, &expression).into_iter();
+        let class = equality.equal_terms(&context, &expression).into_iter();
         let shorter: BTreeSet<_> =
             class.filter(|term| length(term) < length(&expression)).collect();
         for result in shorter {

@@ -1,16 +1,26 @@
-//! Ready solvers on the `suppose` engine.
+//! Ready solvers on the `suppose` engine. Input comes as a [`Source`], and what is wrong with it as
+//! an [`InputError`]. Answers are in the input's own names.
+//!
+//! | To | Read | Ask |
+//! |---|---|---|
+//! | diagnose a circuit | [`Circuit`], [`Observations`] | [`Diagnoser`] |
+//! | configure a product | [`FeatureModel`] or [`Clauses`] | [`Configurator`] |
+//! | find the conflicts and repairs of clauses | [`Clauses`] | [`SoftClauses`] |
+//! | question a rule file | [`Program::load`] | [`Program`], [`Reader`] |
+//!
+//! [`queens`] and [`parity`] are the two puzzles on which the strategies are compared.
 
 mod booleans;
 mod configuration;
 mod diagnosis;
 mod formats;
-mod minimal_sets;
+mod named_sets;
 mod puzzles;
 mod rules;
 mod soft_clauses;
 mod variables;
 
-pub use configuration::{Configurator, Constraint, Feature, Pick, UnknownFeature};
+pub use configuration::{Configurator, Feature, Pick, Requirement, UnknownFeature};
 pub use diagnosis::{Diagnoser, Diagnoses, Probe};
 pub use formats::bench::Circuit;
 pub use formats::dimacs::{ClauseFormat, Clauses};
@@ -18,9 +28,9 @@ pub use formats::error::InputError;
 pub use formats::observations::Observations;
 pub use formats::source::Source;
 pub use formats::uvl::FeatureModel;
-pub use minimal_sets::MinimalSets;
+pub use named_sets::NamedSets;
 pub use puzzles::{parity, queens};
-pub use rules::{Argument, Bounds, Goal, Inference, Program, ProgramError, Reader};
+pub use rules::{Goal, NamedProof, NamedStep, Program, ProgramError, Reader};
 pub use soft_clauses::SoftClauses;
 
 /// The Rust examples of the manual, which run as tests.

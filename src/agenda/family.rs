@@ -91,11 +91,11 @@ pub trait Family: Any + Send + Sync {
 /// reach in each consistent environment. If a method fails, the labeller is dropped.
 pub trait Labeller: Send + Sync {
     /// A node of a watched class exists. It is introduced once, before it gains an environment.
-    fn introduce(&mut self, cx: &mut LabelCx<'_>, node: Node) -> RuleResult;
+    fn introduce(&mut self, cx: &mut LabellerCx<'_>, node: Node) -> RuleResult;
 
     /// A node of a watched class holds in `env`, for a reason other than this labeller's own
-    /// [`support`](LabelCx::support). Small environments tend to come first.
-    fn gain(&mut self, cx: &mut LabelCx<'_>, node: Node, env: &Env) -> RuleResult;
+    /// [`support`](LabellerCx::support). Small environments tend to come first.
+    fn gain(&mut self, cx: &mut LabellerCx<'_>, node: Node, env: &Env) -> RuleResult;
 
     /// The size of the smallest environment in which it has put off work, if there is any. Putting
     /// work off lets it be done in batches, and after the smaller nogoods are known.
@@ -105,7 +105,7 @@ pub trait Labeller: Send + Sync {
 
     /// Does some of the work of that size. It is called once the gains up to that size are told,
     /// and before any rule of that size runs.
-    fn resume(&mut self, cx: &mut LabelCx<'_>) -> RuleResult {
+    fn resume(&mut self, cx: &mut LabellerCx<'_>) -> RuleResult {
         let _ = cx;
         Ok(())
     }
@@ -152,11 +152,11 @@ impl FamilyCx<'_> {
 }
 
 /// A label that a [`Labeller`] keeps for something that has no node: environments, none of which
-/// contains another. It grows by [`LabelCx::extend`], and keeps those that become nogood later.
+/// contains another. It grows by [`LabellerCx::extend`], and keeps those that become nogood later.
 #[derive(Clone, Debug, Default)]
-pub struct Label(Antichain);
+pub struct WorkingLabel(Antichain);
 
-impl Label {
+impl WorkingLabel {
     /// Whether it has no environment.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
@@ -180,14 +180,14 @@ pub(crate) trait LabelView {
 }
 
 /// What a [`Labeller`] may do when it is called.
-pub struct LabelCx<'a> {
+pub struct LabellerCx<'a> {
     pub(crate) knowledge: &'a mut Knowledge,
     pub(crate) meter: &'a mut Meter,
     pub(crate) source: Source,
     pub(crate) labels: &'a mut dyn LabelView,
 }
 
-impl LabelCx<'_> {
+impl LabellerCx<'_> {
     /// Whether `env` is known to be inconsistent.
     pub fn is_nogood(&self, env: &Env) -> bool {
         self.labels.is_nogood(env)
@@ -196,7 +196,7 @@ impl LabelCx<'_> {
     /// Adds `env` to `label`, unless it is covered or nogood, and says whether it did. That counts
     /// among the [`label_updates`](crate::Stats::label_updates).
     #[inline]
-    pub fn extend(&mut self, label: &mut Label, env: Env) -> bool {
+    pub fn extend(&mut self, label: &mut WorkingLabel, env: Env) -> bool {
         let is_new = !self.is_nogood(&env) && label.0.insert(env);
         self.knowledge.stats.label_updates += u64::from(is_new);
         is_new
@@ -242,7 +242,7 @@ macro_rules! shared_methods {
     };
 }
 shared_methods!(FamilyCx);
-shared_methods!(LabelCx);
+shared_methods!(LabellerCx);
 
 /// Calls a family's code. A spent budget that it passes on is not a failure of its own.
 pub(crate) fn call_family(

@@ -11,7 +11,7 @@ mod matcher;
 mod trigger;
 
 pub use cx::Cx;
-pub use family::{Family, FamilyCx, Installed, Label, LabelCx, Labeller};
+pub use family::{Family, FamilyCx, Installed, Labeller, LabellerCx, WorkingLabel};
 pub(crate) use family::{LabelView, call_family};
 pub(crate) use knowledge::{Knowledge, Task};
 pub(crate) use matcher::Matcher;

@@ -18,9 +18,21 @@ use crate::network::{Class, Datum, NONE, Network, Node, Var, link};
 /// | [`Keyed`] | the same, where all keys of the rule are equal | `T` |
 /// | [`Node`] | that node | `()` |
 /// | a tuple of up to six triggers | each combination that holds together | a tuple |
-/// | a `Vec` of triggers | likewise | a `Vec` |
+/// | an array or a `Vec` of triggers | likewise | an array or a `Vec` |
 ///
 /// A class named twice yields every ordered pair, a value with itself included.
+///
+/// ```
+/// let mut solver = suppose::Solver::new();
+/// let mut cx = solver.root();
+/// let sides = ["a", "b", "c"].map(|name| cx.var::<u32>(name));
+/// for side in sides {
+///     cx.choose(side, 1..=5);
+/// }
+/// cx.forbid("no right angle", sides, |[a, b, c]| a * a + b * b != c * c);
+/// assert_eq!(solver.query().solutions().count()?, 2);
+/// # Ok::<(), suppose::Error>(())
+/// ```
 pub trait Trigger: Send + Sync + 'static {
     /// What the rule's closure receives.
     type Args;
@@ -198,6 +210,18 @@ impl<G: Trigger> Trigger for Vec<G> {
 
     fn read(&self, tuple: &mut Tuple<'_>) -> Self::Args {
         self.iter().map(|part| part.read(tuple)).collect()
+    }
+}
+
+impl<G: Trigger, const N: usize> Trigger for [G; N] {
+    type Args = [G::Args; N];
+
+    fn plan(&self, plan: &mut Plan<'_>) {
+        self.iter().for_each(|part| part.plan(plan));
+    }
+
+    fn read(&self, tuple: &mut Tuple<'_>) -> Self::Args {
+        self.each_ref().map(|part| part.read(tuple))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::network::Node;
+use crate::network::{Network, Node};
 
 /// Why a node holds: steps that each follow from earlier ones, the goal last. No step is idle,
 /// and one that several others need appears once.
@@ -21,6 +21,9 @@ use crate::network::Node;
 /// let [first, last] = proof.steps() else { panic!() };
 /// assert_eq!((first.node(), first.reason()), (raining, Reason::Assumed));
 /// assert_eq!((last.node(), last.rule(), last.from()), (wet, "rain wets", &[0][..]));
+///
+/// let text = proof.describe(solver.network());
+/// assert!(text.ends_with("derived from 1 by rain wets\n"));
 /// # Ok::<(), suppose::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,6 +33,29 @@ impl Proof {
     /// The steps. They refer to each other by their positions here.
     pub fn steps(&self) -> &[Step] {
         &self.0
+    }
+
+    /// The steps as text, one to a line, numbered from 1. The layout may change.
+    pub fn describe(&self, network: &Network) -> String {
+        let line = |(number, step): (usize, &Step)| {
+            let mut line = format!("{number}. {}:", network.describe(step.node));
+            line += match step.reason {
+                Reason::Premise => " stated",
+                Reason::Assumed => " assumed",
+                Reason::Derived => " derived",
+                Reason::Supposed => " supposed",
+                Reason::Cases => " in every case",
+            };
+            if !step.from.is_empty() {
+                let from = Vec::from_iter(step.from.iter().map(|at| (at + 1).to_string()));
+                line += &format!(" from {}", from.join(", "));
+            }
+            if !step.rule.is_empty() {
+                line += &format!(" by {}", step.rule);
+            }
+            line + "\n"
+        };
+        (1..).zip(&self.0).map(line).collect()
     }
 }
 
@@ -94,7 +120,7 @@ impl Step {
     }
 }
 
-/// One branch of an argument by cases.
+/// One branch of a proof by cases.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Case {
     pub(super) supposed: Vec<Node>,
@@ -107,7 +133,7 @@ impl Case {
         &self.supposed
     }
 
-    /// The step that ends the case: the argument's conclusion, or a contradiction.
+    /// The step that ends the case: the conclusion that all cases share, or a contradiction.
     pub fn conclusion(&self) -> usize {
         self.conclusion
     }

@@ -11,7 +11,7 @@ use super::demand::{Demand, User};
 use super::pending::Pending;
 use super::scope::Scope;
 use super::store::{Gain, Pause, Store};
-use crate::agenda::{Knowledge, LabelCx, LabelView, Labeller, call_family};
+use crate::agenda::{Knowledge, LabelView, Labeller, LabellerCx, call_family};
 use crate::budget::Meter;
 use crate::error::{Error, RuleResult};
 use crate::focus::Focus;
@@ -273,7 +273,7 @@ impl Lists {
         node: Node,
         except: Option<u32>,
         focus: &mut Focus,
-        call: impl Fn(&mut dyn Labeller, &mut LabelCx<'_>) -> RuleResult,
+        call: impl Fn(&mut dyn Labeller, &mut LabellerCx<'_>) -> RuleResult,
     ) -> Result<(), Error> {
         for family in (0..self.labellers.len()).filter(|&family| except != Some(family as u32)) {
             if focus.tenants[family].watches(node, focus.network()) {
@@ -290,14 +290,14 @@ impl Lists {
         family: usize,
         on: Option<Node>,
         focus: &mut Focus,
-        call: impl FnOnce(&mut dyn Labeller, &mut LabelCx<'_>) -> RuleResult,
+        call: impl FnOnce(&mut dyn Labeller, &mut LabellerCx<'_>) -> RuleResult,
     ) -> Result<(), Error> {
         let Some(labeller) = &mut self.labellers[family] else { return Ok(()) };
         let Focus { knowledge, meter, tenants, .. } = focus;
         self.store.finder = family as u32;
         let (source, labels) = (tenants[family].source, &mut self.store);
         call_family(knowledge, source, on, |knowledge| {
-            call(&mut **labeller, &mut LabelCx { knowledge, meter, source, labels })
+            call(&mut **labeller, &mut LabellerCx { knowledge, meter, source, labels })
         })
         .inspect_err(|_| self.is_broken = true)
     }

@@ -27,10 +27,17 @@ impl fmt::Debug for Assumption {
 /// An environment: a set of assumptions. Ordered by size, then member by member.
 ///
 /// ```
-/// use suppose::Env;
+/// use suppose::{Env, Solver};
 ///
-/// let nothing = Env::new();
-/// assert!(nothing.is_subset(&nothing.union(&nothing)));
+/// let mut solver = Solver::new();
+/// let weather = solver.root().class("");
+/// let [rain, wind] = ["rain", "wind"].map(|name| solver.root().assume(weather, name));
+///
+/// let storm = Env::from([wind, rain]);
+/// assert!(storm.iter().eq([rain, wind]));
+/// assert!(storm.without(wind).is_subset(&storm));
+/// assert_eq!(solver.query().given(storm).context()?.values(weather).count(), 2);
+/// # Ok::<(), suppose::Error>(())
 /// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct Env(Form);
@@ -264,6 +271,15 @@ impl<'a> IntoIterator for &'a Env {
 
     fn into_iter(self) -> Assumptions<'a> {
         self.iter()
+    }
+}
+
+impl IntoIterator for Env {
+    type Item = Assumption;
+    type IntoIter = std::vec::IntoIter<Assumption>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        Vec::from_iter(&self).into_iter()
     }
 }
 

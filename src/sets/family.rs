@@ -9,17 +9,29 @@ use super::diagram::{Diagram, Listing};
 use super::{Assumption, Count, Env};
 use crate::budget::Budget;
 
-/// A family of environments: a label, the nogoods, conflicts, repairs or diagnoses.
+/// A set of environments: a label, the nogoods, conflicts, repairs or diagnoses.
 ///
 /// It may hold far more sets than could be listed; nothing but [`iter`](Sets::iter) lists them.
-/// Cloning is cheap. Two families are equal if they have the same sets and are equally complete.
+/// Cloning is cheap. Two are equal if they have the same sets and are equally complete.
 ///
 /// ```
-/// use suppose::{Budget, Env, Sets};
+/// use suppose::{Budget, Env, Solver};
 ///
-/// let always: Sets = [Env::new()].into_iter().collect();
-/// assert_eq!(always.count(), 1);
-/// assert!(always.hitting_sets(&Budget::new())?.is_empty());
+/// let mut solver = Solver::new();
+/// let mut cx = solver.root();
+/// let fact = cx.class("");
+/// let [bus, bike, dry] = ["bus", "bike", "dry"].map(|name| cx.assume(fact, name));
+/// let [by_bus, by_bike, is_dry] = [bus, bike, dry].map(|a| cx.assumed(a));
+/// let on_time = cx.given(&[by_bus]).derive(fact, "on time");
+/// cx.given(&[by_bike, is_dry]).justify(on_time);
+///
+/// let ways = solver.query().label(on_time)?;
+/// assert_eq!(ways.count(), 2);
+/// assert!(ways.covers(&Env::from([bus, dry])) && !ways.contains(&Env::from([bus, dry])));
+///
+/// // What would have to fail for us to be late?
+/// let failures = Vec::from_iter(ways.hitting_sets(&Budget::new())?);
+/// assert_eq!(failures, [[bus, bike].into(), [bus, dry].into()]);
 /// # Ok::<(), suppose::Error>(())
 /// ```
 #[derive(Clone)]
@@ -59,7 +71,7 @@ impl Sets {
         counts.into_iter().collect()
     }
 
-    /// Whether there are no sets. A family that holds the empty set is not empty.
+    /// Whether there are no sets. The empty set counts as one.
     pub fn is_empty(&self) -> bool {
         match &self.form {
             Form::List(envs) => envs.is_empty(),
@@ -68,7 +80,7 @@ impl Sets {
     }
 
     /// Whether this is the whole answer. It is not if the run that made it was cut short or
-    /// skipped a rule, or if it was computed from a family that is not.
+    /// skipped a rule, or if it was computed from `Sets` that are not.
     pub fn is_complete(&self) -> bool {
         self.complete
     }
@@ -187,6 +199,15 @@ impl Iterator for Envs {
 }
 
 impl IntoIterator for &Sets {
+    type Item = Env;
+    type IntoIter = Envs;
+
+    fn into_iter(self) -> Envs {
+        self.iter()
+    }
+}
+
+impl IntoIterator for Sets {
     type Item = Env;
     type IntoIter = Envs;
 

@@ -19,9 +19,9 @@ struct Twins {
 }
 
 impl Sets {
-    /// The minimal sets that share an assumption with every set of this family.
+    /// The minimal sets that share an assumption with every set of `self`.
     ///
-    /// If this family is incomplete, then so is the result, whose sets may miss the absent ones.
+    /// If `self` is incomplete, then so is the result, whose sets may miss the absent ones.
     pub fn hitting_sets(&self, budget: &Budget) -> Result<Sets, Error> {
         let minimal = self.minimal(budget)?;
         let Some(envs) = minimal.as_list() else {

@@ -9,7 +9,7 @@ mod env;
 mod family;
 mod hitting;
 mod index;
-pub mod order;
+pub mod posets;
 #[cfg(test)]
 pub(crate) mod tests;
 

@@ -29,6 +29,11 @@ pub use solutions::Solutions;
 /// an assumption, leave it out of what a [`query`](Self::query) is given. What rules have found is
 /// kept from one question to the next.
 ///
+/// # Panics
+/// Classes, nodes and assumptions belong to the solver that made them, and those that a rule made
+/// are dropped if it fails. Any method that is given a foreign or dropped one may panic. Nodes and
+/// assumptions are plain numbers, so such a one may instead be taken for another.
+///
 /// ```
 /// use suppose::Solver;
 ///

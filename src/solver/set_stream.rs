@@ -66,8 +66,8 @@ impl<'a> SetStream<'a> {
         }
     }
 
-    /// All the sets, as families over disjoint assumptions: each set is the union of one member of
-    /// every family. Minimum repairs are split so, where they are many and no rule is involved.
+    /// All the sets, as factors over disjoint assumptions: each set is the union of one member of
+    /// every factor. Minimum repairs are split so, where they are many and no rule is involved.
     pub fn factors(&mut self) -> Result<Vec<Sets>, Error> {
         let factors = loop {
             if let Some(all) = self.compact() {

@@ -193,7 +193,7 @@ fn a_first_solution_computes_no_label() {
     (1..100).for_each(|x| world.tell(0, &apart(x)));
     let mut solutions = world.solver.query().solutions();
     let solution = solutions.next().unwrap().unwrap();
-    assert_eq!(world.equality.class(&solution, &term("v0")).len(), 51);
+    assert_eq!(world.equality.equal_terms(&solution, &term("v0")).len(), 51);
     drop(solutions);
     assert_eq!(world.solver.stats().label_updates, 0);
 }

@@ -83,7 +83,7 @@ proptest! {
                 prop_assert_eq!(proof.is_some(), classes.equal(a, b));
                 proof.inspect(|proof| check_proof(&world, proof));
                 let context = world.solver.query().given(&env).context()?;
-                let class = world.equality.class(&context, a);
+                let class = world.equality.equal_terms(&context, a);
                 prop_assert_eq!(class.contains(b), classes.equal(a, b));
             }
         }

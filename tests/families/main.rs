@@ -7,3 +7,9 @@ mod equality_examples;
 mod equality_properties;
 mod reference;
 mod world;
+
+// The bundled families, compiled once more as a user's crate, to which all else is private.
+use suppose::*;
+#[allow(dead_code, unused_imports)]
+#[path = "../../src/families/mod.rs"]
+mod families;

@@ -3,7 +3,6 @@
 //! A command is a file in `commands/`. It takes its input and budget from a [`Session`], writes
 //! its answer there, and returns any [`Failure`].
 
-mod argument;
 mod commands;
 mod diagnostic;
 mod failure;
@@ -14,6 +13,7 @@ mod options;
 mod output;
 mod picture;
 mod progress;
+mod proof;
 mod questions;
 mod search;
 mod session;

@@ -13,7 +13,7 @@ use super::matches::Match;
 use super::output::Output;
 use super::picture::{PictureOption, draw_proof};
 use super::search::SearchOptions;
-use super::{Failure, Session, argument, diagnostic, trace};
+use super::{Failure, Session, diagnostic, proof, trace};
 
 #[derive(Clone, Debug, Default, clap::Args)]
 pub struct Givens {
@@ -297,7 +297,7 @@ fn why(
     })?;
     output.field("environment", found.as_ref().map(|found| name(&found.env).0))?;
     let steps = found.as_ref().map_or(&[][..], |found| &found.steps);
-    argument::print(steps, output)?;
+    proof::print(steps, output)?;
     picture.picture.as_ref().map_or(Ok(()), |path| draw_proof(steps, path))
 }
 

@@ -14,9 +14,9 @@ use std::collections::BTreeSet;
 
 use suppose::{Assumption, Budget, Error, Query, Stats};
 
-use crate::{Clauses, FeatureModel, MinimalSets};
+use crate::{Clauses, FeatureModel, NamedSets};
 use model::Model;
-pub use model::{Constraint, Feature, Pick, UnknownFeature};
+pub use model::{Feature, Pick, Requirement, UnknownFeature};
 use translation::Translation;
 
 /// A model and a selection of its features, which may change without starting over.
@@ -131,21 +131,18 @@ impl<'m> Configurator<'m> {
     }
 
     /// The minimal sets of picks that no product has. With a `wish`: those that rule it out.
-    pub fn conflicts(
-        &mut self,
-        wish: Option<Pick<'m>>,
-    ) -> Result<MinimalSets<'_, Pick<'m>>, Error> {
-        self.query(wish).map(|(query, picks)| MinimalSets::conflicts(query, picks))
+    pub fn conflicts(&mut self, wish: Option<Pick<'m>>) -> Result<NamedSets<'_, Pick<'m>>, Error> {
+        self.query(wish).map(|(query, picks)| NamedSets::conflicts(query, picks))
     }
 
     /// The minimal sets of picks to drop so that some product has the rest, and the `wish`.
-    pub fn repairs(&mut self, wish: Option<Pick<'m>>) -> Result<MinimalSets<'_, Pick<'m>>, Error> {
-        self.query(wish).map(|(query, picks)| MinimalSets::repairs(query, picks))
+    pub fn repairs(&mut self, wish: Option<Pick<'m>>) -> Result<NamedSets<'_, Pick<'m>>, Error> {
+        self.query(wish).map(|(query, picks)| NamedSets::repairs(query, picks))
     }
 
     /// A minimal set of the model's constraints that rules out `picks`, by line, or `None` if some
     /// product has them. The selection plays no part: a dead feature is explained by its one pick.
-    pub fn explain(&mut self, picks: &[Pick<'m>]) -> Result<Option<Vec<Constraint>>, Error> {
+    pub fn explain(&mut self, picks: &[Pick<'m>]) -> Result<Option<Vec<Requirement>>, Error> {
         let blaming = translated(&mut self.blaming, self.model, true, &self.budget)?;
         let given: Vec<_> = picks.iter().map(|&pick| blaming.assumption(pick)).collect();
         let query = blaming.solver.query().budget(self.budget.clone()).given(given);

@@ -32,7 +32,7 @@ pub struct Pick<'m> {
 /// One thing that a model demands: a clause, a constraint, or a part of its tree.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Constraint {
+pub struct Requirement {
     /// The line that it starts on, from 1.
     pub line: usize,
     /// What it says, in the features' names.
@@ -43,7 +43,7 @@ pub struct Constraint {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct UnknownFeature(String);
 
-/// Where a [`Constraint`] is in the model.
+/// Where a [`Requirement`] is in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Origin {
     Clause(usize),
@@ -106,7 +106,7 @@ impl<'m> Model<'m> {
         }
     }
 
-    pub fn describe(self, origin: Origin) -> Constraint {
+    pub fn describe(self, origin: Origin) -> Requirement {
         let name = |index| self.feature(index);
         let (line, text) = match (self, origin) {
             (Model::Clauses(clauses), Origin::Clause(index)) => {
@@ -146,7 +146,7 @@ impl<'m> Model<'m> {
             }
             _ => unreachable!("an origin comes from its own model"),
         };
-        Constraint { line: line as usize, text }
+        Requirement { line: line as usize, text }
     }
 }
 

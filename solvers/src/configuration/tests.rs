@@ -119,7 +119,7 @@ fn random_sessions_agree_with_brute_force() {
             let blamed = configurator.explain(&picks).unwrap();
             assert_eq!(blamed.is_none(), exists(&picks), "{picks:?} in {text}");
             let Some(blamed) = blamed else { continue };
-            let allows = |kept: &[Constraint]| {
+            let allows = |kept: &[Requirement]| {
                 let is_kept = |&(line, words): &_| {
                     kept.iter().any(|c| c.line == line && c.text.contains(words))
                 };

@@ -9,7 +9,7 @@ use suppose::{Budget, Env, Error, Node};
 use super::program::{Program, ProgramError};
 
 /// Integer variables in the order of terms, each with its interval.
-pub type Bounds = Vec<(Term, RangeInclusive<i64>)>;
+pub(super) type Bounds = Vec<(Term, RangeInclusive<i64>)>;
 
 impl Program {
     /// Each integer variable's interval in `given`, or `None` if that is inconsistent. An interval

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use suppose::{Assumption, Budget, Env, Error, Query};
 
 use super::program::{Program, ProgramError};
-use crate::MinimalSets;
+use crate::NamedSets;
 
 /// So many maximal consistent sets are searched for variables that they leave unfixed.
 const EXAMINED: usize = 256;
@@ -15,8 +15,8 @@ impl Program {
         &mut self,
         max_size: Option<usize>,
         budget: &Budget,
-    ) -> Result<MinimalSets<'_, String>, Error> {
-        self.among_free(max_size, budget).map(|(query, free)| MinimalSets::conflicts(query, free))
+    ) -> Result<NamedSets<'_, String>, Error> {
+        self.among_free(max_size, budget).map(|(query, free)| NamedSets::conflicts(query, free))
     }
 
     /// The minimal sets of free assumptions to give up so that the rest have a solution.
@@ -24,8 +24,8 @@ impl Program {
         &mut self,
         max_size: Option<usize>,
         budget: &Budget,
-    ) -> Result<MinimalSets<'_, String>, Error> {
-        self.among_free(max_size, budget).map(|(query, free)| MinimalSets::repairs(query, free))
+    ) -> Result<NamedSets<'_, String>, Error> {
+        self.among_free(max_size, budget).map(|(query, free)| NamedSets::repairs(query, free))
     }
 
     /// The integer variables that are unfixed in the solutions on which conflicts and repairs rest,

@@ -2,7 +2,6 @@
 
 mod action;
 mod analysis;
-mod argument;
 mod arithmetic;
 mod atoms;
 mod bounds;
@@ -15,12 +14,12 @@ mod ledger;
 mod offers;
 mod plan;
 mod program;
+mod proof;
 mod reader;
 mod sources;
 pub(crate) mod syntax;
 
-pub use argument::{Argument, Inference};
-pub use bounds::Bounds;
 pub use goals::Goal;
 pub use program::{Program, ProgramError};
+pub use proof::{NamedProof, NamedStep};
 pub use reader::Reader;

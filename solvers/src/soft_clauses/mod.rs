@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use suppose::{Assumption, Budget, Error, Query, Solver};
 
 use crate::variables::{Variables, check_now_and_then};
-use crate::{Clauses, MinimalSets};
+use crate::{Clauses, NamedSets};
 
 /// Finds the conflicts and repairs among the groups of a clause set, by their numbers.
 ///
@@ -55,15 +55,15 @@ impl SoftClauses {
     }
 
     /// The minimal sets of groups that cannot hold together with the hard clauses.
-    pub fn conflicts(&mut self, max_size: Option<usize>) -> MinimalSets<'_, u32> {
+    pub fn conflicts(&mut self, max_size: Option<usize>) -> NamedSets<'_, u32> {
         let groups = self.groups.clone();
-        MinimalSets::conflicts(self.query(max_size), groups)
+        NamedSets::conflicts(self.query(max_size), groups)
     }
 
     /// The minimal sets of groups to give up so that the rest can hold.
-    pub fn repairs(&mut self, max_size: Option<usize>) -> MinimalSets<'_, u32> {
+    pub fn repairs(&mut self, max_size: Option<usize>) -> NamedSets<'_, u32> {
         let groups = self.groups.clone();
-        MinimalSets::repairs(self.query(max_size), groups)
+        NamedSets::repairs(self.query(max_size), groups)
     }
 
     fn query(&mut self, max_size: Option<usize>) -> Query<'_> {

@@ -6,7 +6,7 @@ use super::*;
 use crate::formats::tests::{assert_family, expected, real_files, source};
 use crate::{Program, Source};
 
-pub(crate) fn sorted<T: Clone + Ord>(sets: MinimalSets<'_, T>) -> Vec<Vec<T>> {
+pub(crate) fn sorted<T: Clone + Ord>(sets: NamedSets<'_, T>) -> Vec<Vec<T>> {
     let mut sets: Vec<_> = sets.map(Result::unwrap).collect();
     sets.sort();
     sets

@@ -1,5 +1,6 @@
 //! The `suppose` command, through its binary.
 
+mod api;
 mod configure;
 mod diagnose;
 mod documents;

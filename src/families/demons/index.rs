@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::plan::{Plan, Source, Spot};
 use super::store::{KEYS, Store};
-use crate::families::equality::closure::Id;
+use crate::families::congruence::Id;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Step {

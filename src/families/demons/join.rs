@@ -9,7 +9,7 @@ use super::plan::{Plan, Source, Spot};
 use super::store::{SIDES, Store};
 use super::uses::{SortedUses, Use};
 use crate::Error;
-use crate::families::equality::closure::Id;
+use crate::families::congruence::Id;
 use crate::families::equality::is_literal;
 
 /// A slot that is being tried with each of its candidates.

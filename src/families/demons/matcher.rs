@@ -17,8 +17,8 @@ use super::plan::Source;
 use super::record::{Demon, Nodes, Record, Request, Tracked};
 use super::store::{DEMONS, SIDES, Store};
 use super::uses::SortedUses;
-use crate::families::equality::closure::Id;
-use crate::{Cx, Env, Error, Family, FamilyCx, LabelCx, Labeller, Network, Node, RuleResult};
+use crate::families::congruence::Id;
+use crate::{Cx, Env, Error, Family, FamilyCx, Labeller, LabellerCx, Network, Node, RuleResult};
 
 /// What the matcher needs of the engine, in either of its parts.
 trait Engine {
@@ -39,7 +39,7 @@ macro_rules! engine {
     };
 }
 engine!(FamilyCx);
-engine!(LabelCx);
+engine!(LabellerCx);
 
 /// Why a term might be in a new match.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -237,11 +237,11 @@ struct Everywhere {
 }
 
 impl Labeller for Everywhere {
-    fn introduce(&mut self, _: &mut LabelCx<'_>, _: Node) -> RuleResult {
+    fn introduce(&mut self, _: &mut LabellerCx<'_>, _: Node) -> RuleResult {
         Ok(())
     }
 
-    fn gain(&mut self, cx: &mut LabelCx<'_>, node: Node, _: &Env) -> RuleResult {
+    fn gain(&mut self, cx: &mut LabellerCx<'_>, node: Node, _: &Env) -> RuleResult {
         if !self.told.insert(node) {
             return Ok(());
         }

@@ -11,8 +11,8 @@ use smallvec::SmallVec;
 use super::pattern::Match;
 use super::plan::{Plan, Source, Spot};
 use super::store::Store;
+use crate::families::congruence::Id;
 use crate::families::equality::Equality;
-use crate::families::equality::closure::Id;
 use crate::terms::{Bindings, Term, View};
 use crate::{Class, Cx, Node};
 

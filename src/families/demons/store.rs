@@ -2,7 +2,7 @@
 
 use super::plan::Source;
 use crate::Node;
-use crate::families::equality::closure::{Closure, Id};
+use crate::families::congruence::{Closure, Id};
 
 /// A class's list of the compounds in it that are a side of a stated equation.
 pub(super) const SIDES: usize = 0;

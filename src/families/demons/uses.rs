@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::store::Store;
-use crate::families::equality::closure::Id;
+use crate::families::congruence::Id;
 
 /// The compounds with this operator, as it is spelt, and a part of this class at this position.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

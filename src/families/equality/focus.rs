@@ -1,8 +1,8 @@
 //! Equality in one context: congruence closure, which concludes the equations that have a node.
 
-use super::closure::Id;
 use super::labeller::PairLabels;
 use super::statements::{Classes, Distinct, Equation, LITERALS, MARKS, WATCHES};
+use crate::families::congruence::Id;
 use crate::{Class, Family, FamilyCx, Labeller, Node, RuleResult};
 
 pub(super) struct InFocus {

@@ -13,15 +13,15 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use super::closure::{Closure, Id, Merge};
 use super::statements::{Classes, Distinct, Equation, LITERALS, MARKS, WATCHES};
+use crate::families::congruence::{Closure, Id, Merge};
 use crate::terms::Term;
-use crate::{Class, Env, Error, Label, LabelCx, Labeller, Node, RuleResult};
+use crate::{Class, Env, Error, Labeller, LabellerCx, Node, RuleResult, WorkingLabel};
 
 /// Two strong classes.
 #[derive(Default)]
 struct Pair {
-    label: Label,
+    label: WorkingLabel,
     /// The equations that have a side in each.
     equations: SmallVec<[Node; 2]>,
 }
@@ -70,7 +70,7 @@ impl PairLabels {
         a == b || self.pairs.get(&key(a, b)).is_some_and(|pair| pair.label.covers(env))
     }
 
-    fn add(&mut self, cx: &mut LabelCx<'_>, term: &Term) -> Result<Id, Error> {
+    fn add(&mut self, cx: &mut LabellerCx<'_>, term: &Term) -> Result<Id, Error> {
         let (known, id) = (self.strong.len(), self.strong.add_marked(term));
         if known < self.strong.len() {
             self.weak.add(term);
@@ -81,7 +81,7 @@ impl PairLabels {
         Ok(id)
     }
 
-    fn sides(&mut self, cx: &mut LabelCx<'_>, node: Node) -> Result<Option<[Id; 2]>, Error> {
+    fn sides(&mut self, cx: &mut LabellerCx<'_>, node: Node) -> Result<Option<[Id; 2]>, Error> {
         let Some(Equation([left, right])) = cx.network().value(self.equations, node).cloned()
         else {
             return Ok(None);
@@ -95,7 +95,7 @@ impl PairLabels {
         }
     }
 
-    fn close(&mut self, cx: &mut LabelCx<'_>) -> Result<(), Error> {
+    fn close(&mut self, cx: &mut LabellerCx<'_>) -> Result<(), Error> {
         loop {
             if let Some(merge) = self.strong.next_merge() {
                 self.pass(cx, merge.small, merge.large, &Env::new())?;
@@ -109,7 +109,7 @@ impl PairLabels {
     }
 
     /// The token-free rule, for new support `env` of `s = t`.
-    fn pass(&mut self, cx: &mut LabelCx<'_>, s: Id, t: Id, env: &Env) -> Result<(), Error> {
+    fn pass(&mut self, cx: &mut LabellerCx<'_>, s: Id, t: Id, env: &Env) -> Result<(), Error> {
         cx.tick(8)?;
         if self.covers(s, t, env) || cx.is_nogood(env) {
             return Ok(());
@@ -140,7 +140,7 @@ impl PairLabels {
     /// leads to nothing new, by the invariant.
     fn reach(
         &self,
-        cx: &mut LabelCx<'_>,
+        cx: &mut LabellerCx<'_>,
         near: Id,
         far: Id,
         env: &Env,
@@ -157,7 +157,7 @@ impl PairLabels {
         Ok(ways)
     }
 
-    fn extend(&mut self, cx: &mut LabelCx<'_>, u: Id, v: Id, env: &Env) -> Result<(), Error> {
+    fn extend(&mut self, cx: &mut LabellerCx<'_>, u: Id, v: Id, env: &Env) -> Result<(), Error> {
         // Classes that are equal in the empty environment are about to be merged.
         if env.is_empty() {
             return Ok(());
@@ -181,7 +181,7 @@ impl PairLabels {
     }
 
     /// Merges two strong classes, whose labels a pass has made the same.
-    fn absorb(&mut self, cx: &mut LabelCx<'_>, merge: Merge) -> Result<(), Error> {
+    fn absorb(&mut self, cx: &mut LabellerCx<'_>, merge: Merge) -> Result<(), Error> {
         let Merge { small, large, .. } = merge;
         for partner in std::mem::take(&mut self.partners[small]) {
             self.partners[partner].retain(|&other| other != small);
@@ -205,7 +205,7 @@ impl PairLabels {
     /// those that are due to `gain`, an environment that a part's class has gained with another.
     fn find_congruent(
         &mut self,
-        cx: &mut LabelCx<'_>,
+        cx: &mut LabellerCx<'_>,
         compound: Id,
         gain: Option<(Id, Id, &Env)>,
     ) -> Result<(), Error> {
@@ -230,7 +230,7 @@ impl PairLabels {
             }
             let mut product = vec![gain.map_or_else(Env::new, |(_, _, env)| env.clone())];
             for (a, b) in pairs.filter(|&pair| Some(pair) != gained) {
-                let mut longer = Label::default();
+                let mut longer = WorkingLabel::default();
                 for (partial, env) in
                     product.iter().flat_map(|p| self.label(a, b).map(move |e| (p, e)))
                 {
@@ -244,7 +244,7 @@ impl PairLabels {
         Ok(())
     }
 
-    fn keep_apart(&mut self, cx: &mut LabelCx<'_>, node: Node, env: &Env) -> Result<(), Error> {
+    fn keep_apart(&mut self, cx: &mut LabellerCx<'_>, node: Node, env: &Env) -> Result<(), Error> {
         let Some(Distinct(terms)) = cx.network().value(self.distinct, node).cloned() else {
             return Ok(());
         };
@@ -270,7 +270,7 @@ impl PairLabels {
 }
 
 impl Labeller for PairLabels {
-    fn introduce(&mut self, cx: &mut LabelCx<'_>, node: Node) -> RuleResult {
+    fn introduce(&mut self, cx: &mut LabellerCx<'_>, node: Node) -> RuleResult {
         let Some(sides) = self.sides(cx, node)? else { return Ok(()) };
         self.close(cx)?;
         let [a, b] = sides.map(|side| self.strong.root(side));
@@ -285,7 +285,7 @@ impl Labeller for PairLabels {
         Ok(())
     }
 
-    fn gain(&mut self, cx: &mut LabelCx<'_>, node: Node, env: &Env) -> RuleResult {
+    fn gain(&mut self, cx: &mut LabellerCx<'_>, node: Node, env: &Env) -> RuleResult {
         if let Some(sides @ [left, right]) = self.sides(cx, node)? {
             self.weak.equate(sides, node);
             self.close_weak();

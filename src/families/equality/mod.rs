@@ -1,7 +1,6 @@
 //! Equality between terms under assumptions (Koff, Flann and Dietterich, "An Efficient ATMS for
 //! Equivalence Relations"), with congruence, which that paper leaves open.
 
-pub(super) mod closure;
 mod focus;
 mod labeller;
 mod statements;
@@ -36,7 +35,7 @@ use statements::{Classes, Distinct};
 /// assert_eq!(Vec::from_iter(&solver.query().label(goal)?), [Env::from([ab, one])]);
 /// assert_eq!(Vec::from_iter(&solver.query().nogoods()?), [Env::from([ab, one, two])]);
 /// let context = solver.query().given([ab, one]).context()?;
-/// assert_eq!(equality.class(&context, &term("1")), ["1", "f(a)", "f(b)"].map(term));
+/// assert_eq!(equality.equal_terms(&context, &term("1")), ["1", "f(a)", "f(b)"].map(term));
 /// # Ok::<(), suppose::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug)]
@@ -99,7 +98,7 @@ impl Equality {
 
     /// The terms that equal `term` in `context`, in order: itself, and those that occur in any
     /// equation's node or among distinguished terms that hold.
-    pub fn class(self, context: &Context<'_>, term: &Term) -> Vec<Term> {
+    pub fn equal_terms(self, context: &Context<'_>, term: &Term) -> Vec<Term> {
         let classes = &context.family(self.family).classes;
         let members = classes.find(term).into_iter().flat_map(|id| classes.members(id));
         let mut terms: Vec<Term> = members.map(|id| classes.term(id).clone()).collect();

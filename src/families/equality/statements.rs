@@ -5,8 +5,8 @@ use std::hash::{BuildHasher, Hash, Hasher};
 
 use rustc_hash::FxBuildHasher;
 
-use super::closure::{Closure, Id};
 use crate::Node;
+use crate::families::congruence::{Closure, Id};
 use crate::terms::{Term, View};
 
 /// The statement that two terms are equal. `a = b` and `b = a` are one equation.

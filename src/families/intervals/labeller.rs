@@ -15,7 +15,7 @@ use super::inequality::{
     Classes, Inequality, Lineage, Side, Translator, opposite, opposite_low, scattered,
 };
 use super::sums::Sums;
-use crate::{Env, LabelCx, Labeller, Node, RuleResult};
+use crate::{Env, Labeller, LabellerCx, Node, RuleResult};
 
 /// A bound that has yet to enter its front.
 struct Bound {
@@ -97,7 +97,7 @@ impl BoundLabels {
         });
     }
 
-    fn raise(&mut self, cx: &mut LabelCx<'_>, bound: &Bound) -> RuleResult {
+    fn raise(&mut self, cx: &mut LabellerCx<'_>, bound: &Bound) -> RuleResult {
         let Bound { side, ref entry, lineage, .. } = *bound;
         cx.tick(8 + self.fronts[side].entries().len())?;
         if cx.is_nogood(&entry.env) || !self.fronts[side].insert(entry) {
@@ -125,7 +125,7 @@ impl BoundLabels {
     /// Offers the bounds that a row gives where `env` is assumed, or those that are due to `news`.
     fn evaluate(
         &mut self,
-        cx: &mut LabelCx<'_>,
+        cx: &mut LabellerCx<'_>,
         row: usize,
         env: &Env,
         news: Option<(usize, &Bound)>,
@@ -174,7 +174,7 @@ impl BoundLabels {
     /// Supports the node of a watched row where the row and its partner are violated.
     fn check(
         &mut self,
-        cx: &mut LabelCx<'_>,
+        cx: &mut LabellerCx<'_>,
         row: usize,
         news: Option<(usize, &Entry)>,
     ) -> RuleResult {
@@ -199,7 +199,7 @@ impl BoundLabels {
         Ok(())
     }
 
-    fn watch(&mut self, cx: &mut LabelCx<'_>, node: Node) -> RuleResult {
+    fn watch(&mut self, cx: &mut LabellerCx<'_>, node: Node) -> RuleResult {
         if self.required.get(&node).is_some_and(|&row| self.rows[row].label.premise().is_some()) {
             return Ok(());
         }
@@ -213,7 +213,7 @@ impl BoundLabels {
 }
 
 impl Labeller for BoundLabels {
-    fn introduce(&mut self, cx: &mut LabelCx<'_>, node: Node) -> RuleResult {
+    fn introduce(&mut self, cx: &mut LabellerCx<'_>, node: Node) -> RuleResult {
         self.translator.statement(node, cx.network());
         self.fronts.resize_with(self.translator.side_count(), Front::default);
         self.occurrences.resize_with(self.translator.side_count(), Vec::new);
@@ -221,7 +221,7 @@ impl Labeller for BoundLabels {
         Ok(())
     }
 
-    fn gain(&mut self, cx: &mut LabelCx<'_>, node: Node, env: &Env) -> RuleResult {
+    fn gain(&mut self, cx: &mut LabellerCx<'_>, node: Node, env: &Env) -> RuleResult {
         let statement = self.translator.statement(node, cx.network());
         for (index, part) in statement.parts.iter().enumerate() {
             match *part.terms {
@@ -255,7 +255,7 @@ impl Labeller for BoundLabels {
         self.agenda.first_key_value().map(|(&(size, ..), _)| size)
     }
 
-    fn resume(&mut self, cx: &mut LabelCx<'_>) -> RuleResult {
+    fn resume(&mut self, cx: &mut LabellerCx<'_>) -> RuleResult {
         match self.agenda.pop_first() {
             Some((_, Work::Raise(bound))) => self.raise(cx, &bound),
             Some((_, Work::Require(row, env))) => {

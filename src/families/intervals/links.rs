@@ -10,9 +10,9 @@ use rustc_hash::FxHashSet;
 use super::constraint::{Constraint, Relation};
 use super::inequality::Classes;
 use crate::equality::Equality;
-use crate::families::equality::closure::{Closure, Id};
+use crate::families::congruence::{Closure, Id};
 use crate::terms::Term;
-use crate::{Cx, Env, Family, FamilyCx, LabelCx, Labeller, Network, Node, RuleResult};
+use crate::{Cx, Env, Family, FamilyCx, Labeller, LabellerCx, Network, Node, RuleResult};
 
 /// The lists that a class of terms keeps.
 const VARIABLES: usize = 0;
@@ -133,13 +133,13 @@ impl Family for Links {
 }
 
 impl Labeller for Links {
-    fn introduce(&mut self, cx: &mut LabelCx<'_>, node: Node) -> RuleResult {
+    fn introduce(&mut self, cx: &mut LabellerCx<'_>, node: Node) -> RuleResult {
         let pairs = self.read(node, cx.network());
         let steps = self.write(&mut cx.given(&[]), pairs);
         Ok(cx.tick(steps)?)
     }
 
-    fn gain(&mut self, _: &mut LabelCx<'_>, _: Node, _: &Env) -> RuleResult {
+    fn gain(&mut self, _: &mut LabellerCx<'_>, _: Node, _: &Env) -> RuleResult {
         Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use super::error::IntervalError;
 use super::front::{Entry, Front};
 use super::inequality::Inequality;
-use crate::{Env, LabelCx, RuleError};
+use crate::{Env, LabellerCx, RuleError};
 
 /// The terms of an inequality, each with the entries that it may contribute.
 pub(super) struct Sums<'a> {
@@ -20,7 +20,7 @@ pub(super) struct Sums<'a> {
 impl<'a> Sums<'a> {
     /// With `news`, the term at that position contributes that entry alone.
     pub fn new(
-        cx: &mut LabelCx<'_>,
+        cx: &mut LabellerCx<'_>,
         inequality: &Inequality,
         fronts: &'a [Front],
         news: Option<(usize, &'a Entry)>,
@@ -56,7 +56,7 @@ impl<'a> Sums<'a> {
     /// `floor`. To exceed `ceiling` is all that counts, so no entry grows beyond that.
     pub fn exceeding(
         &self,
-        cx: &mut LabelCx<'_>,
+        cx: &mut LabellerCx<'_>,
         env: &Env,
         except: Option<usize>,
         [floor, ceiling]: [i128; 2],

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use suppose_solvers::{ClauseFormat, Clauses, MinimalSets, Program, SoftClauses, Source};
+use suppose_solvers::{ClauseFormat, Clauses, NamedSets, Program, SoftClauses, Source};
 
 use crate::cli::list::{List, Member, Names, Numbers};
 use crate::cli::options::Options;
@@ -136,7 +136,7 @@ fn none_found(key: &'static str, failure: Failure, session: &mut Session) -> Fai
 pub fn print_sets<T: Clone, M: Member>(
     mut list: List<'_>,
     options: Options,
-    sets: &mut MinimalSets<'_, T>,
+    sets: &mut NamedSets<'_, T>,
     mut show: impl FnMut(Vec<T>) -> M,
 ) -> Result<(), Failure> {
     // If counting is stopped, the loop counts what was found and is then stopped in its turn.

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use suppose::Reason;
-use suppose_solvers::Inference;
+use suppose_solvers::NamedStep;
 
 use super::{Cell, Failure, Graph, Paint, Picture, caption};
 
@@ -15,7 +15,7 @@ const KINDS: [(Reason, Paint, &str); 5] = [
     (Reason::Derived, Paint::PLAIN, "derived"),
 ];
 
-pub fn draw_proof(steps: &[Inference], path: &Path) -> Result<(), Failure> {
+pub fn draw_proof(steps: &[NamedStep], path: &Path) -> Result<(), Failure> {
     let mut heights = vec![0; steps.len()];
     for (at, step) in steps.iter().enumerate().rev() {
         step.from.iter().for_each(|&from| heights[from] = heights[from].max(heights[at] + 1));

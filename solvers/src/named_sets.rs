@@ -7,14 +7,14 @@ use suppose::{Assumption, Count, Error, Query, SetStream, Sets, Stats};
 /// for. See [`SoftClauses`](crate::SoftClauses) for an example.
 #[derive(Debug)]
 #[must_use = "no set is sought until one is asked for"]
-pub struct MinimalSets<'a, T> {
+pub struct NamedSets<'a, T> {
     stream: SetStream<'a>,
     /// In the order declared.
     members: Vec<(Assumption, T)>,
     places: FxHashMap<Assumption, usize>,
 }
 
-impl<'a, T: Clone> MinimalSets<'a, T> {
+impl<'a, T: Clone> NamedSets<'a, T> {
     pub(crate) fn conflicts(query: Query<'a>, members: Vec<(Assumption, T)>) -> Self {
         Self::new(query.conflicts(members.iter().map(|member| member.0)), members)
     }
@@ -25,7 +25,7 @@ impl<'a, T: Clone> MinimalSets<'a, T> {
 
     fn new(stream: SetStream<'a>, members: Vec<(Assumption, T)>) -> Self {
         let places = members.iter().map(|member| member.0).zip(0..).collect();
-        MinimalSets { stream, members, places }
+        NamedSets { stream, members, places }
     }
 
     /// How many sets there are in all, if that is known without more search.
@@ -46,7 +46,7 @@ impl<'a, T: Clone> MinimalSets<'a, T> {
     }
 }
 
-impl<T: Clone> Iterator for MinimalSets<'_, T> {
+impl<T: Clone> Iterator for NamedSets<'_, T> {
     type Item = Result<Vec<T>, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {

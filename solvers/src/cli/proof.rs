@@ -4,7 +4,7 @@ use std::io;
 
 use serde_json::{Value, json};
 use suppose::Reason;
-use suppose_solvers::Inference;
+use suppose_solvers::NamedStep;
 
 use super::output::Output;
 
@@ -12,11 +12,11 @@ use super::output::Output;
 const WIDEST: usize = 40;
 const DEEPEST: usize = 12;
 
-pub fn print(steps: &[Inference], output: &mut Output) -> io::Result<()> {
+pub fn print(steps: &[NamedStep], output: &mut Output) -> io::Result<()> {
     if output.options.json {
         return output.field("steps", Value::from_iter(steps.iter().enumerate().map(to_json)));
     }
-    let indented = |(step, depth): (&Inference, usize)| {
+    let indented = |(step, depth): (&NamedStep, usize)| {
         let verb = if step.reason == Reason::Supposed { "suppose " } else { "" };
         format!("{}{verb}{}", "| ".repeat(depth.min(DEEPEST)), step.fact)
     };
@@ -30,7 +30,7 @@ pub fn print(steps: &[Inference], output: &mut Output) -> io::Result<()> {
 }
 
 /// For each step, the number of suppositions that it rests on.
-fn depths(steps: &[Inference]) -> Vec<usize> {
+fn depths(steps: &[NamedStep]) -> Vec<usize> {
     let mut open: Vec<Vec<&str>> = Vec::new();
     for step in steps {
         let mut rests_on = Vec::from_iter((step.reason == Reason::Supposed).then_some(&*step.fact));
@@ -46,7 +46,7 @@ fn depths(steps: &[Inference]) -> Vec<usize> {
     open.iter().map(Vec::len).collect()
 }
 
-fn grounds(step: &Inference) -> String {
+fn grounds(step: &NamedStep) -> String {
     let conditions = &step.from[..step.from.len().saturating_sub(step.cases.len())];
     let from = Vec::from_iter(conditions.iter().map(|at| (at + 1).to_string())).join(", ");
     let after =
@@ -68,9 +68,9 @@ fn grounds(step: &Inference) -> String {
     }
 }
 
-fn to_json((id, step): (usize, &Inference)) -> Value {
+fn to_json((id, step): (usize, &NamedStep)) -> Value {
     let reason = format!("{:?}", step.reason).to_lowercase();
-    let Inference { fact, rule, line, from, .. } = step;
+    let NamedStep { fact, rule, line, from, .. } = step;
     let mut entry =
         json!({"id": id, "fact": fact, "reason": reason, "rule": rule, "line": line, "from": from});
     if !step.cases.is_empty() {

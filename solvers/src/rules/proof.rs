@@ -13,24 +13,24 @@ use super::program::{Program, ProgramError};
 ///
 /// let mut program = Program::load(Source::new("lawn", "assume rain.\nwet :- rain."))?;
 /// let goal = program.goal(&Source::new("goal", "wet"))?;
-/// let argument = program.why(&goal, None, &Budget::new())?.expect("it can hold");
-/// let last = &argument.steps[1];
+/// let proof = program.why(&goal, None, &Budget::new())?.expect("it can hold");
+/// let last = &proof.steps[1];
 /// assert_eq!((&*last.fact, &*last.rule, last.line), ("wet", "wet :- rain.", Some(2)));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Argument {
+pub struct NamedProof {
     /// The environment in which it holds.
     pub env: Env,
     /// They refer to each other by their positions here.
-    pub steps: Vec<Inference>,
+    pub steps: Vec<NamedStep>,
 }
 
-/// One step of an [`Argument`].
+/// One step of a [`NamedProof`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Inference {
+pub struct NamedStep {
     /// What it establishes.
     pub fact: String,
     /// Its kind.
@@ -58,7 +58,7 @@ impl Program {
         goal: &Goal,
         given: Option<&Env>,
         budget: &Budget,
-    ) -> Result<Option<Argument>, ProgramError> {
+    ) -> Result<Option<NamedProof>, ProgramError> {
         let env = match given {
             Some(given) => Some(given.clone()),
             None => match self.label(goal, &Env::new(), false, budget)? {
@@ -69,13 +69,13 @@ impl Program {
         let Some(env) = env else { return Ok(None) };
         let node = goal.node.expect("only a ground goal has a proof");
         let proof = self.query(&goal.within(&env), budget)?.why(node)?;
-        Ok(proof.map(|proof| Argument { env, steps: self.steps(&proof) }))
+        Ok(proof.map(|proof| NamedProof { env, steps: self.steps(&proof) }))
     }
 
     /// Leaves out that the goal's terms are present, and steps that only repeat their one ground.
-    fn steps(&self, proof: &Proof) -> Vec<Inference> {
+    fn steps(&self, proof: &Proof) -> Vec<NamedStep> {
         let network = self.solver().network();
-        let (mut steps, mut places) = (Vec::<Inference>::new(), Vec::<Option<usize>>::new());
+        let (mut steps, mut places) = (Vec::<NamedStep>::new(), Vec::<Option<usize>>::new());
         for step in proof.steps() {
             let fact = network.describe(step.node());
             let from: Vec<usize> = step.from().iter().filter_map(|&at| places[at]).collect();
@@ -95,7 +95,7 @@ impl Program {
                 Some((supposed.join(", "), places[case.conclusion()]?))
             });
             let place = step.line().map(|line| self.sources.locate(line));
-            steps.push(Inference {
+            steps.push(NamedStep {
                 fact,
                 reason: step.reason(),
                 rule: step.rule().to_owned(),

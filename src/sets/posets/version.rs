@@ -26,7 +26,7 @@ pub trait Concepts: QuasiLattice {
 /// The concepts that agree with every example so far.
 ///
 /// ```
-/// use suppose::order::{Concepts, Poset, QuasiLattice, VersionSpace};
+/// use suppose::posets::{Concepts, Poset, QuasiLattice, VersionSpace};
 ///
 /// /// The concept `n` covers the numbers below `n`.
 /// struct Limits;

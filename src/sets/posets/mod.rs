@@ -6,7 +6,7 @@
 //! [`UpperSet`] of environments under [`Inclusion`].
 //!
 //! ```
-//! use suppose::order::{LowerSet, Poset, UpperSet};
+//! use suppose::posets::{LowerSet, Poset, UpperSet};
 //!
 //! struct Divides;
 //!
@@ -62,7 +62,7 @@ pub trait QuasiLattice: Poset {
 ///
 /// ```
 /// use suppose::Env;
-/// use suppose::order::{Inclusion, UpperSet};
+/// use suppose::posets::{Inclusion, UpperSet};
 ///
 /// let premise = UpperSet::new(&Inclusion, [Env::new()]);
 /// assert_eq!(premise.intersection(&premise), premise);

@@ -8,7 +8,7 @@ use super::{LowerSet, Poset, QuasiLattice, UpperSet};
 /// A set that holds whatever lies between two of its elements.
 ///
 /// ```
-/// use suppose::order::{ConvexSpace, LowerSet, Poset, UpperSet};
+/// use suppose::posets::{ConvexSpace, LowerSet, Poset, UpperSet};
 /// # struct Divides;
 /// # impl Poset for Divides {
 /// #     type Element = u32;

@@ -48,7 +48,10 @@ fn backtrack(chosen: &mut Vec<Release>, wanted: usize, found: &mut usize, calls:
     }
 }
 
-fn table(wanted: usize) -> Result<[(&'static str, (usize, u64)); 4], Error> {
+/// A method, the solutions that it found, and its calls of the check.
+type Row = (&'static str, (usize, u64));
+
+fn table(wanted: usize) -> Result<[Row; 4], Error> {
     let mut plain = (0, 0);
     backtrack(&mut Vec::new(), wanted, &mut plain.0, &mut plain.1);
     Ok([

@@ -51,6 +51,18 @@ pub(crate) fn holds(
     }
 }
 
+/// Whether `goal` holds in the focus, which has a consistent case and stays where it is.
+pub(crate) fn holds_here(goal: Node, focus: &mut Focus) -> Result<bool, Error> {
+    focus.settle()?;
+    if focus.trail().holds(goal) || open_disjunction(false, focus).is_none() {
+        return Ok(focus.trail().holds(goal));
+    }
+    let (level, given) = (focus.level(), focus.trail().assumptions().collect());
+    let proof = prove_here(goal, &given, false, focus);
+    focus.pop_to(level);
+    Ok(proof?.is_some())
+}
+
 /// A proof of `goal`, or of the contradiction if that is found first.
 fn prove(
     goal: Node,
@@ -59,6 +71,15 @@ fn prove(
     focus: &mut Focus,
 ) -> Result<Option<Proof>, Error> {
     focus.start(given, Priority::SmallestFirst)?;
+    prove_here(goal, given, exhaustive, focus)
+}
+
+fn prove_here(
+    goal: Node,
+    given: &Env,
+    exhaustive: bool,
+    focus: &mut Focus,
+) -> Result<Option<Proof>, Error> {
     let (mut notebook, mut splits) = (Notebook::default(), Vec::<Split>::new());
     loop {
         focus.meter.tick(16)?;

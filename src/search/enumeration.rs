@@ -184,7 +184,7 @@ impl Enumeration {
         }
         focus.meter.tick(1)?;
         if let Err(length) = self.replay(learner, focus) {
-            self.advance(length, learner);
+            self.jump_back(length, learner);
             return Ok(false);
         }
         let floor = self.path.len() + 1;
@@ -192,7 +192,7 @@ impl Enumeration {
             learning::Outcome::Paused => {}
             learning::Outcome::Refuted(conflict) => {
                 let level = learner.encoding.sat.conflict_level(conflict);
-                self.advance(level.saturating_sub(1), learner);
+                self.jump_back(level.saturating_sub(1), learner);
             }
             learning::Outcome::Solution => {
                 let network = focus.network();
@@ -219,7 +219,9 @@ impl Enumeration {
             let lit = learner.encoding.lit(node, focus.network()).signed(holds);
             let sat = &mut learner.encoding.sat;
             if let Some(conflict) = sat.propagate() {
-                return Err(sat.conflict_level(conflict).saturating_sub(1));
+                let length = sat.conflict_level(conflict).saturating_sub(1);
+                learner.trace_clash(conflict, focus);
+                return Err(length);
             }
             if sat.is_false(lit) {
                 return Err(sat.level());
@@ -227,6 +229,15 @@ impl Enumeration {
             learner.open_level(lit);
         }
         Ok(())
+    }
+
+    /// Leaves a prefix of the path that is refuted.
+    fn jump_back(&mut self, length: usize, learner: &mut Learner) {
+        let from = learner.encoding.sat.level().saturating_sub(1);
+        self.advance(length, learner);
+        if self.regime != Regime::Finished && from >= self.path.len() {
+            tracing::debug!(from, to = self.path.len() - 1, "backjump");
+        }
     }
 
     fn advance(&mut self, length: usize, learner: &mut Learner) {

@@ -25,6 +25,8 @@ pub(super) enum Outcome {
 enum Verdict {
     Decide(Lit),
     Changed,
+    /// Its consumers have recorded a contradiction.
+    Clash,
     Solution,
 }
 
@@ -163,6 +165,8 @@ impl Learner {
         focus: &mut Focus,
     ) -> Result<Outcome, Error> {
         let mut metered = self.encoding.sat.ticks;
+        // The focus traces the clashes that it finds by running rules.
+        let mut is_traced = false;
         loop {
             let ticks = self.encoding.sat.ticks;
             focus.meter.tick(1 + (ticks - std::mem::replace(&mut metered, ticks)) as usize / 4)?;
@@ -171,6 +175,9 @@ impl Learner {
             }
             if let Some(conflict) = self.encoding.sat.propagate() {
                 focus.knowledge.stats.backtracks += 1;
+                if !std::mem::take(&mut is_traced) {
+                    self.trace_clash(conflict, focus);
+                }
                 if self.encoding.sat.conflict_level(conflict) <= floor {
                     return Ok(Outcome::Refuted(conflict));
                 }
@@ -190,6 +197,10 @@ impl Learner {
                 None => match self.judge(focus)? {
                     Verdict::Decide(lit) => lit,
                     Verdict::Changed => continue,
+                    Verdict::Clash => {
+                        is_traced = true;
+                        continue;
+                    }
                     Verdict::Solution => return Ok(Outcome::Solution),
                 },
             };
@@ -290,6 +301,9 @@ impl Learner {
         let mut open = self.mirror.open_choice(&mut self.encoding, focus)?;
         if open.is_none() && !self.encoding.is_behind(focus.network()) {
             focus.run(self.priority)?;
+            if focus.is_dead() && self.encoding.is_behind(focus.network()) {
+                return Ok(Verdict::Clash);
+            }
         }
         if self.encoding.is_behind(focus.network()) {
             return Ok(Verdict::Changed);
@@ -312,18 +326,36 @@ impl Learner {
         Ok(Verdict::Decide(members[0]))
     }
 
+    /// The assumption that `lit` makes, as text.
+    fn describe(&self, lit: Lit, focus: &Focus) -> Option<String> {
+        let (network, node) = (focus.network(), self.encoding.owner(lit)?);
+        let assumption = network.asserted_by(node).or(network.assumption(node))?;
+        Some(network.describe_assumption(assumption))
+    }
+
+    /// Likewise, for a decision, which may also rule an assumption out.
+    fn describe_decision(&self, lit: Lit, focus: &Focus) -> Option<String> {
+        self.describe(lit, focus).or_else(|| Some(format!("not {}", self.describe(!lit, focus)?)))
+    }
+
     #[inline]
     fn trace_decision(&self, lit: Lit, focus: &Focus) {
-        let describe = |lit: Lit| {
-            let (network, node) = (focus.network(), self.encoding.owner(lit)?);
-            let assumption = network.asserted_by(node).or(network.assumption(node))?;
-            Some(network.describe_assumption(assumption))
-        };
         tracing::debug!(
-            assumption = describe(lit),
+            assumption = self.describe_decision(lit, focus),
             depth = self.encoding.sat.level() - 1,
             "choose"
         );
+    }
+
+    /// Reports the decisions behind a conflict that the clauses found.
+    #[inline]
+    pub(super) fn trace_clash(&mut self, conflict: Conflict, focus: &Focus) {
+        if tracing::enabled!(tracing::Level::DEBUG) {
+            let mut decisions = self.encoding.sat.blame_conflict(conflict);
+            decisions.sort_unstable_by_key(|lit| lit.index());
+            let names = decisions.into_iter().filter_map(|lit| self.describe_decision(lit, focus));
+            tracing::debug!(nogood = format!("{{{}}}", Vec::from_iter(names).join(", ")), "clash");
+        }
     }
 }
 

@@ -10,7 +10,8 @@ use crate::sets::Env;
 
 /// What is derived in one environment: a solution, or what a query was given.
 ///
-/// It leaves out what holds only by cases; [`Query::holds`](crate::Query::holds) includes that.
+/// It leaves out what holds only by cases; [`Query::holds`](crate::Query::holds) and
+/// [`Solutions::holds`](crate::Solutions::holds) include that.
 ///
 /// ```
 /// let mut solver = suppose::Solver::new();

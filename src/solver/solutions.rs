@@ -5,8 +5,10 @@ use std::fmt;
 use super::{Context, Order, Query, Solver, Strategy};
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, RuleFailure};
+use crate::explain;
 use crate::focus::Priority;
 use crate::labels::{Labels, Scope};
+use crate::network::Node;
 use crate::search::Enumeration;
 use crate::sets::Env;
 
@@ -34,24 +36,46 @@ pub struct Solutions<'a> {
     search: Option<Enumeration>,
     /// Whether a solution was found but not handed out.
     is_owed: bool,
+    /// Whether the focus shows the solution that was handed out last.
+    is_shown: bool,
     found: u64,
 }
 
 impl<'a> Solutions<'a> {
     pub(super) fn new(query: Query<'a>) -> Self {
-        Solutions { query, search: None, is_owed: false, found: 0 }
+        Solutions { query, search: None, is_owed: false, is_shown: false, found: 0 }
     }
 
     /// The next solution, or `None` once it is proved that there are no more.
     #[expect(clippy::should_implement_trait, reason = "an iterator cannot lend")]
     pub fn next(&mut self) -> Result<Option<Context<'_>>, Error> {
+        self.is_shown = false;
         self.is_owed = self.is_owed || self.advance(false)?;
         let Solver { focus, learner, .. } = &mut *self.query.solver;
         let Some(search) = self.search.as_mut().filter(|_| self.is_owed) else { return Ok(None) };
         search.show(learner, focus)?;
-        self.is_owed = false;
+        (self.is_owed, self.is_shown) = (false, true);
         self.found += 1;
         Ok(Some(Context(focus)))
+    }
+
+    /// Whether `node` holds in the solution that [`next`](Self::next) has just returned, by cases
+    /// too. False if there is no such solution. It may run the rules of the other cases.
+    ///
+    /// ```
+    /// let mut solver = suppose::Solver::new();
+    /// let mut cx = solver.root();
+    /// let road = cx.class("road");
+    /// let [wet, icy, slow] = ["wet", "icy", "slow"].map(|name| cx.node(road, name));
+    /// cx.either([[wet, slow], [icy, slow]]);
+    ///
+    /// let mut solutions = solver.query().solutions();
+    /// assert!(!solutions.next()?.expect("there is one").holds(slow));
+    /// assert!(solutions.holds(slow)? && !solutions.holds(wet)?);
+    /// # Ok::<(), suppose::Error>(())
+    /// ```
+    pub fn holds(&mut self, node: Node) -> Result<bool, Error> {
+        Ok(self.is_shown && explain::holds_here(node, &mut self.query.solver.focus)?)
     }
 
     /// An iterator over what `read` takes from each solution. It ends after an error.
@@ -69,6 +93,7 @@ impl<'a> Solutions<'a> {
 
     /// Finds the rest without looking at them, which is faster, and returns the number of all.
     pub fn count(&mut self) -> Result<u64, Error> {
+        self.is_shown = false;
         while std::mem::take(&mut self.is_owed) || self.advance(true)? {
             self.found += 1;
         }

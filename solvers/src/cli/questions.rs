@@ -5,7 +5,7 @@ use std::path::Path;
 
 use indexmap::IndexSet;
 use serde_json::{Map, Value, json};
-use suppose::{Context, Env, Error};
+use suppose::{Env, Error, Solutions};
 use suppose_solvers::{Goal, Program, Source};
 
 use super::list::{Member, Names};
@@ -193,13 +193,16 @@ impl Solve {
         };
         let (mut shown, mut undecided) = (Vec::new(), IndexSet::<String>::new());
         let keeps_shown = options.json && !options.count && !names.is_empty();
-        let read = |solution: Context<'_>| {
+        let read = |solutions: &mut Solutions<'_>| {
+            let Some(solution) = solutions.next()? else { return Ok(None) };
             undecided.extend(reader.undecided(&solution)?);
-            let atoms = names.iter().flat_map(|name| reader.atoms(&solution, name));
-            let atoms = Vec::from_iter(atoms.map(|atom| atom.to_string()));
-            shown.extend(keeps_shown.then(|| atoms.clone()));
             let chosen = Names(reader.names(&solution.chosen(), solution.network()));
-            Ok(Solution(chosen, (!names.is_empty()).then_some(Names(atoms))))
+            let mut atoms = Vec::new();
+            for name in &names {
+                atoms.extend(reader.atoms(solutions, name)?.iter().map(ToString::to_string));
+            }
+            shown.extend(keeps_shown.then(|| atoms.clone()));
+            Ok(Some(Solution(chosen, (!names.is_empty()).then_some(Names(atoms)))))
         };
         let outcome = self.search.try_print(query, session, reader.has_integers(), read);
         if keeps_shown {

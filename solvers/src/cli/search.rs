@@ -1,6 +1,6 @@
 //! What the commands that list solutions share.
 
-use suppose::{Context, Order, Query, Stats, Strategy};
+use suppose::{Context, Order, Query, Solutions, Stats, Strategy};
 
 use super::list::Member;
 use super::output::Output;
@@ -62,16 +62,17 @@ impl SearchOptions {
         mut read: impl FnMut(Context<'_>) -> M,
     ) -> Result<(), Failure> {
         session.show_progress();
-        self.try_print(query, session, false, |solution| Ok(read(solution)))
+        self.try_print(query, session, false, |solutions| Ok(solutions.next()?.map(&mut read)))
     }
 
-    /// As `print`, where reading can fail. With `reads_all`, `--count` reads each solution too.
+    /// As `print`, where `read` takes the next solution itself and can fail. With `reads_all`,
+    /// `--count` reads each solution too.
     pub fn try_print<M: Member>(
         self,
         query: Query<'_>,
         session: &mut Session,
         reads_all: bool,
-        mut read: impl FnMut(Context<'_>) -> Result<M, Failure>,
+        mut read: impl FnMut(&mut Solutions<'_>) -> Result<Option<M>, Failure>,
     ) -> Result<(), Failure> {
         let query = query.strategy(STRATEGIES[self.strategy as usize].1).order(self.order.into());
         let mut solutions = query.budget(session.budget.clone()).solutions();
@@ -81,9 +82,7 @@ impl SearchOptions {
             let counted = solutions.count().map(drop).map_err(Failure::from);
             list.with_total(solutions.found()).finish(counted)
         } else {
-            list.print(std::iter::from_fn(|| {
-                Some(solutions.next().transpose()?.map_err(Failure::from).and_then(&mut read))
-            }))
+            list.print(std::iter::from_fn(|| read(&mut solutions).transpose()))
         };
         if outcome.as_ref().is_err_and(Failure::is_spent) {
             session.output.progress = None;

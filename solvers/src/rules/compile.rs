@@ -8,6 +8,7 @@ use suppose::{Budget, Env, Error, Solver};
 use super::action::{Action, Conclusion, Origin};
 use super::analysis::Analysis;
 use super::atoms::{Atom, Classes, Families, Layout, tuple};
+use super::equatable::Equatable;
 use super::joins;
 use super::ledger::Ledger;
 use super::offers::{Kind, Offerer, Offers, Stage};
@@ -21,6 +22,7 @@ pub(super) struct Compiled {
     pub families: Families,
     pub classes: Classes,
     pub ledger: Ledger,
+    pub equatable: Equatable,
     pub offers: Vec<Offers>,
     /// For each stage, the number of sources whose offers are open.
     opened: [usize; 2],
@@ -35,8 +37,18 @@ impl Compiled {
         let mut solver = Solver::new();
         let families = Families::install(&mut solver, layout);
         let classes = Classes::new(&mut solver.root(), families);
-        let (ledger, offers, opened, questions, is_dead) = Default::default();
-        Compiled { solver, families, classes, ledger, offers, opened, questions, is_dead }
+        let (ledger, equatable, offers, opened, questions, is_dead) = Default::default();
+        Compiled {
+            solver,
+            families,
+            classes,
+            ledger,
+            equatable,
+            offers,
+            opened,
+            questions,
+            is_dead,
+        }
     }
 
     /// Adds the statements of `source`, whose lines follow `lines_before` others. Runs no rule.
@@ -50,7 +62,8 @@ impl Compiled {
         if analysis.has_integers {
             self.families.add_intervals(&mut self.solver);
         }
-        let Compiled { solver, families, classes, ledger, .. } = self;
+        let Compiled { solver, families, classes, ledger, equatable, .. } = self;
+        equatable.add(&statements);
         let (root, families) = (&mut solver.root(), *families);
         let (class, mut offerers) = (root.hidden_class("offer"), Vec::new());
         for statement in statements {
@@ -82,7 +95,7 @@ impl Compiled {
             let (checks, ledger) = (Vec::new(), ledger.clone());
             let action = Action { checks, conclusion, origin, families, ledger };
             match families.modulo {
-                Some((_, demons)) => joins::demon(cx, &statement, action, demons),
+                Some((_, demons)) => joins::demon(cx, &statement, action, demons, equatable),
                 None => joins::chain(cx, &statement, action, classes, analysis),
             }
         }

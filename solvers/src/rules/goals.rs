@@ -3,6 +3,7 @@
 use std::fmt;
 
 use suppose::equality::{Equation, Pattern};
+use suppose::intervals::IntervalError;
 use suppose::terms::{Bindings, Term};
 use suppose::{Assumption, Budget, Env, Error, Node, Sets};
 
@@ -222,8 +223,8 @@ impl Program {
         };
         let network = self.solver().network();
         if let Some(intervals) = self.compiled.families.intervals.filter(|_| stopped.is_none())
-            && self.analysis.layout != Layout::Equalities
             && let Err(error) = intervals.check_declared(network)
+            && !matches!(&error, IntervalError::Undeclared(name) if self.compiled.equatable.could_equal_another(name))
             && self.query(&Env::new(), budget)?.context()?.is_consistent()
         {
             return Err(self.reader().place(&error, self.solver().network()).into());

@@ -1,14 +1,15 @@
 //! Bodies as the engine's rules: a chain of keyed joins, or one demon.
 
 use indexmap::IndexSet;
-use suppose::equality::{Demons, Pattern};
+use suppose::equality::{Demons, Match, Pattern};
 use suppose::terms::{Bindings, Term};
-use suppose::{Cx, Keyed, Trigger};
+use suppose::{Class, Cx, Keyed, Trigger};
 
 use super::action::{Action, Check, Conclusion};
 use super::analysis::Analysis;
 use super::arithmetic::compares_spelling;
 use super::atoms::{Atom, Classes, Layout, tuple};
+use super::equatable::Equatable;
 use super::plan::{self, Bound};
 use super::syntax::ast::{Condition, Head, Statement};
 
@@ -128,7 +129,13 @@ fn add<G: Trigger>(
 }
 
 /// Matches the body modulo equality, and then does `action`, which has no checks yet.
-pub(super) fn demon(cx: &mut Cx<'_>, statement: &Statement, mut action: Action, demons: Demons) {
+pub(super) fn demon(
+    cx: &mut Cx<'_>,
+    statement: &Statement,
+    mut action: Action,
+    demons: Demons,
+    equatable: &Equatable,
+) {
     let (mut pattern, mut bound) = (None::<Pattern>, Bound::default());
     let mut numbers = IndexSet::<&Term>::new();
     if let Head::Domain { low, high, .. } = &statement.head {
@@ -154,6 +161,33 @@ pub(super) fn demon(cx: &mut Cx<'_>, statement: &Statement, mut action: Action, 
     // Only where equalities are concluded can a name stand for a number.
     let has_equalities = action.families.layout == Layout::Equalities;
     let numbers = numbers.into_iter().filter(|term| has_equalities && bound.has(term)).cloned();
-    let matches = demons.matches(cx, numbers.fold(pattern, Pattern::number));
+    let numbers = Vec::from_iter(numbers);
+    if !numbers.is_empty() && !equatable.is_open() {
+        let matches = demons.matches(cx, pattern.clone());
+        refuse_names(cx, matches, numbers.clone(), action.clone(), equatable.clone());
+    }
+    let matches = demons.matches(cx, numbers.into_iter().fold(pattern, Pattern::number));
     add(cx, matches, action, |found| found.bindings().clone());
+}
+
+/// Does `action` on the matches that give `numbers` a value which can never equal a number. It
+/// fails on them, unless an earlier check turns them away.
+fn refuse_names(
+    cx: &mut Cx<'_>,
+    matches: Class<Match>,
+    numbers: Vec<Term>,
+    action: Action,
+    equatable: Equatable,
+) {
+    let is_faulty = move |found: &Match| {
+        let values = numbers.iter().filter_map(|variable| found.bindings().get(variable));
+        let mut names = values.filter(|value| value.as_number().is_none()).peekable();
+        names.peek().is_some() && names.all(|name| !equatable.could_be_a_number(name))
+    };
+    let is_still_faulty = is_faulty.clone();
+    let faulty = matches.filter_by(move |found| is_faulty(found).then_some(()));
+    cx.rule(&action.origin.text(), faulty, move |cx, found| match is_still_faulty(&found) {
+        true => action.run(cx, found.bindings().clone()),
+        false => Ok(()),
+    });
 }

@@ -7,6 +7,7 @@ mod atoms;
 mod bounds;
 mod clashes;
 mod compile;
+mod equatable;
 mod givens;
 mod goals;
 mod joins;

@@ -2,7 +2,7 @@
 
 use suppose::intervals::{IntervalError, Intervals};
 use suppose::terms::{Term, View};
-use suppose::{Context, Env, Network, RuleFailure};
+use suppose::{Context, Env, Error, Network, RuleFailure, Solutions};
 
 use super::atoms::Classes;
 use super::bounds::Bounds;
@@ -38,13 +38,20 @@ impl Reader {
         members.map(|member| network.describe(network.assumed(member))).collect()
     }
 
-    /// The atoms that hold and have the operator `name`, in the order of terms.
-    pub fn atoms(&self, context: &Context<'_>, name: &str) -> Vec<Term> {
+    /// The atoms with the operator `name` that hold, by cases too, in the solution that `solutions`
+    /// has just given. They come in the order of terms.
+    pub fn atoms(&self, solutions: &mut Solutions<'_>, name: &str) -> Result<Vec<Term>, Error> {
         let is_wanted = |operator: &Term| operator.view() == View::Name(name);
-        let atoms = self.classes.having(is_wanted).flat_map(|class| context.values(class));
-        let mut atoms = Vec::from_iter(atoms.filter(|atom| is_wanted(atom.operator())).cloned());
+        let network = solutions.solver().network();
+        // What holds in every case holds in the one that the search has run, and so has a node.
+        let known = self.classes.having(is_wanted).flat_map(|class| network.nodes(class));
+        let wanted = known.filter(|(_, atom)| is_wanted(atom.operator()));
+        let mut atoms = Vec::new();
+        for (node, atom) in Vec::from_iter(wanted.map(|(node, atom)| (node, atom.clone()))) {
+            atoms.extend(solutions.holds(node)?.then_some(atom));
+        }
         atoms.sort();
-        atoms
+        Ok(atoms)
     }
 
     /// Whether the program has integer variables.

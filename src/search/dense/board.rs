@@ -165,6 +165,12 @@ impl Board {
         self.frames[depth].member
     }
 
+    /// The depth and the member of the next step.
+    pub fn upcoming(&self) -> Option<(usize, usize)> {
+        let mut depths = (0..self.choices().min(self.depth + 1)).rev();
+        depths.find_map(|depth| Some((depth, self.next_member(depth, self.words)?)))
+    }
+
     pub fn depth_of(&self, member: usize) -> Option<usize> {
         self.frames[..self.depth].iter().position(|frame| frame.member == member)
     }

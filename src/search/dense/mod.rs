@@ -153,10 +153,11 @@ impl Dense {
             }
             let allowed = if is_traced { 1 } else { Self::STRIDE.min(patience - self.barren) };
             let (mut steps, counted) = (allowed, count.as_deref().copied());
+            let upcoming = if is_traced { self.board.upcoming() } else { None };
             let stop = self.board.advance(&mut steps, count.as_deref_mut());
             let taken = allowed - steps;
             if is_traced {
-                self.trace_step(focus);
+                self.trace_step(upcoming, focus);
             }
             self.note_changes();
             self.barren += taken;
@@ -316,11 +317,20 @@ impl Dense {
     }
 
     #[cold]
-    fn trace_step(&self, focus: &Focus) {
+    fn trace_step(&self, tried: Option<(usize, usize)>, focus: &Focus) {
         for depth in self.board.changed.min(self.board.depth)..self.board.depth {
             let assumption =
                 focus.network().describe_assumption(self.members[self.board.member(depth)]);
             tracing::debug!(assumption, depth = depth + 1, "choose");
+        }
+        // A member that leaves another choice without any is not put on the board.
+        if let Some((depth, member)) = tried.filter(|_| self.board.dead_ends > 0) {
+            let assumption = focus.network().describe_assumption(self.members[member]);
+            tracing::debug!(assumption, depth = depth + 1, "choose");
+            let bits = (0..depth).map(|depth| self.board.member(depth)).chain([member]);
+            let nogood = bits.map(|bit| self.members[bit]).collect();
+            tracing::debug!(nogood = focus.network().describe_env(&nogood), "clash");
+            tracing::debug!(from = depth + 1, to = depth, "backjump");
         }
     }
 }

@@ -150,7 +150,15 @@ impl Examiner {
             };
             match step {
                 Ok(Some(count)) => break count,
-                Ok(None) => {}
+                Ok(None) => {
+                    let (atom, env) = (self.dice.below(ATOMS), given | found[found.len() - 1]);
+                    match solutions.holds(nodes[atom]) {
+                        Ok(holds) => {
+                            assert_eq!(holds, program.holds(atom, env, false), "{program:?}")
+                        }
+                        Err(error) => Self::expect_stop(error, self.interrupts),
+                    }
+                }
                 Err(error) => Self::expect_stop(error, self.interrupts),
             }
         };

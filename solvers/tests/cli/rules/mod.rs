@@ -148,3 +148,43 @@ fn the_repl_survives_faults_and_a_late_equality() {
     assert_eq!((found.status, &*found.stdout), (Some(0), expected));
     assert!(found.stderr.contains("skipped that match") && found.stderr.contains("negation"));
 }
+
+#[test]
+fn shown_atoms_follow_by_cases() {
+    let program = "choose a ; b ; c. p(1) ; p(2). r(0) :- p(X). r(X) :- p(X).
+        :- b, p(1). r(2) :- c, p(1).";
+    for order in ["declared", "dynamic"] {
+        let found = answer(&format!("solve --show r --order {order}"), program);
+        let pairs = (0..3).map(|at| format!("{}{}", found["solutions"][at], found["shown"][at]));
+        let mut pairs = Vec::from_iter(pairs.map(|pair| pair.replace('"', "")));
+        pairs.sort();
+        assert_eq!(pairs, ["[a][r(0)]", "[b][r(0),r(2)]", "[c][r(0),r(2)]"]);
+    }
+}
+
+#[test]
+fn a_name_that_no_equality_makes_a_number_is_an_error_in_arithmetic() {
+    for body in ["Y is X + 1", "X < 3, Y = X"] {
+        let program = |equalities| format!("p(a). assume z. {equalities}\nq(Y) :- p(X), {body}.");
+        for equalities in ["a = b.", "c = 1.", "E = 0 :- E = times(0, X)."] {
+            let run = ask("label q(X)", &program(equalities));
+            assert_eq!(run.status, Some(2), "{run:?}");
+            assert!(run.stderr.contains(":2:") && run.stderr.contains("`a`, not an integer"));
+        }
+        for equalities in ["a = b. b = 1 :- z.", "n(1). a = N :- n(N), z."] {
+            let found = answer("label q(X)", &program(equalities));
+            assert_eq!(found["matches"][0]["label"], json!([["z"]]));
+        }
+    }
+    ask("nogoods", "x #>= 3. a = b.").assert_refused("`x` has no");
+}
+
+#[test]
+fn the_trace_shows_clashes_that_no_rule_finds() {
+    for condition in ["", ":- a"] {
+        let program = format!("choose a ; b. choose c ; d {condition}. :- a, c. :- a, d.");
+        let trace = ask("solve --trace", &program).stderr;
+        let dead_end = "choose   a (depth 1)\nclash    {a}\nbackjump from depth 1 to 0\n";
+        assert!(trace.starts_with(dead_end), "{trace}");
+    }
+}

@@ -9,6 +9,10 @@
 //! | question a rule file | [`Program::load`] | [`Program`], [`Reader`] |
 //!
 //! [`queens`] and [`parity`] are the two puzzles on which the strategies are compared.
+//!
+//! # Panics
+//! Picks, goals, assumptions and observations belong to the model, program or circuit that they
+//! were made for. With another, a method may panic or take them for something else.
 
 mod booleans;
 mod configuration;

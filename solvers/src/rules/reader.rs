@@ -87,12 +87,6 @@ impl Reader {
         }
     }
 
-    /// The name of the source and the line there, for a line that the engine gives.
-    pub fn locate(&self, line: u32) -> (&str, u32) {
-        let (source, line) = self.sources.locate(line);
-        (source.name(), line)
-    }
-
     pub(super) fn place(&self, error: &IntervalError, network: &Network) -> InputError {
         let line = match (error, self.intervals) {
             (

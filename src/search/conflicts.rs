@@ -77,7 +77,8 @@ impl Conflicts {
             let spent = self.checker.ticks() + self.unexplored.sat.ticks;
             let is_useful = is_urgent || self.unexplored.is_bounded;
             let allowed = Self::HEAD_START + Self::LISTING_SHARE * spent;
-            if !is_useful || self.lister.oracle.ticks() < allowed {
+            let is_free = !self.lister.singles.is_empty();
+            if !is_useful || is_free || self.lister.oracle.ticks() < allowed {
                 match self.lister.next(focus)? {
                     Some(repair) => self.repairs.push(repair),
                     None => self.is_listed = true,

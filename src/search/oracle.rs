@@ -7,6 +7,7 @@ use super::sat::{Lit, Sat};
 use crate::error::Error;
 use crate::focus::{Focus, Priority};
 use crate::sets::{Assumption, Env};
+use crate::stress::STRESS;
 
 pub(super) enum Answer {
     Consistent,
@@ -184,13 +185,43 @@ impl Oracle {
                     smaller.sort_unstable();
                     core.doubted.retain(|lit| smaller.binary_search(lit).is_ok());
                 }
-                Answer::Consistent | Answer::Unknown => {
+                answer => {
+                    let members = core.needed.iter().chain(&core.doubted).copied();
+                    let needed = match answer {
+                        Answer::Unknown => Vec::new(),
+                        _ => self.rotate(members, doubted, core.needed.len(), focus)?,
+                    };
                     core.doubted.pop();
                     core.needed.push(doubted);
+                    let is_needed = |lit: &mut Lit| needed.binary_search(lit).is_ok();
+                    core.needed.extend(core.doubted.extract_if(.., is_needed));
                 }
             }
         }
         Ok(())
+    }
+
+    /// After a solution that gives up `given_up` alone of `members`: others of which that is true,
+    /// sorted. This costs about one search, so it is tried ever more rarely as the `round` rises.
+    pub fn rotate(
+        &self,
+        members: impl Iterator<Item = Lit>,
+        given_up: Lit,
+        round: usize,
+        focus: &mut Focus,
+    ) -> Result<Vec<Lit>, Error> {
+        /// Fewer members are as quickly searched one by one.
+        const MANY_MEMBERS: usize = if STRESS { 0 } else { 1024 };
+
+        let is_due = members.size_hint().0 >= MANY_MEMBERS && (round + 1).is_power_of_two();
+        if !is_due || self.learner.needs_focus(focus) {
+            return Ok(Vec::new());
+        }
+        let sat = &self.learner.encoding.sat;
+        let mut others =
+            sat.rotate(&Vec::from_iter(members), given_up, &self.given, &mut focus.meter)?;
+        others.sort_unstable();
+        Ok(others)
     }
 }
 

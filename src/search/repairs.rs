@@ -6,7 +6,7 @@ use super::oracle::{Answer, Core, Oracle};
 use super::sat::Lit;
 use crate::error::Error;
 use crate::focus::Focus;
-use crate::sets::{Env, Sets};
+use crate::sets::{Assumption, Env, Sets};
 
 /// All of them, one search each. Deciding every candidate true before anything else leaves false
 /// only those that cannot be added (Bacchus, Davies, Tsimpoukelli and Katsirelos, "Relaxation
@@ -15,24 +15,56 @@ pub(super) struct AnyRepairs {
     pub oracle: Oracle,
     is_started: bool,
     is_finished: bool,
+    /// How many searches have found a repair of one member.
+    singles_found: usize,
+    /// More repairs of one member, known from those and not yet given.
+    pub singles: Vec<Assumption>,
 }
 
 impl AnyRepairs {
     pub fn new(mut oracle: Oracle) -> Self {
         oracle.learner.prefer(oracle.lits().collect());
-        AnyRepairs { oracle, is_started: false, is_finished: false }
+        AnyRepairs {
+            oracle,
+            is_started: false,
+            is_finished: false,
+            singles_found: 0,
+            singles: Vec::new(),
+        }
     }
 
     pub fn next(&mut self, focus: &mut Focus) -> Result<Option<Env>, Error> {
+        focus.meter.tick(4)?;
+        if let Some(member) = self.singles.pop() {
+            return Ok(Some(Env::from([member])));
+        }
         let answer = match (self.is_finished, self.is_started) {
             (true, _) => return Ok(None),
             (_, true) => self.oracle.resume(u64::MAX, focus)?,
             (_, false) => self.oracle.check(&[], u64::MAX, focus)?,
         };
         (self.is_started, self.is_finished) = (true, !matches!(answer, Answer::Consistent));
-        let repair = (!self.is_finished).then(|| self.oracle.given_up());
-        repair.iter().for_each(|repair| self.oracle.block(repair, Lit::TRUE));
-        Ok(repair)
+        if self.is_finished {
+            return Ok(None);
+        }
+        let oracle = &mut self.oracle;
+        let repair = oracle.given_up();
+        if let (1, Some(member)) = (repair.len(), repair.iter().next()) {
+            let others =
+                oracle.rotate(oracle.lits(), oracle.lit(member), self.singles_found, focus)?;
+            self.singles_found += 1;
+            if !others.is_empty() {
+                self.singles.extend(
+                    oracle.candidates_where(|lit| others.binary_search(&lit).is_ok()).iter(),
+                );
+                self.singles.reverse();
+                oracle.sat().backtrack(0);
+                others.into_iter().for_each(|lit| oracle.sat().add_clause(&mut vec![lit]));
+                self.is_started = false;
+            }
+        }
+        oracle.block(&repair, Lit::TRUE);
+        Ok(Some(repair))
     }
 }
 

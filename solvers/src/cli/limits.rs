@@ -11,6 +11,8 @@ use super::options::Options;
 pub struct Limits {
     options: Options,
     memory: Option<usize>,
+    /// The memory past which a run cannot be left to stop by itself.
+    emergency: Option<usize>,
     interrupted: Arc<AtomicBool>,
 }
 
@@ -26,13 +28,26 @@ impl Limits {
             }
         });
         let read = |path: &str| std::fs::read_to_string(path).ok();
-        Limits { options, memory: options.max_memory.or_else(|| default_memory(read)), interrupted }
+        let (memory, emergency) = memory_limits(options.max_memory, read);
+        Limits { options, memory, emergency, interrupted }
     }
 
-    /// A budget whose time starts now, and which forgets any earlier Ctrl-C.
-    pub fn fresh_budget(&self) -> Budget {
+    pub fn forget_interrupt(&self) {
         self.interrupted.store(false, Relaxed);
-        let mut budget = Budget::new().cancel_on(Arc::clone(&self.interrupted));
+    }
+
+    pub fn emergency(&self) -> Budget {
+        self.emergency.map_or_else(Budget::new, |bytes| Budget::new().memory(bytes))
+    }
+
+    /// A budget that only Ctrl-C spends.
+    pub fn interruption(&self) -> Budget {
+        Budget::new().cancel_on(Arc::clone(&self.interrupted))
+    }
+
+    /// A budget whose time starts now.
+    pub fn fresh_budget(&self) -> Budget {
+        let mut budget = self.interruption();
         if let Some(timeout) = self.options.timeout {
             budget = budget.time(timeout);
         }
@@ -43,10 +58,14 @@ impl Limits {
     }
 }
 
-/// Low enough to stop with an answer before the system kills the process; `None` where the system
-/// does not tell. The budget counts resident memory, so a limit on address space, which a table
-/// claims twice over when it doubles, needs the wider margin.
-fn default_memory(read: impl Fn(&str) -> Option<String>) -> Option<usize> {
+/// The limit for the budget, and the one for an emergency. By default they are low enough to stop
+/// with an answer before the system kills the process, or `None` where the system does not tell.
+/// The budget counts resident memory, so a limit on address space, which a table
+/// claims twice over when it doubles, needs the wider margin, whatever is `wanted`.
+fn memory_limits(
+    wanted: Option<usize>,
+    read: impl Fn(&str) -> Option<String>,
+) -> (Option<usize>, Option<usize>) {
     let after = |text: &Option<String>, label: &str| {
         let rest = text.as_ref()?.lines().find_map(|line| line.strip_prefix(label))?;
         rest.split_whitespace().next()?.parse::<usize>().ok()
@@ -58,21 +77,28 @@ fn default_memory(read: impl Fn(&str) -> Option<String>) -> Option<usize> {
     let address_space = ["Max address space", "Max data size"].map(|label| after(&process, label));
 
     let resident = [machine, container].into_iter().flatten().map(|bytes| bytes / 4 * 3);
-    resident.chain(address_space.into_iter().flatten().map(|bytes| bytes / 5 * 2)).min()
+    let address_space = address_space.into_iter().flatten().map(|bytes| bytes / 5 * 2);
+    let resident = resident.min();
+    let limit = address_space.clone().chain(wanted.or(resident)).min();
+    let fatal = address_space.chain(resident.map(|bytes| bytes.max(wanted.unwrap_or(0))));
+    let excessive = limit.map(|bytes| bytes.saturating_mul(2).max(64 << 20));
+    (limit, fatal.map(|bytes| bytes.saturating_add(bytes / 4)).chain(excessive).min())
 }
 
 #[test]
 fn the_default_is_below_the_tightest_limit() {
-    let with = |container: &str, address_space: &str| {
-        default_memory(|path| match path {
+    let with = |wanted, container: &str, address_space: &str| {
+        memory_limits(wanted, |path| match path {
             "/proc/meminfo" => Some("MemTotal:   4 kB\nMemFree: 1 kB".to_owned()),
             "/sys/fs/cgroup/memory.max" => Some(container.to_owned()),
             "/proc/self/limits" => Some(format!("Max address space  {address_space}  unlimited")),
             _ => None,
         })
     };
-    assert_eq!(with("max", "unlimited"), Some(3072));
-    assert_eq!(with("2000\n", "unlimited"), Some(1500));
-    assert_eq!(with("2000\n", "1000"), Some(400));
-    assert_eq!(default_memory(|_| None), None);
+    assert_eq!(with(None, "max", "unlimited"), (Some(3072), Some(3840)));
+    assert_eq!(with(None, "2000\n", "unlimited").0, Some(1500));
+    assert_eq!(with(None, "2000\n", "1000"), (Some(400), Some(500)));
+    assert_eq!(with(Some(900), "max", "1000").0, Some(400));
+    assert_eq!(with(Some(4000), "max", "unlimited"), (Some(4000), Some(5000)));
+    assert_eq!(memory_limits(None, |_| None), (None, None));
 }

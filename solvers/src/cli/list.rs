@@ -37,7 +37,6 @@ pub struct List<'a> {
     total: Option<String>,
     /// Whether `total` is only how many were found.
     is_partial: bool,
-    is_whole_answer: bool,
     found: u64,
     last_flush: Instant,
 }
@@ -49,16 +48,10 @@ impl Output {
             self.key(key)?;
             self.buffer.push(b'[');
         }
+        (self.listed, self.is_one_list) = (Some(0), true);
+        self.mark();
         let last_flush = Instant::now();
-        Ok(List {
-            output: self,
-            key,
-            total: None,
-            is_partial: false,
-            is_whole_answer: true,
-            found: 0,
-            last_flush,
-        })
+        Ok(List { output: self, key, total: None, is_partial: false, found: 0, last_flush })
     }
 }
 
@@ -70,8 +63,9 @@ impl List<'_> {
     }
 
     /// For an answer of several lists. This one's count is then `KEY_count`, under `--count` only.
-    pub fn among_others(mut self) -> Self {
-        self.is_whole_answer = false;
+    pub fn among_others(self) -> Self {
+        self.output.is_one_list = false;
+        self.output.mark();
         self
     }
 
@@ -128,6 +122,7 @@ impl List<'_> {
     pub fn push(&mut self, member: &impl Member) -> io::Result<()> {
         let output = &mut *self.output;
         self.found += 1;
+        output.listed = Some(self.found);
         if let Some(progress) = &output.progress {
             progress.set_found(self.found);
         }
@@ -164,11 +159,12 @@ impl List<'_> {
         let summary = self.summary(&count, complete, outcome.is_err());
         self.output.note_complete(complete);
         self.output.line(summary)?;
+        self.output.listed = None;
         if options.json {
             self.output.buffer.extend((!options.count).then_some(b']'));
-            if self.is_whole_answer || options.count {
+            if self.output.is_one_list || options.count {
                 let prefix =
-                    if self.is_whole_answer { String::new() } else { format!("{}_", self.key) };
+                    if self.output.is_one_list { String::new() } else { format!("{}_", self.key) };
                 self.output.key(&format!("{prefix}count"))?;
                 self.output.buffer.extend(count.as_bytes());
                 self.output.field(&format!("{prefix}count_text"), count)?;

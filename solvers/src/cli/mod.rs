@@ -18,13 +18,14 @@ mod questions;
 mod search;
 mod session;
 mod trace;
+mod watchdog;
 
 use std::process::ExitCode;
 
 use clap::Parser;
 
 use failure::Failure;
-use session::Session;
+use session::{Session, keep};
 
 /// Reasoning under assumptions: what follows from what, what conflicts, and why.
 #[derive(Debug, Parser)]

@@ -10,6 +10,7 @@ use serde_json::{Map, Value};
 
 use super::options::Options;
 use super::progress::Progress;
+use super::watchdog::Watchdog;
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -18,6 +19,11 @@ pub struct Output {
     /// Written but not yet sent. In text this is always whole lines.
     pub(super) buffer: Vec<u8>,
     pub(super) progress: Option<Progress>,
+    /// How many members the list that is being printed has so far.
+    pub(super) listed: Option<u64>,
+    /// Whether that list is the whole answer.
+    pub(super) is_one_list: bool,
+    pub(super) watchdog: Watchdog,
     sink: Box<dyn Write>,
     has_keys: bool,
     /// `None` until there is something to say about it.
@@ -28,7 +34,18 @@ pub struct Output {
 impl Output {
     pub fn new(options: Options, sink: Box<dyn Write>) -> Output {
         let (buffer, stats) = (Vec::new(), Vec::new());
-        Output { options, buffer, progress: None, sink, has_keys: false, complete: None, stats }
+        Output {
+            options,
+            buffer,
+            progress: None,
+            listed: None,
+            is_one_list: false,
+            watchdog: Watchdog::default(),
+            sink,
+            has_keys: false,
+            complete: None,
+            stats,
+        }
     }
 
     /// A line of the text answer.
@@ -71,6 +88,7 @@ impl Output {
     /// Ends one answer. Another may follow.
     pub fn close(&mut self) -> io::Result<()> {
         self.progress = None;
+        self.watchdog.lock().budget = None;
         let mut stats = std::mem::take(&mut self.stats);
         if !stats.iter().any(|stat| stat.0 == "rule_runs") {
             stats.insert(0, ("rule_runs", 0.into()));
@@ -91,11 +109,31 @@ impl Output {
         self.flush()
     }
 
+    /// Lets the watchdog close the answer as it now stands. Every flush does that too.
+    pub(super) fn mark(&self) {
+        self.watchdog.lock().ending = [&self.buffer, self.ending().as_bytes()].concat();
+    }
+
+    /// What would close the answer here, between two members or keys.
+    fn ending(&self) -> String {
+        if !self.options.json {
+            return self.listed.map_or("", |_| "(incomplete: the run stopped early)\n").to_owned();
+        }
+        let bracket = if self.listed.is_some() && !self.options.count { "]" } else { "" };
+        let separator = if self.has_keys { ',' } else { '{' };
+        let count = self.listed.filter(|_| self.is_one_list);
+        let count = count.map(|count| format!(r#""count":{count},"count_text":"{count}","#));
+        let count = count.unwrap_or_default();
+        format!("{bracket}{separator}{count}\"complete\":false,\"stats\":{{}}}}\n")
+    }
+
     pub(super) fn flush_if_full(&mut self) -> io::Result<()> {
         if self.buffer.len() < BUFFER_BYTES { Ok(()) } else { self.flush() }
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
+        let mut watched = self.watchdog.lock();
+        watched.ending = self.ending().into_bytes();
         let mut send = || self.sink.write_all(&self.buffer).and_then(|()| self.sink.flush());
         let sent = match &self.progress {
             Some(progress) => progress.hidden(send),

@@ -4,7 +4,10 @@ use suppose::{Context, Order, Query, Solutions, Stats, Strategy};
 
 use super::list::Member;
 use super::output::Output;
-use super::{Failure, Session, diagnostic, trace};
+use super::{Failure, Session, diagnostic, keep, trace};
+
+/// How many of its choices a stopped run names.
+const SHOWN_CHOICES: usize = 100;
 
 /// The strategies, by their names on the command line and in JSON.
 pub const STRATEGIES: [(&str, Strategy); 3] =
@@ -75,7 +78,7 @@ impl SearchOptions {
         mut read: impl FnMut(&mut Solutions<'_>) -> Result<Option<M>, Failure>,
     ) -> Result<(), Failure> {
         let query = query.strategy(STRATEGIES[self.strategy as usize].1).order(self.order.into());
-        let mut solutions = query.budget(session.budget.clone()).solutions();
+        let mut solutions = keep(query.budget(session.budget.clone()).solutions());
         let options = session.output.options;
         let list = session.output.list("solutions")?;
         let outcome = if options.count && options.limit.is_none() && !reads_all {
@@ -86,8 +89,11 @@ impl SearchOptions {
         };
         if outcome.as_ref().is_err_and(Failure::is_spent) {
             session.output.progress = None;
-            let choices = solutions.solver().network().describe_env(&solutions.current());
-            diagnostic::line(&format!("current choices: {choices}"));
+            let current = solutions.current();
+            let first = current.iter().take(SHOWN_CHOICES).collect();
+            let choices = solutions.solver().network().describe_env(&first);
+            let more = if current.len() > SHOWN_CHOICES { " and more" } else { "" };
+            diagnostic::line(&format!("current choices: {choices}{more}"));
             trace::busiest_rules(solutions.solver());
         }
         session.output.engine_stats(solutions.solver().stats());

@@ -1,6 +1,7 @@
 //! One run of a command: its input, its budget and its output.
 
 use std::io::{self, IsTerminal};
+use std::mem::ManuallyDrop;
 use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
@@ -24,6 +25,11 @@ pub struct Session {
     has_read_stdin: bool,
 }
 
+/// Keeps `value` until the process ends, which frees it far sooner than dropping it would.
+pub fn keep<T>(value: T) -> ManuallyDrop<T> {
+    ManuallyDrop::new(value)
+}
+
 impl Session {
     pub fn start(options: Options) -> Session {
         if options.trace {
@@ -31,8 +37,18 @@ impl Session {
         }
         let limits = Limits::watch(options);
         let output = Output::new(options, Box::new(io::stdout()));
-        let budget = limits.fresh_budget();
-        Session { output, budget, limits, start: Instant::now(), has_read_stdin: false }
+        output.mark();
+        output.watchdog.start(limits.emergency());
+        let (budget, start) = (Budget::new(), Instant::now());
+        let mut session = Session { output, budget, limits, start, has_read_stdin: false };
+        session.renew_budget();
+        session
+    }
+
+    /// Starts the time anew. The process is ended if it runs on long after this budget is spent.
+    pub fn renew_budget(&mut self) {
+        self.budget = self.limits.fresh_budget();
+        self.output.watchdog.lock().budget = Some(self.budget.clone());
     }
 
     /// Reads a file, or standard input for `-`.

@@ -9,6 +9,7 @@ mod activity;
 mod forget;
 mod learn;
 mod lit;
+mod rotation;
 
 use activity::Activity;
 pub(crate) use lit::Lit;
@@ -276,9 +277,6 @@ impl Sat {
         if self.is_true(lit) {
             members.iter().for_each(|&rival| self.add_clause(&mut vec![!lit, !rival]));
         }
-        // A literal and its negation need no watching while they are alone.
-        let is_idle =
-            |members: &[Lit]| matches!(*members, [_] | []) || matches!(*members, [a, b] if a == !b);
         let watched = if is_idle(&members) { 0 } else { members.len() };
         self.groups[group] = members;
         self.groups[group].push(lit);
@@ -390,6 +388,11 @@ impl Sat {
         }
         None
     }
+}
+
+/// Whether a group needs no watching: a literal and its negation need none while they are alone.
+fn is_idle(group: &[Lit]) -> bool {
+    matches!(*group, [_] | []) || matches!(*group, [a, b] if a == !b)
 }
 
 fn clause(arena: &[Lit], id: ClauseId) -> &[Lit] {

@@ -105,20 +105,30 @@ impl Problem {
             program.iter().flat_map(Program::warnings).for_each(diagnostic::warning);
             session.show_progress();
         }
-        session.budget = session.limits.fresh_budget();
+        session.renew_budget();
         let mut solver = Solver::new();
-        let order = match *self {
-            Problem::Queens { board, order } => (board.pose(&mut solver), order).1,
-            Problem::Parity { bits, order } => (bits.pose(&mut solver), order).1,
+        let ask = |query: Query<'_>, order: OrderOption| question(query.order(order.into()));
+        let answer = match *self {
+            Problem::Queens { board, order } => {
+                board.pose(&mut solver);
+                Ok(ask(solver.query().budget(session.budget.clone()), order)?)
+            }
+            Problem::Parity { bits, order } => {
+                bits.pose(&mut solver);
+                Ok(ask(solver.query().budget(session.budget.clone()), order)?)
+            }
             Problem::Solve { ref input, order } => {
                 let program = program.as_mut().expect("its file was read");
-                let answer = input.givens.resolve(program, session).and_then(|given| {
-                    Ok(question(program.query(&given, &session.budget)?.order(order.into()))?)
-                });
-                return answer.map_err(|failure| questions::blame(failure, program));
+                let answer = input
+                    .givens
+                    .resolve(program, session)
+                    .and_then(|given| Ok(ask(program.query(&given, &session.budget)?, order)?));
+                answer.map_err(|failure| questions::blame(failure, program))
             }
         };
-        Ok(question(solver.query().budget(session.budget.clone()).order(order.into()))?)
+        // Freeing this solver takes time, which is no reason to lose the comparison.
+        session.output.watchdog.lock().budget = Some(session.limits.interruption());
+        answer
     }
 }
 

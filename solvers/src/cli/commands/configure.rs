@@ -10,7 +10,7 @@ use suppose_solvers::{ClauseFormat, Clauses, Configurator, Feature, FeatureModel
 use super::conflicts::print_sets;
 use crate::cli::list::{Member, Names};
 use crate::cli::output::Output;
-use crate::cli::{Failure, Session};
+use crate::cli::{Failure, Session, keep};
 
 /// Show what a selection of features forces, or what is wrong with it
 #[derive(Debug, clap::Args)]
@@ -57,13 +57,14 @@ impl Configure {
     pub fn run(self, session: &mut Session) -> Result<(), Failure> {
         let source = session.read(&self.model)?;
         let (tree, clauses);
-        let mut configurator = if self.format.unwrap_or_else(|| guess(&source)) == Format::Uvl {
-            tree = FeatureModel::parse(&source)?;
-            Configurator::new(&tree)
-        } else {
-            clauses = Clauses::parse_as(&source, ClauseFormat::Cnf)?;
-            Configurator::from_clauses(&clauses)
-        };
+        let mut configurator =
+            keep(if self.format.unwrap_or_else(|| guess(&source)) == Format::Uvl {
+                tree = FeatureModel::parse(&source)?;
+                Configurator::new(&tree)
+            } else {
+                clauses = Clauses::parse_as(&source, ClauseFormat::Cnf)?;
+                Configurator::from_clauses(&clauses)
+            });
         let pick = |name: &String, is_on| match configurator.feature(name) {
             Ok(feature) => Ok(feature.pick(is_on)),
             Err(error) => Err(Failure::Usage(format!("{}: {error}", source.name()))),

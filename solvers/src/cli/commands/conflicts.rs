@@ -6,7 +6,7 @@ use suppose_solvers::{ClauseFormat, Clauses, NamedSets, Program, SoftClauses, So
 
 use crate::cli::list::{List, Member, Names, Numbers};
 use crate::cli::options::Options;
-use crate::cli::{Failure, Session, diagnostic, questions};
+use crate::cli::{Failure, Session, diagnostic, keep, questions};
 
 /// List the minimal sets of clauses or assumptions that cannot hold together
 #[derive(Debug, clap::Args)]
@@ -68,7 +68,7 @@ impl Input {
             Some(Format::Gcnf) => Clauses::parse_as(&source, ClauseFormat::Gcnf),
             Some(Format::Wcnf) => Clauses::parse_as(&source, ClauseFormat::Wcnf),
             Some(Format::Sup) | None => {
-                let mut program = Program::load(source)?;
+                let mut program = keep(Program::load(source)?);
                 program.warnings().iter().for_each(diagnostic::warning);
                 session.show_progress();
                 let outcome = self.ask_program(key, &mut program, session);
@@ -78,11 +78,11 @@ impl Input {
         }?;
         session.show_progress();
         let soft = SoftClauses::new(&clauses, session.budget.clone());
-        let mut soft = soft.map_err(|error| none_found(key, error.into(), session))?;
-        let mut sets = match key {
+        let mut soft = keep(soft.map_err(|error| none_found(key, error.into(), session))?);
+        let mut sets = keep(match key {
             "conflicts" => soft.conflicts(self.max_size),
             _ => soft.repairs(self.max_size),
-        };
+        });
         let options = session.output.options;
         let outcome = print_sets(session.output.list(key)?, options, &mut sets, Numbers);
         session.output.engine_stats(sets.stats());
@@ -101,7 +101,7 @@ impl Input {
             "conflicts" => program.conflicts(self.max_size, &session.budget),
             _ => program.repairs(self.max_size, &session.budget),
         };
-        let mut sets = sets.map_err(|error| none_found(key, error.into(), session))?;
+        let mut sets = keep(sets.map_err(|error| none_found(key, error.into(), session))?);
         let options = session.output.options;
         let outcome = print_sets(session.output.list(key)?, options, &mut sets, Names);
         questions::print_undecided(undecided, &mut session.output)?;

@@ -5,7 +5,7 @@ use suppose::{Context, Datum, Solver, Var};
 
 use crate::cli::list::Numbers;
 use crate::cli::search::SearchOptions;
-use crate::cli::{Failure, Session};
+use crate::cli::{Failure, Session, keep};
 
 #[derive(Clone, Copy, Debug, clap::Args)]
 pub struct Board {
@@ -80,7 +80,7 @@ fn print<T: Datum + std::fmt::Display>(
     search: SearchOptions,
     session: &mut Session,
 ) -> Result<(), Failure> {
-    let mut solver = Solver::new();
+    let mut solver = keep(Solver::new());
     let vars = pose(&mut solver);
     let read = |solution: Context<'_>| {
         Numbers(vars.iter().filter_map(|&var| solution.get(var).cloned()).collect())

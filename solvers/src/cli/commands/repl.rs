@@ -66,6 +66,8 @@ impl Repl {
             Some(path) => questions::load(path, session)?,
             None => Program::load(Source::new("<input>", ""))?,
         };
+        // A question that is slow to stop must not end the conversation.
+        session.output.watchdog.lock().budget = None;
         let options = session.output.options;
         let mut state = State { program, givens: Givens::default(), options, inputs: 0 };
         let config = Config::builder().auto_add_history(true).completion_type(CompletionType::List);
@@ -123,6 +125,7 @@ impl State {
             Err(error) => return Ok(error.print().map(|()| true)?),
         };
         session.output.options = self.options.with(options);
+        session.limits.forget_interrupt();
         session.budget = session.limits.fresh_budget();
         if let Some(timeout) = options.timeout {
             session.budget = session.budget.clone().time(timeout);

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::cli::picture::PictureOption;
 use crate::cli::questions::{self, Closure, Givens, Question, Solve, Words};
-use crate::cli::{Failure, Session};
+use crate::cli::{Failure, Session, keep};
 
 #[derive(Debug, clap::Args)]
 pub struct RuleFile {
@@ -77,11 +77,8 @@ impl Rules {
             Rules::Why { input, goal, picture } => (input, Question::Why { goal, picture }),
             Rules::Bounds { input } => (input, Question::Bounds),
         };
-        let mut program = questions::load(&input.file, session)?;
+        let mut program = keep(questions::load(&input.file, session)?);
         let outcome = question.ask(&mut program, &input.givens, session);
-        let outcome = outcome.map_err(|failure| questions::blame(failure, &program));
-        // The process is about to end, and freeing millions of terms one by one takes long.
-        std::mem::forget(program);
-        outcome
+        outcome.map_err(|failure| questions::blame(failure, &program))
     }
 }

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use crate::error::Error;
+use crate::stress::STRESS;
 
 /// Limits on time, rule runs and memory. The default has none.
 ///
@@ -24,6 +25,8 @@ pub struct Budget {
     rule_runs: Option<Arc<AtomicU64>>,
     memory: Option<usize>,
     cancelled: Option<Arc<AtomicBool>>,
+    #[cfg(test)]
+    looks: Option<Arc<AtomicU64>>,
 }
 
 impl Budget {
@@ -62,7 +65,17 @@ impl Budget {
         self.check_memory(0)
     }
 
+    /// A budget that is cancelled once it has been looked at so often.
+    #[cfg(test)]
+    pub(crate) fn cancelled_after(looks: u64) -> Self {
+        Budget { looks: Some(Arc::new(AtomicU64::new(looks))), ..Self::default() }
+    }
+
     fn check_signals(&self) -> Result<(), Error> {
+        #[cfg(test)]
+        if is_spent(self.looks.as_deref()) {
+            return Err(Error::Cancelled);
+        }
         if self.cancelled.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
             return Err(Error::Cancelled);
         }
@@ -81,6 +94,12 @@ impl Budget {
     }
 }
 
+/// Takes one from an allowance, unless it is spent.
+#[inline]
+fn is_spent(left: Option<&AtomicU64>) -> bool {
+    left.is_some_and(|left| left.fetch_update(Relaxed, Relaxed, |n| n.checked_sub(1)).is_err())
+}
+
 /// Checks a budget from a hot loop, at the cost of a subtraction for most steps.
 #[derive(Debug, Default)]
 pub(crate) struct Meter {
@@ -91,7 +110,7 @@ pub(crate) struct Meter {
 
 impl Meter {
     /// Steps of some tens of nanoseconds between two looks at the clock.
-    const STEPS_PER_CHECK: usize = 4096;
+    const STEPS_PER_CHECK: usize = if STRESS { 0 } else { 4096 };
     /// Reading the process's memory is a system call, so it is done less often.
     const CHECKS_PER_MEMORY_CHECK: u32 = 8;
 
@@ -125,12 +144,7 @@ impl Meter {
     pub fn start_rule(&mut self) -> Result<(), Error> {
         self.budget.check_signals()?;
         self.tick(4)?;
-        match &self.budget.rule_runs {
-            Some(left) if left.fetch_update(Relaxed, Relaxed, |n| n.checked_sub(1)).is_err() => {
-                Err(Error::OutOfRuleRuns)
-            }
-            _ => Ok(()),
-        }
+        if is_spent(self.budget.rule_runs.as_deref()) { Err(Error::OutOfRuleRuns) } else { Ok(()) }
     }
 
     #[cold]

@@ -11,8 +11,8 @@ use super::source::Source;
 /// Observations of one [`Circuit`]: for each, the values of the wires that were measured.
 ///
 /// The header names wires, in any order, and each further row is an observation. A cell is `0`,
-/// `1`, `false`, `true`, or empty for not measured. Commas, semicolons or tabs separate the cells.
-/// A first row that names no wire is a title.
+/// `1`, `false`, `true`, or empty (also `NA`, `NaN`) for not measured. Commas, semicolons or tabs
+/// separate the cells. A first row that names no wire is a title, and empty rows are skipped.
 ///
 /// ```
 /// use suppose_solvers::{Circuit, Observations, Source};
@@ -37,7 +37,9 @@ impl Observations {
     /// exactly, its case is ignored.
     pub fn parse(source: &Source, circuit: &Circuit) -> Result<Observations, InputError> {
         let names = Names::new(circuit);
-        let mut lines = source.text().lines().filter(|line| !line.trim().is_empty());
+        // A spreadsheet saves a blank row as its separators.
+        let is_blank = |line: &str| line.split(SEPARATORS).all(|cell| cell.trim().is_empty());
+        let mut lines = source.text().lines().filter(|line| !is_blank(line));
         let header = Header::find(source, &names, &mut lines)?;
         let wires: Vec<u32> = header.columns.iter().flatten().copied().collect();
         let mut cells = Vec::new();
@@ -114,7 +116,6 @@ impl<'a> Header<'a> {
         names: &Names<'_>,
         lines: &mut impl Iterator<Item = &'a str>,
     ) -> Result<Self, InputError> {
-        let mut lines = lines.filter(|line| line.split(SEPARATORS).any(|c| !c.trim().is_empty()));
         let first = lines.next().ok_or_else(|| source.file_error("the file has no header"))?;
         let read = |line| Header::read(source, names, line);
         let first_error = match read(first) {
@@ -180,8 +181,10 @@ impl<'a> Header<'a> {
 /// `Some(None)` for not measured.
 fn value(cell: &str) -> Option<Option<bool>> {
     match cell {
-        "" => Some(None),
+        "" | "NA" | "NaN" => Some(None),
         "0" | "1" => Some(Some(cell == "1")),
+        // A data frame writes a column with gaps as floating point.
+        "0.0" | "1.0" => Some(Some(cell == "1.0")),
         _ => cell.to_ascii_lowercase().parse().ok().map(Some),
     }
 }

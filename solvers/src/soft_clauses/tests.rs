@@ -116,3 +116,17 @@ fn real_clause_sets_have_their_expected_answers() {
         }
     }
 }
+
+#[test]
+fn a_long_chain_takes_few_searches() {
+    let length = 20_000;
+    let links = String::from_iter((1..length).map(|i| format!("-{i} {} 0\n", i + 1)));
+    let text = format!("p cnf {length} {}\n1 0\n{links}-{length} 0\n1 2 0", length + 2);
+    let mut soft =
+        SoftClauses::new(&Clauses::parse(&source(&text)).unwrap(), Budget::new()).unwrap();
+    let second = Vec::from_iter(2..=length + 2);
+    assert_eq!(sorted(soft.conflicts(None)), [Vec::from_iter(1..=length + 1), second]);
+    let mut repairs = soft.repairs(None);
+    assert_eq!(repairs.total().unwrap(), u64::from(length) + 1);
+    assert!(repairs.stats().choices < 100 * u64::from(length), "{:?}", repairs.stats());
+}

@@ -52,3 +52,34 @@ fn counters_and_completions_are_printed() {
     assert!(run(&["--stats", "generalize", "a"]).stdout.starts_with("a\nrule runs: 0\n"));
     assert!(run(&["completions", "bash"]).stdout.contains("--max-memory"));
 }
+
+#[test]
+fn work_that_ignores_the_budget_is_ended_with_a_whole_answer() {
+    // The term has 2^60 leaves, and spelling it is one step.
+    let rules = "t(0, a). t(M, f(X, X)) :- t(N, X), N < 60, M is N + 1.";
+    for limit in [["--timeout", "0.2"], ["--max-memory", "40M"]] {
+        let arguments = [&["label", "-", "t(60, X)", "--json"][..], &limit].concat();
+        let answer = run_with_input(&arguments, rules).json(3);
+        assert_eq!(answer["complete"], false);
+    }
+}
+
+#[test]
+fn odd_names_stay_text_in_answers_traces_and_messages() {
+    let name = "\"<a>\u{1b}[2J\u{9b}\u{202e}\\n\\\"\"";
+    let rules =
+        format!("assume p({name}). choose a(X) ; b(X) :- p(X). :- a(X). q :- b(X), r({name}).");
+    for question in ["solve -", "label - p(X)", "nogoods -", "why - false", "repairs -"] {
+        for flag in ["--trace", "--json"] {
+            let arguments = Vec::from_iter(question.split(' ').chain([flag]));
+            let given = (question == "solve -").then_some("--given-all");
+            let run = run_with_input(&[&arguments, given.as_slice()].concat(), &rules);
+            assert_eq!(run.status, Some(0), "{run:?}");
+            let all = run.stdout + &run.stderr;
+            assert!(
+                all.contains("<a>") && !all.contains(['\u{1b}', '\u{9b}', '\u{202e}']),
+                "{all:?}"
+            );
+        }
+    }
+}

@@ -74,6 +74,7 @@ fn observations_read_as_people_save_them() {
     for text in [
         "b,z\n1,0\n,1\n",
         "z;b\n0;1\n1;",
+        "b,z\n1.0,0\n,\nNA,1.0\n,\n",
         "b\tz\n1\t0\n\t1",
         "Bench test, \"Monday\n\n B , Z \n TRUE , false\n\n , 1",
         "sep=;\n;;\n\"b\";\"z\";\n\"1\";0;\n;1;",

@@ -3,13 +3,11 @@
 mod circuits;
 mod clauses;
 mod features;
+mod mutations;
 
 use std::fmt::Debug;
 use std::path::{Path, PathBuf};
 
-use proptest::prelude::*;
-use proptest::sample::Index;
-use proptest::test_runner::{Config, RngSeed, TestRunner};
 use sha2::{Digest, Sha256};
 
 use crate::{InputError, Source};
@@ -50,25 +48,13 @@ pub(crate) fn assert_robust<T: Debug>(
         }
     }
 
-    let odd = ["", "", "é", "\u{a0}", "\n", "\t", "\"", "'", "(", ")", "-", "99999999999999999999"];
-    let edit = (any::<[Index; 2]>(), 0..4usize, 0..12usize, prop::sample::select(odd.to_vec()));
-    let rng_seed = RngSeed::Fixed(1);
-    let config = Config { cases: 3000, rng_seed, failure_persistence: None, ..Config::default() };
-    let outcome = TestRunner::new(config).run(&prop::collection::vec(edit, 1..4), |edits| {
-        let mut bytes = text.as_bytes().to_vec();
-        for ([to, from], removed, copied, odd) in edits {
-            let to = to.index(bytes.len());
-            let copy = text.bytes().skip(from.index(text.len())).take(copied.saturating_sub(4));
-            bytes.splice(to..bytes.len().min(to + removed), odd.bytes().chain(copy));
-        }
-        if let Err(error) = read(&bytes) {
+    mutations::each_mutation(text, 3000, |bytes| {
+        if let Err(error) = read(bytes) {
             let lines = bytes.split(|&byte| byte == b'\n').count();
-            prop_assert!(error.line().is_none_or(|line| line <= lines));
-            prop_assert!(error.excerpt().is_none_or(|(text, fault)| text.get(fault).is_some()));
+            assert!(error.line().is_none_or(|line| line <= lines));
+            assert!(error.excerpt().is_none_or(|(text, fault)| text.get(fault).is_some()));
         }
-        Ok(())
     });
-    outcome.unwrap();
 }
 
 /// The real files of one kind; none, with a notice, where they are absent.

@@ -1,14 +1,16 @@
 //! Unit tests shorten every schedule, so that small problems take the paths that are rare in
 //! earnest: the search changes regime at every step, labels come from diagrams, conflicts are
-//! found one by one, and learned nogoods are forgotten at once. The tests of the guarantees run
-//! both here and as integration tests.
+//! found one by one, learned nogoods are forgotten at once, and the budget is looked at in every
+//! step. The tests of the guarantees run both here and as integration tests.
 
 /// Whether schedules are shortened.
 pub(crate) const STRESS: bool = cfg!(test);
 
 #[cfg(test)]
-#[path = "../tests/engine/random/mod.rs"]
+#[path = "../../tests/engine/random/mod.rs"]
 mod random;
+#[cfg(test)]
+mod stops;
 
 #[test]
 fn changing_regime_at_every_step_loses_and_repeats_no_solution() {

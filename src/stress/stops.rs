@@ -85,6 +85,14 @@ fn build(seed: u64, log: &Arc<Mutex<Log>>) -> (Solver, Vec<Assumption>, Vec<Node
         intervals.require(cx, Constraint::new(difference, Relation::AtLeast, 1));
         Log::run(&runs, format!("before {later}"))
     });
+    for (i, j) in [(0, 2), (1, 2), (2, 3)] {
+        let (runs, pair) = (Arc::clone(log), [picks[i % 2], free[j]].map(|a| cx.assumed(a)));
+        let bound = Constraint::bound(z.clone(), Relation::AtMost, random.i64(1..4));
+        cx.given(&pair[..1]).rule("cap", pair[1], move |cx, ()| {
+            intervals.require(cx, bound.clone());
+            Log::run(&runs, format!("cap {i}"))
+        });
+    }
     let high = intervals.node(cx, Constraint::bound(z, Relation::AtLeast, 2));
     let runs = Arc::clone(log);
     cx.rule("high", high, move |cx, ()| {

@@ -132,6 +132,9 @@ impl Output {
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
+        if self.options.json && !self.buffer.is_ascii() {
+            self.buffer = printable_json(&String::from_utf8_lossy(&self.buffer)).into_bytes();
+        }
         let mut watched = self.watchdog.lock();
         watched.ending = self.ending().into_bytes();
         let mut send = || self.sink.write_all(&self.buffer).and_then(|()| self.sink.flush());
@@ -144,10 +147,26 @@ impl Output {
     }
 }
 
-/// Escapes what a terminal would obey: control characters, and changes of writing direction.
+/// Whether a terminal would obey it: a control character, or a change of writing direction.
+fn is_obeyed(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Also escapes those that JSON allows in a string as they are.
+fn printable_json(json: &str) -> String {
+    let mut escaped = String::with_capacity(json.len());
+    for c in json.chars() {
+        if is_obeyed(c) && !c.is_ascii() {
+            escaped += &format!("\\u{:04x}", u32::from(c));
+        } else {
+            escaped.push(c);
+        }
+    }
+    escaped
+}
+
+/// Escapes what a terminal would obey.
 pub fn printable(text: &str) -> Cow<'_, str> {
-    let is_obeyed =
-        |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     if !text.contains(is_obeyed) {
         return text.into();
     }

@@ -1,6 +1,6 @@
 //! Damaged input: no reader panics on it, and no solver on what is still read.
 //!
-//! `SUPPOSE_MUTATIONS=100 cargo test` tries a hundred times as many cases.
+//! `SUPPOSE_TEST_SCALE=100 cargo test` tries a hundred times as many cases.
 
 use std::time::Duration;
 
@@ -35,7 +35,7 @@ const ODD: [&str; 17] = [
 
 /// Calls `test` on `cases` damaged copies of `text`. If it panics, the copy is printed.
 pub(crate) fn each_mutation(text: &str, cases: usize, mut test: impl FnMut(&[u8])) {
-    let factor = std::env::var("SUPPOSE_MUTATIONS").map_or(1, |factor| factor.parse().unwrap());
+    let factor = std::env::var("SUPPOSE_TEST_SCALE").map_or(1, |factor| factor.parse().unwrap());
     let mut random = Rng::with_seed(1);
     for _ in 0..cases * factor {
         let mut bytes = text.as_bytes().to_vec();

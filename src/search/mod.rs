@@ -14,6 +14,7 @@ mod path;
 mod possible;
 mod repairs;
 mod sat;
+mod singles;
 mod split;
 mod witnesses;
 

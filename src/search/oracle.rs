@@ -189,7 +189,7 @@ impl Oracle {
                     let members = core.needed.iter().chain(&core.doubted).copied();
                     let needed = match answer {
                         Answer::Unknown => Vec::new(),
-                        _ => self.rotate(members, doubted, core.needed.len(), focus)?,
+                        _ => self.rotate(members, doubted, usize::MAX, core.needed.len(), focus)?,
                     };
                     core.doubted.pop();
                     core.needed.push(doubted);
@@ -203,10 +203,12 @@ impl Oracle {
 
     /// After a solution that gives up `given_up` alone of `members`: others of which that is true,
     /// sorted. This costs about one search, so it is tried ever more rarely as the `round` rises.
+    /// Variables past the first `vars` must be defined by those.
     pub fn rotate(
         &self,
         members: impl Iterator<Item = Lit>,
         given_up: Lit,
+        vars: usize,
         round: usize,
         focus: &mut Focus,
     ) -> Result<Vec<Lit>, Error> {
@@ -219,7 +221,7 @@ impl Oracle {
         }
         let sat = &self.learner.encoding.sat;
         let mut others =
-            sat.rotate(&Vec::from_iter(members), given_up, &self.given, &mut focus.meter)?;
+            sat.rotate(&Vec::from_iter(members), given_up, &self.given, vars, &mut focus.meter)?;
         others.sort_unstable();
         Ok(others)
     }

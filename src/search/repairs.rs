@@ -4,9 +4,10 @@ use super::counter::Counter;
 use super::factors::factors;
 use super::oracle::{Answer, Core, Oracle};
 use super::sat::Lit;
+use super::singles::Singles;
 use crate::error::Error;
 use crate::focus::Focus;
-use crate::sets::{Assumption, Env, Sets};
+use crate::sets::{Env, Sets};
 
 /// All of them, one search each. Deciding every candidate true before anything else leaves false
 /// only those that cannot be added (Bacchus, Davies, Tsimpoukelli and Katsirelos, "Relaxation
@@ -15,28 +16,19 @@ pub(super) struct AnyRepairs {
     pub oracle: Oracle,
     is_started: bool,
     is_finished: bool,
-    /// How many searches have found a repair of one member.
-    singles_found: usize,
-    /// More repairs of one member, known from those and not yet given.
-    pub singles: Vec<Assumption>,
+    pub singles: Singles,
 }
 
 impl AnyRepairs {
     pub fn new(mut oracle: Oracle) -> Self {
         oracle.learner.prefer(oracle.lits().collect());
-        AnyRepairs {
-            oracle,
-            is_started: false,
-            is_finished: false,
-            singles_found: 0,
-            singles: Vec::new(),
-        }
+        let singles = Singles::new(&mut oracle);
+        AnyRepairs { oracle, is_started: false, is_finished: false, singles }
     }
 
     pub fn next(&mut self, focus: &mut Focus) -> Result<Option<Env>, Error> {
-        focus.meter.tick(4)?;
-        if let Some(member) = self.singles.pop() {
-            return Ok(Some(Env::from([member])));
+        if let Some(repair) = self.singles.next(focus)? {
+            return Ok(Some(repair));
         }
         let answer = match (self.is_finished, self.is_started) {
             (true, _) => return Ok(None),
@@ -47,23 +39,9 @@ impl AnyRepairs {
         if self.is_finished {
             return Ok(None);
         }
-        let oracle = &mut self.oracle;
-        let repair = oracle.given_up();
-        if let (1, Some(member)) = (repair.len(), repair.iter().next()) {
-            let others =
-                oracle.rotate(oracle.lits(), oracle.lit(member), self.singles_found, focus)?;
-            self.singles_found += 1;
-            if !others.is_empty() {
-                self.singles.extend(
-                    oracle.candidates_where(|lit| others.binary_search(&lit).is_ok()).iter(),
-                );
-                self.singles.reverse();
-                oracle.sat().backtrack(0);
-                others.into_iter().for_each(|lit| oracle.sat().add_clause(&mut vec![lit]));
-                self.is_started = false;
-            }
-        }
-        oracle.block(&repair, Lit::TRUE);
+        let repair = self.oracle.given_up();
+        self.is_started = !self.singles.follow(&repair, &mut self.oracle, focus)?;
+        self.oracle.block(&repair, Lit::TRUE);
         Ok(Some(repair))
     }
 }
@@ -92,6 +70,7 @@ pub(super) struct SmallRepairs {
     at_solution: bool,
     /// Where this is true, the repairs already given are ruled out.
     listing: Lit,
+    singles: Singles,
 }
 
 impl SmallRepairs {
@@ -102,6 +81,7 @@ impl SmallRepairs {
         let demands = oracle.lits().map(|lit| Demand { lit, limit: None }).collect();
         let (counters, deferred) = (Vec::new(), Vec::new());
         let max_size = max_size.min(oracle.candidates.len());
+        let singles = Singles::new(&mut oracle);
         let listing = if stops_at_minimum { oracle.sat().add_var() } else { Lit::TRUE };
         let (size, at_solution) = (0, false);
         SmallRepairs {
@@ -114,10 +94,14 @@ impl SmallRepairs {
             stops_at_minimum,
             at_solution,
             listing,
+            singles,
         }
     }
 
     pub fn next(&mut self, focus: &mut Focus) -> Result<Option<Env>, Error> {
+        if let Some(repair) = self.singles.next(focus)? {
+            return Ok(Some(repair));
+        }
         while self.size <= self.max_size {
             let answer = if std::mem::take(&mut self.at_solution) {
                 self.oracle.resume(u64::MAX, focus)?
@@ -137,8 +121,10 @@ impl SmallRepairs {
                 _ if !self.deferred.is_empty() => self.demands.append(&mut self.deferred),
                 _ => {
                     let repair = self.oracle.given_up();
+                    // Minimum repairs are ruled out only for a while, and singles are for good.
+                    self.at_solution = self.stops_at_minimum
+                        || !self.singles.follow(&repair, &mut self.oracle, focus)?;
                     self.oracle.block(&repair, self.listing);
-                    self.at_solution = true;
                     if self.stops_at_minimum {
                         self.max_size = self.size;
                     }

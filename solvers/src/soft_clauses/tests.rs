@@ -126,7 +126,9 @@ fn a_long_chain_takes_few_searches() {
         SoftClauses::new(&Clauses::parse(&source(&text)).unwrap(), Budget::new()).unwrap();
     let second = Vec::from_iter(2..=length + 2);
     assert_eq!(sorted(soft.conflicts(None)), [Vec::from_iter(1..=length + 1), second]);
-    let mut repairs = soft.repairs(None);
-    assert_eq!(repairs.total().unwrap(), u64::from(length) + 1);
-    assert!(repairs.stats().choices < 100 * u64::from(length), "{:?}", repairs.stats());
+    for (max_size, count) in [(None, length + 1), (Some(1), length)] {
+        let mut repairs = soft.repairs(max_size);
+        assert_eq!(repairs.total().unwrap(), u64::from(count));
+        assert!(repairs.stats().choices < 100 * u64::from(length), "{:?}", repairs.stats());
+    }
 }

@@ -28,18 +28,20 @@ struct Model {
 
 impl Sat {
     /// At a solution in which `given_up` alone of `members` is false: some other members that can
-    /// be the only false one, while `fixed` stays true.
+    /// be the only false one, while `fixed` stays true. Clauses with a variable past the first
+    /// `vars` are left out.
     pub fn rotate(
         &self,
         members: &[Lit],
         given_up: Lit,
         fixed: &[Lit],
+        vars: usize,
         meter: &mut Meter,
     ) -> Result<Vec<Lit>, Error> {
         /// The steps allowed for each literal of the clauses.
         const EFFORT: usize = 32;
 
-        let Some(mut model) = Model::of(self, members, given_up, fixed) else {
+        let Some(mut model) = Model::of(self, members, given_up, fixed, vars) else {
             return Ok(Vec::new());
         };
         let mut is_found = vec![false; self.var_count()];
@@ -71,7 +73,7 @@ impl Sat {
 
 impl Model {
     /// Takes open variables as false. `None` if that gives no model, or if members are opposed.
-    fn of(sat: &Sat, members: &[Lit], given_up: Lit, fixed: &[Lit]) -> Option<Model> {
+    fn of(sat: &Sat, members: &[Lit], given_up: Lit, fixed: &[Lit], vars: usize) -> Option<Model> {
         let every_lit = || (0..sat.values.len() as u32).map(Lit);
         let holds = |lit: Lit| sat.is_true(lit) || sat.is_open(lit) && lit.index() % 2 == 1;
         let (mut lits, mut clauses) = (Vec::new(), Vec::new());
@@ -84,6 +86,10 @@ impl Model {
                         lits.extend(clause(&sat.arena, id));
                     }
                     _ => continue,
+                }
+                if lits[start..].iter().any(|lit| lit.var() >= vars) {
+                    lits.truncate(start);
+                    continue;
                 }
                 lits[start..].iter().any(|&lit| holds(lit)).then_some(())?;
                 clauses.push((start, lits.len()));

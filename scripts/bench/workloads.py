@@ -13,7 +13,7 @@ from bench.report import Row
 Rows = Iterator[Row]
 
 #: The seconds after which RC2 is stopped on a scenario, and charged only the time so far.
-RC2_CAP = 20
+LISTING_CAP, COUNTING_CAP = 20, 40
 
 
 def shown(seconds: float) -> str:
@@ -81,7 +81,7 @@ def dxc_scenarios() -> list[tuple[Path, Path, dict[str, Any]]]:
 def diagnosis_listed() -> Rows:
     scenarios = [(c, seen) for c, seen, case in dxc_scenarios() if case["diagnoses"]]
     ours = [suppose("diagnose", *files, repeats=1) for files in scenarios]
-    theirs = [peer("diagnosis", *files, cap=RC2_CAP, repeats=1) for files in scenarios]
+    theirs = [peer("diagnosis", *files, cap=LISTING_CAP, repeats=1) for files in scenarios]
     agree(ours, theirs)
     yield faster(f"{len(ours)} DXC scenarios, diagnoses listed", ours, "RC2", theirs, 10)
 
@@ -92,7 +92,8 @@ def diagnosis_counted() -> Rows:
     for one, (_, _, case) in zip(ours, scenarios, strict=True):
         assert case["count"] in (None, one.count), case["id"]
     theirs = [
-        peer("diagnosis", c, s, "--dominators", cap=RC2_CAP, repeats=1) for c, s, _ in scenarios
+        peer("diagnosis", c, s, "--dominators", cap=COUNTING_CAP, repeats=1)
+        for c, s, _ in scenarios
     ]
     name = f"All {len(ours)} DXC scenarios"
     yield faster(f"{name}, counted", ours, "RC2 among dominators", theirs, 20)

@@ -42,6 +42,9 @@ pub(super) struct Store {
     /// The nogoods together with those that still wait. Labellers do not work strictly by size, so
     /// where there are any, they are told of a nogood as soon as it is offered.
     pub foreseen: Option<Antichain>,
+    /// By node: how many contradictions had been offered or applied when its label began.
+    begun_at: Vec<u32>,
+    contradictions: u32,
     rungs: Vec<Rung>,
     /// No rung below this one has a gain.
     lowest: usize,
@@ -58,6 +61,7 @@ impl Store {
 
     pub fn grow(&mut self, nodes: usize) {
         self.labels.resize_with(nodes, Antichain::default);
+        self.begun_at.resize(nodes, 0);
     }
 
     pub fn label(&self, node: Node) -> &Antichain {
@@ -66,7 +70,10 @@ impl Store {
 
     /// The consistent environments of `node`, or the nogoods.
     pub fn read(&self, node: Node) -> impl Iterator<Item = &Env> {
-        self.label(node).iter().filter(move |env| node == Node::FALSE || !self.is_nogood(env))
+        let is_fresh = node == Node::FALSE
+            || (self.begun_at[node.index()] == self.contradictions
+                && self.contradictions < u32::MAX);
+        self.label(node).iter().filter(move |env| is_fresh || !self.is_nogood(env))
     }
 
     #[inline]
@@ -87,6 +94,7 @@ impl Store {
         {
             return;
         }
+        self.note_contradiction(gain.node);
         let size = gain.env.len();
         if self.rungs.len() <= size {
             self.rungs.resize_with(size + 1, Rung::default);
@@ -95,6 +103,11 @@ impl Store {
         self.waiting += 1;
         let Rung { contradictions, others } = &mut self.rungs[size];
         if gain.node == Node::FALSE { contradictions } else { others }.push(gain);
+    }
+
+    #[inline]
+    fn note_contradiction(&mut self, node: Node) {
+        self.contradictions = self.contradictions.saturating_add(u32::from(node == Node::FALSE));
     }
 
     /// The size of the smallest gain that waits.
@@ -116,6 +129,10 @@ impl Store {
         let rung = &mut self.rungs[self.lowest];
         let gain = rung.contradictions.pop().or_else(|| rung.others.pop())?;
         self.waiting -= 1;
+        self.note_contradiction(gain.node);
+        if self.label(gain.node).is_empty() {
+            self.begun_at[gain.node.index()] = self.contradictions;
+        }
         let is_dead = gain.node != Node::FALSE && self.is_nogood(&gain.env);
         (!is_dead && self.labels[gain.node.index()].insert(gain.env.clone())).then_some(gain)
     }

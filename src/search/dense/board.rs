@@ -49,6 +49,8 @@ pub(super) struct Board {
     cleared: Option<Pairs>,
     /// The pairs that detectors have been tried on, if they are to be tried ahead.
     probed: Option<Pairs>,
+    /// Whether the clashes are all there is to know, once probing has done its part.
+    pub knows_all: bool,
     /// The members that are not nogood on their own.
     viable: Vec<u64>,
     /// By depth: the members that are left, and the guards of the choices still to be made.
@@ -116,6 +118,7 @@ impl Board {
             clashes: Pairs(vec![0; bits * words]),
             cleared: Some(Pairs(vec![0; bits * words])),
             probed: smallest_first.then(|| Pairs(vec![0; bits * words])),
+            knows_all: false,
             viable: row(),
             left: vec![0; (sizes.len() + 1) * words],
             open: vec![0; (sizes.len() + 1) * words],
@@ -182,7 +185,11 @@ impl Board {
 
     /// From now on every terminal goes to the owner, and nothing is probed.
     pub fn stop_trusting_pairs(&mut self) {
-        (self.cleared, self.probed) = (None, None);
+        (self.cleared, self.probed, self.knows_all) = (None, None, false);
+    }
+
+    pub fn is_probing(&self) -> bool {
+        self.probed.is_some()
     }
 
     pub fn stop_probing(&mut self) {
@@ -260,7 +267,7 @@ impl Board {
         }
     }
 
-    /// At a terminal: whether each pair of its members has been in a solution.
+    /// At a terminal: whether its pairs show it to be a solution.
     pub fn is_cleared(&mut self) -> bool {
         self.is_cleared_in::<0>(self.verified)
     }
@@ -270,10 +277,11 @@ impl Board {
         let words = if W == 0 { self.words } else { W };
         let Some(cleared) = &self.cleared else { return false };
         let chosen = &self.left[self.fields.len() * words..][..words];
-        self.frames[from..].iter().all(|frame| {
-            let row = &cleared.0[frame.member * words..][..words];
-            (0..words).fold(0, |new, at| new | (chosen[at] & !row[at])) == 0
-        })
+        self.knows_all
+            || self.frames[from..].iter().all(|frame| {
+                let row = &cleared.0[frame.member * words..][..words];
+                (0..words).fold(0, |new, at| new | (chosen[at] & !row[at])) == 0
+            })
     }
 
     /// Leaves a terminal that is a solution.

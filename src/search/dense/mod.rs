@@ -247,7 +247,7 @@ impl Dense {
         for partner in self.board.unprobed(member) {
             let pair = [member, partner].map(|bit| self.members[bit]);
             let nodes = pair.map(|assumption| focus.network().assumed(assumption));
-            let orders = if member == partner { 0 } else { 2 };
+            let orders = if member == partner { 1 } else { 2 };
             for [first, second] in [nodes, [nodes[1], nodes[0]]].into_iter().take(orders) {
                 let classes = [first, second].map(|node| focus.network().class_of(node));
                 let [Some(a), Some(b)] = classes else { continue };
@@ -291,9 +291,13 @@ impl Dense {
         };
         let is_preempted = self.bits.keys().any(|&node| self.is_given(node, focus));
         let groups = &focus.network().groups;
-        if self.detectors.is_empty() || is_preempted || groups.iter().any(crosses_choices) {
+        let has_other_clashes = is_preempted || groups.iter().any(crosses_choices);
+        if self.detectors.is_empty() || has_other_clashes {
             self.board.stop_probing();
         }
+        let detectors: usize = self.detectors.values().map(SmallVec::len).sum();
+        let probed = if self.board.is_probing() { detectors } else { 0 };
+        self.board.knows_all = !has_other_clashes && probed == focus.knowledge.rules.len();
     }
 
     #[inline]

@@ -213,7 +213,7 @@ impl Oracle {
         focus: &mut Focus,
     ) -> Result<Vec<Lit>, Error> {
         /// Fewer members are as quickly searched one by one.
-        const MANY_MEMBERS: usize = if STRESS { 0 } else { 1024 };
+        const MANY_MEMBERS: usize = if STRESS { 1 } else { 1024 };
 
         let is_due = members.size_hint().0 >= MANY_MEMBERS && (round + 1).is_power_of_two();
         if !is_due || self.learner.needs_focus(focus) {

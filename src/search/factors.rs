@@ -41,6 +41,9 @@ pub(super) fn factors(
         let listing = oracle.sat().add_var();
         let lits: Vec<Lit> = demands.iter().copied().chain(still).chain([listing]).collect();
         let mut repairs: Vec<Env> = Vec::new();
+        // In a fixed order, one repair is near the next.
+        oracle.sat().backtrack(0);
+        oracle.learner.prefer(candidates.iter().map(|&(_, lit)| !lit).collect());
         let mut answer = oracle.check(&lits, u64::MAX, focus)?;
         while let Answer::Consistent = answer {
             let sat = oracle.sat();

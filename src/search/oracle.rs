@@ -168,8 +168,6 @@ impl Oracle {
             let sat = self.sat();
             others.extend(shared.extract_if(.., |&mut lit| sat.is_false(lit)));
             sat.add_clause(&mut shared.iter().map(|&lit| !lit).chain([!differing]).collect());
-            sat.backtrack(1);
-            shared.iter().for_each(|&lit| sat.set_phase(!lit));
             answer = self.resume(u64::MAX, focus)?;
         }
         self.sat().add_clause(&mut vec![!differing]);

@@ -103,6 +103,7 @@ impl SmallRepairs {
             return Ok(Some(repair));
         }
         while self.size <= self.max_size {
+            let dead_ends = self.oracle.sat().conflicts;
             let answer = if std::mem::take(&mut self.at_solution) {
                 self.oracle.resume(u64::MAX, focus)?
             } else {
@@ -113,6 +114,8 @@ impl SmallRepairs {
                 Answer::Core(core) if core.is_empty() || self.size == self.max_size => {
                     self.size = self.max_size + 1;
                 }
+                // A conflict that took no search is seldom worth making smaller.
+                Answer::Core(core) if self.oracle.sat().conflicts == dead_ends => self.relax(core),
                 Answer::Core(doubted) => {
                     let mut core = Core { needed: Vec::new(), doubted };
                     self.oracle.shrink(&mut core, Self::SHRINK_EFFORT, focus)?;

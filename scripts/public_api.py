@@ -17,7 +17,9 @@ ROOT = Path(__file__).resolve().parents[1]
 SNAPSHOT = ROOT / "tests" / "public-api.txt"
 DOCS = ROOT / "target" / "doc"
 
-DECLARATION = re.compile(r'<(pre|h3|h4) class="(?:rust item-decl|code-header)">(.*?)</\1>', re.S)
+DECLARATION = re.compile(
+    r'<(pre|h3|h4) class="(?:rust item-decl|code-header)">(.*?)</\1>', re.DOTALL
+)
 #: Auto traits that nobody relies on, or that depend on the compiler's version.
 NOISE = re.compile(r"\b(Freeze|Unpin|UnsafeUnpin|UnwindSafe|RefUnwindSafe|StructuralPartialEq) for")
 

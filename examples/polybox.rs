@@ -1,7 +1,9 @@
 //! The polybox of de Kleer and Williams, "Diagnosing Multiple Faults": three multipliers feed two
 //! adders. Each component is three closures, one for each direction, in force where it is healthy.
 
-use suppose::{Assumption, Class, Cx, Error, Sets, Solver, Var};
+use std::collections::BTreeSet;
+
+use suppose::{Assumption, Class, Cx, Env, Error, Sets, Solver, Var};
 
 type Wire = Var<i64>;
 type Operation = fn(i64, i64) -> Option<i64>;
@@ -73,6 +75,20 @@ impl Polybox {
         Ok([conflicts, diagnoses].map(|sets| self.spell(&sets)))
     }
 
+    /// The wire on whose value the smallest diagnoses disagree most.
+    fn best_to_measure(&mut self) -> Result<Wire, Error> {
+        let mut predictions = self.wires.map(|wire| (wire, BTreeSet::new()));
+        for broken in self.solver.query().minimum_repairs(self.components).into_sets()? {
+            let healthy = Env::from(self.components).difference(&broken);
+            let context = self.solver.query().given(healthy).context()?;
+            predictions
+                .iter_mut()
+                .for_each(|(wire, seen)| seen.extend(context.get(*wire).copied()));
+        }
+        let best = predictions.into_iter().max_by_key(|(_, values)| values.len());
+        Ok(best.expect("there are five wires").0)
+    }
+
     fn spell(&self, sets: &Sets) -> String {
         let envs = sets.iter().map(|env| self.solver.network().describe_env(&env));
         envs.collect::<Vec<_>>().join(" ").replace('"', "")
@@ -85,6 +101,9 @@ fn main() -> Result<(), Error> {
     for (name, wire, value) in [("f", f, 10), ("g", g, 12), ("x", x, 4)] {
         let [conflicts, diagnoses] = polybox.measure(wire, value)?;
         println!("{name} = {value}\n  conflicts: {conflicts}\n  diagnoses: {diagnoses}");
+        if wire == g && polybox.best_to_measure()? == x {
+            println!("  x is the best wire to measure next");
+        }
     }
     Ok(())
 }
@@ -98,6 +117,7 @@ fn the_answers_are_those_of_the_general_diagnostic_engine() {
         polybox.measure(g, 12).unwrap(),
         ["{A1, M1, M2} {A1, A2, M1, M3}", "{A1} {M1} {A2, M2} {M2, M3}"]
     );
+    assert_eq!(polybox.best_to_measure().unwrap(), x);
     for (wire, value, label) in [
         (x, 6, "{M1}"),
         (x, 4, "{A1, M2} {A1, A2, M3}"),

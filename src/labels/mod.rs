@@ -89,11 +89,10 @@ impl Labels {
         focus: &mut Focus,
     ) -> Result<Sets, Error> {
         let label = self.horn(goal, focus)?;
-        let counts = |choice: &Choice| exhaustive || choice.cases.is_some();
         let mut disjunctions = Vec::new();
         for id in 0..focus.network().choices.len() {
             let choice = &focus.network().choices[id];
-            if counts(choice) {
+            if is_disjunction(choice, exhaustive) {
                 let given = &self.lists.scope.given;
                 let cases = choice.members.iter().map(|&a| Env::from([a]).difference(given));
                 let cases = cases.collect();
@@ -116,7 +115,7 @@ impl Labels {
 
     /// The part of a label that was proved when `label` stopped.
     pub fn proved(&self, goal: Node, exhaustive: bool, focus: &Focus) -> Sets {
-        let by_cases = |choice: &Choice| exhaustive || choice.cases.is_some();
+        let by_cases = |choice: &Choice| is_disjunction(choice, exhaustive);
         let is_final =
             !self.lists.has_family(focus, false) && !focus.network().choices.iter().any(by_cases);
         if is_final { self.lists.read(goal) } else { Sets::default() }
@@ -204,4 +203,9 @@ impl Labels {
             effort = effort.saturating_mul(2);
         }
     }
+}
+
+/// Whether labels reason by cases over the members of `choice`.
+fn is_disjunction(choice: &Choice, exhaustive: bool) -> bool {
+    exhaustive || choice.cases.is_some()
 }

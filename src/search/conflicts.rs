@@ -102,9 +102,8 @@ impl Conflicts {
             self.unexplored.exclude(places.clone(), true);
             return Ok(Some(Progress::One(places.map(|at| checker.candidates[at].0).collect())));
         }
-        let place = |a| checker.candidates.partition_point(|&(other, _)| other < a);
         for repair in &self.repairs[self.unexplored.repairs_read..] {
-            self.unexplored.exclude(repair.iter().map(place), false);
+            self.unexplored.exclude(repair.iter().map(|a| checker.place(a)), false);
         }
         self.unexplored.repairs_read = self.repairs.len();
         let Some(seed) = self.unexplored.pick(&mut focus.meter)? else {

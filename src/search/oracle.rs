@@ -77,8 +77,13 @@ impl Oracle {
         self.candidates.iter().map(|&(_, lit)| lit)
     }
 
+    /// Where a candidate is among them.
+    pub fn place(&self, assumption: Assumption) -> usize {
+        self.candidates.partition_point(|&(a, _)| a < assumption)
+    }
+
     pub fn lit(&self, assumption: Assumption) -> Lit {
-        self.candidates[self.candidates.partition_point(|&(a, _)| a < assumption)].1
+        self.candidates[self.place(assumption)].1
     }
 
     /// Whether `lits` have a solution. Gives up at a dead end after `effort` ticks.
@@ -171,7 +176,7 @@ impl Oracle {
             answer = self.resume(u64::MAX, focus)?;
         }
         self.sat().add_clause(&mut vec![!differing]);
-        let settled = self.learner.assume(self.given.iter().chain(lits).chain(&shared).copied());
+        let settled = self.assume(&[lits, &shared].concat());
         Ok(settled.ok().map(|()| [shared, others]))
     }
 

@@ -51,6 +51,10 @@ mod solver;
 mod stats;
 mod stress;
 pub mod terms;
+#[cfg(feature = "testing")]
+#[doc(hidden)]
+pub mod testing;
+mod tuning;
 
 pub use agenda::{
     Cx, Family, FamilyCx, Installed, Keyed, Labeller, LabellerCx, Trigger, WorkingLabel,

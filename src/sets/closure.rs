@@ -7,7 +7,7 @@
 //! enough.
 
 use super::algebra::load;
-use super::diagram::{Id, Manager, NONE, Op};
+use super::diagram::{EMPTY, Manager, Op, ZddId};
 use super::{Env, Sets};
 use crate::budget::Meter;
 use crate::error::Error;
@@ -33,8 +33,8 @@ pub(crate) fn close(
     // The cases lead the lists, so that each disjunction's assumptions get neighbouring levels.
     let cases: Vec<Sets> = disjunctions.iter().map(|d| d.cases.iter().cloned().collect()).collect();
     let guards = disjunctions.iter().map(|disjunction| &disjunction.guard);
-    let families: Vec<&Sets> = cases.iter().chain(guards).chain([nogoods]).chain(label).collect();
-    let (mut manager, mut roots) = load(&families, meter.budget())?;
+    let operands: Vec<&Sets> = cases.iter().chain(guards).chain([nogoods]).chain(label).collect();
+    let (mut manager, mut roots) = load(&operands, meter.budget())?;
     let mut roots = roots.split_off(cases.len());
     let at_nogoods = disjunctions.len();
 
@@ -44,28 +44,28 @@ pub(crate) fn close(
         let at_label = at_nogoods + 1;
         roots[at_label] = manager.apply(Op::Union, roots[at_label], closed)?;
         saturate(&mut manager, &mut roots, at_label, disjunctions)?;
-        closed = manager.apply(Op::Uncovered, roots[at_label], roots[at_nogoods])?;
+        closed = manager.apply(Op::NonSupersets, roots[at_label], roots[at_nogoods])?;
     }
-    let complete = families.iter().all(|family| family.is_complete());
-    Ok(Sets::from_diagram(manager.freeze(closed)).complete_if(complete))
+    let complete = operands.iter().all(|operand| operand.is_complete());
+    Ok(Sets::from_diagram(manager.export(closed)).complete_if(complete))
 }
 
 /// Adds all resolvents to `roots[target]`. The roots begin with the disjunctions' guards.
 fn saturate(
     manager: &mut Manager,
-    roots: &mut [Id],
+    roots: &mut [ZddId],
     target: usize,
     disjunctions: &[Disjunction],
 ) -> Result<(), Error> {
     let guarded = disjunctions.iter().any(|d| !d.guard.contains(&Env::new()));
-    roots[target] = manager.apply(Op::Minimal, roots[target], NONE)?;
+    roots[target] = manager.minimal(roots[target])?;
     loop {
         let mut grew = false;
         for (guard, disjunction) in disjunctions.iter().enumerate() {
             let new = resolvents(manager, roots[target], roots[guard], &disjunction.cases)?;
-            grew |= new != NONE;
-            roots[target] = manager.either(roots[target], new)?;
-            if manager.is_cluttered() {
+            grew |= new != EMPTY;
+            roots[target] = manager.minimal_union(roots[target], new)?;
+            if manager.needs_collection() {
                 manager.collect(roots)?;
             }
         }
@@ -76,19 +76,24 @@ fn saturate(
 }
 
 /// The minimal environments that `known` does not cover, but does once any one case is added.
-fn resolvents(manager: &mut Manager, known: Id, guard: Id, cases: &[Env]) -> Result<Id, Error> {
-    let guard = manager.apply(Op::Minimal, guard, NONE)?;
-    let mut resolvents = manager.apply(Op::Uncovered, guard, known)?;
+fn resolvents(
+    manager: &mut Manager,
+    known: ZddId,
+    guard: ZddId,
+    cases: &[Env],
+) -> Result<ZddId, Error> {
+    let guard = manager.minimal(guard)?;
+    let mut resolvents = manager.apply(Op::NonSupersets, guard, known)?;
     for case in cases {
-        if resolvents == NONE {
+        if resolvents == EMPTY {
             break;
         }
-        let case = manager.list(std::slice::from_ref(case))?;
+        let case = manager.import_list(std::slice::from_ref(case))?;
         let rests = manager.apply(Op::Strip, known, case)?;
-        let rests = manager.apply(Op::Uncovered, rests, known)?;
-        let rests = manager.apply(Op::Minimal, rests, NONE)?;
-        resolvents = manager.both(resolvents, rests)?;
-        resolvents = manager.apply(Op::Uncovered, resolvents, known)?;
+        let rests = manager.apply(Op::NonSupersets, rests, known)?;
+        let rests = manager.minimal(rests)?;
+        resolvents = manager.minimal_product(resolvents, rests)?;
+        resolvents = manager.apply(Op::NonSupersets, resolvents, known)?;
     }
     Ok(resolvents)
 }

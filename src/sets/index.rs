@@ -1,9 +1,10 @@
 //! A subsumption index for large antichains.
 //!
-//! The members are filed in a tree. Every member below a branch contains the branch's key, so a
-//! search for subsets follows only branches whose key it has. A full bucket sheds about half of
-//! its members into a new branch. Dense labels thus grow a deep tree with few branches to a node;
-//! sparse ones grow a wide root, whose branches are looked up by key.
+//! The members are stored in a tree. Each branch has an assumption as its key, which every member
+//! below it contains, so a search for subsets of an environment follows only the branches whose key
+//! is in that environment. When a node's bucket overflows, about half of it moves to a new branch.
+//! Dense labels give a deep tree with few branches per node. Sparse labels give a wide root, whose
+//! branches are found by hashing.
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::{SmallVec, smallvec};
@@ -23,17 +24,17 @@ pub(super) struct Index {
     /// No member is larger than this.
     largest: usize,
     /// The root comes first.
-    nodes: Vec<Node>,
+    nodes: Vec<TreeNode>,
     /// The position of each branch in its node, by node and key.
     positions: FxHashMap<(u32, Assumption), u32>,
-    /// The slots that hold each assumption. Only a search for supersets needs them, and it
-    /// catches up from `listed` on.
+    /// The slots whose member has each assumption. Only a search for supersets needs these lists,
+    /// so they are filled lazily, and cover the slots before `occurrences_end`.
     occurrences: FxHashMap<Assumption, Vec<u32>>,
-    listed: usize,
+    occurrences_end: usize,
 }
 
 #[derive(Clone, Debug, Default)]
-struct Node {
+struct TreeNode {
     branches: Vec<Branch>,
     /// Signatures and slots.
     bucket: Vec<(u64, u32)>,
@@ -54,12 +55,12 @@ impl Index {
             slots: Vec::new(),
             gaps: 0,
             largest: 0,
-            nodes: vec![Node::default()],
+            nodes: vec![TreeNode::default()],
             positions: FxHashMap::default(),
             occurrences: FxHashMap::default(),
-            listed: 0,
+            occurrences_end: 0,
         };
-        members.for_each(|member| index.file(member));
+        members.for_each(|member| index.add_member(member));
         index
     }
 
@@ -73,8 +74,9 @@ impl Index {
 
     pub fn subset_of(&self, env: &Env) -> Option<&Env> {
         let absent = !env.signature();
-        // While the signature has room, testing it alone lets few wrong branches through.
-        let trusted = env.len() <= 24;
+        // A small environment sets few signature bits, so the signature alone rejects most branches
+        // and the exact test of the key can be skipped.
+        let is_signature_selective = env.len() <= 24;
         let mut pending: SmallVec<[u32; 64]> = smallvec![0];
         while let Some(at) = pending.pop() {
             let node = &self.nodes[at as usize];
@@ -92,7 +94,7 @@ impl Index {
                 pending.extend(branches.filter(possible).map(|branch| branch.node));
             } else {
                 for branch in node.branches.iter().filter(possible) {
-                    if trusted || env.contains(branch.key) {
+                    if is_signature_selective || env.contains(branch.key) {
                         pending.push(branch.node);
                     }
                 }
@@ -108,7 +110,7 @@ impl Index {
         } else if env.len() < self.largest {
             self.drop_supersets(&env);
         }
-        self.file(env);
+        self.add_member(env);
     }
 
     /// Whether looking up the members of `env` beats scanning the node's branches.
@@ -123,7 +125,7 @@ impl Index {
         env.iter().filter_map(move |key| Some(*self.positions.get(&(at, key))? as usize))
     }
 
-    fn file(&mut self, env: Env) {
+    fn add_member(&mut self, env: Env) {
         let signature = env.signature();
         let mut at = 0;
         loop {
@@ -158,16 +160,16 @@ impl Index {
         let common = bucket.iter().fold(u64::MAX, |common, (signature, _)| common & signature);
         self.positions.insert((at, key), node.branches.len() as u32);
         node.branches.push(Branch { common, key, node: child });
-        self.nodes.push(Node { branches: Vec::new(), bucket });
+        self.nodes.push(TreeNode { branches: Vec::new(), bucket });
     }
 
     fn drop_supersets(&mut self, env: &Env) {
-        for (slot, member) in self.slots.iter().enumerate().skip(self.listed) {
+        for (slot, member) in self.slots.iter().enumerate().skip(self.occurrences_end) {
             for assumption in member.iter().flatten() {
                 self.occurrences.entry(assumption).or_default().push(slot as u32);
             }
         }
-        self.listed = self.slots.len();
+        self.occurrences_end = self.slots.len();
         let holders = env.iter().map(|a| self.occurrences.get(&a).map_or(&[][..], Vec::as_slice));
         for &slot in holders.min_by_key(|slots| slots.len()).unwrap_or_default() {
             let dropped = self.slots[slot as usize].take_if(|member| env.is_subset(member));

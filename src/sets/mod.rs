@@ -1,12 +1,12 @@
-//! Environments and families of them.
+//! Environments, and sets of environments as lists, antichains and decision diagrams.
 
 mod algebra;
 mod antichain;
 mod closure;
+mod collection;
 mod count;
 pub(crate) mod diagram;
 mod env;
-mod family;
 mod hitting;
 mod index;
 pub mod posets;
@@ -15,6 +15,6 @@ pub(crate) mod tests;
 
 pub(crate) use antichain::Antichain;
 pub(crate) use closure::{Disjunction, close};
+pub use collection::{Envs, Sets};
 pub use count::Count;
 pub use env::{Assumption, Assumptions, Env};
-pub use family::{Envs, Sets};

@@ -1,4 +1,4 @@
-//! Environments and families against brute force.
+//! Environments and sets of them against brute force.
 
 use std::collections::BTreeSet;
 
@@ -6,7 +6,7 @@ use proptest::collection::{btree_set, vec};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::diagram::{Manager, Work};
+use super::diagram::Manager;
 use super::*;
 use crate::budget::{Budget, Meter};
 use crate::error::Error;
@@ -48,9 +48,9 @@ fn any_sets(most: usize) -> impl Strategy<Value = Sets> {
     let order = Just(UNIVERSE.map(Assumption).to_vec()).prop_shuffle();
     (btree_set(any_env(), 0..most), proptest::option::of(order)).prop_map(|(envs, order)| {
         let Some(order) = order else { return envs.into_iter().collect() };
-        let mut manager = Manager::new(order, Work::new(&Budget::new()));
-        let root = manager.list(&Vec::from_iter(envs)).unwrap();
-        Sets::from_diagram(manager.freeze(root))
+        let mut manager = Manager::new(order, Meter::default());
+        let root = manager.import_list(&Vec::from_iter(envs)).unwrap();
+        Sets::from_diagram(manager.export(root))
     })
 }
 
@@ -90,7 +90,7 @@ proptest! {
     }
 
     #[test]
-    fn a_family_answers_as_its_list_does(sets in any_sets(60), size in 0..5usize) {
+    fn sets_answer_as_their_list_does(sets in any_sets(60), size in 0..5usize) {
         let budget = Budget::new();
         let list: Vec<Env> = sets.iter().collect();
         prop_assert!(list.is_sorted_by(|a, b| a < b));
@@ -192,7 +192,7 @@ fn factors_stay_together_in_a_union_of_products() -> Result<(), Error> {
     let products: Vec<Sets> = (0..30).map(product).collect::<Result<_, _>>()?;
     let union = Sets::union_of(products, &budget)?;
     assert_eq!(union.count(), 4u64.pow(30));
-    let family::Form::Diagram(diagram) = &union.form else { panic!("a list of 4^30 sets") };
+    let collection::Form::Diagram(diagram) = &union.form else { panic!("a list of 4^30 sets") };
     assert_eq!(diagram.branches().count(), 4 * 30);
     Ok(())
 }

@@ -4,10 +4,10 @@
 
 use std::collections::VecDeque;
 
-use super::{FALSE, GOAL, Problem};
-use crate::error::Error;
+use super::problem::{FALSE, GOAL, Problem};
+
 use crate::sets::Assumption;
-use crate::sets::diagram::{Id, Manager, NONE, Op, UNIT};
+use crate::sets::diagram::{Allowance, EMPTY, Limit, Manager, Op, UNIT, Unfinished, ZddId};
 
 /// The assumptions, with those nearest the goal on top, where adding them to a label is cheap.
 pub(super) fn levels(problem: &Problem) -> Vec<(u32, Assumption)> {
@@ -22,12 +22,12 @@ pub(super) fn levels(problem: &Problem) -> Vec<(u32, Assumption)> {
 pub(super) fn compile(
     problem: &Problem,
     levels: &[(u32, Assumption)],
-    manager: &mut Manager,
-) -> Result<Id, Error> {
+    manager: &mut Manager<Allowance>,
+) -> Result<ZddId, Unfinished> {
     let (uses, supports) = (problem.uses(), problem.supports());
-    let mut labels = vec![NONE; uses.len()];
+    let mut labels = vec![EMPTY; uses.len()];
     for (&(node, _), level) in levels.iter().zip(0..) {
-        labels[node as usize] = manager.node(level, NONE, UNIT)?;
+        labels[node as usize] = manager.node(level, EMPTY, UNIT)?;
     }
     // The justifications with an antecedent that has changed, and the nodes that have any.
     let mut stale = vec![true; problem.justifications.len()];
@@ -35,21 +35,21 @@ pub(super) fn compile(
     let mut queue: VecDeque<usize> = (0..uses.len()).filter(|&node| queued[node]).collect();
     while let Some(node) = queue.pop_front() {
         queued[node] = false;
-        manager.work.tick(supports[node].len())?;
+        manager.limit.tick(supports[node].len())?;
         let mut parts = Vec::new();
         for position in supports[node].iter().map(|&position| position as usize) {
             if std::mem::take(&mut stale[position]) {
                 let antecedents = &problem.justifications[position].antecedents;
-                manager.work.tick(4 + antecedents.len())?;
-                let factors: Vec<Id> = antecedents.iter().map(|&a| labels[a as usize]).collect();
-                if !factors.contains(&NONE) {
-                    parts.push(manager.reduce(factors, UNIT, Manager::both)?);
+                manager.limit.tick(4 + antecedents.len())?;
+                let factors: Vec<ZddId> = antecedents.iter().map(|&a| labels[a as usize]).collect();
+                if !factors.contains(&EMPTY) {
+                    parts.push(manager.reduce(factors, UNIT, Manager::minimal_product)?);
                 }
             }
         }
-        let found = manager.reduce(parts, NONE, Manager::either)?;
-        let consistent = manager.apply(Op::Uncovered, found, labels[FALSE as usize])?;
-        let label = manager.either(labels[node], consistent)?;
+        let found = manager.reduce(parts, EMPTY, Manager::minimal_union)?;
+        let consistent = manager.apply(Op::NonSupersets, found, labels[FALSE as usize])?;
+        let label = manager.minimal_union(labels[node], consistent)?;
         if std::mem::replace(&mut labels[node], label) != label {
             for position in uses[node].iter().map(|&position| position as usize) {
                 stale[position] = true;
@@ -59,9 +59,9 @@ pub(super) fn compile(
                 }
             }
         }
-        if manager.is_cluttered() {
+        if manager.needs_collection() {
             manager.collect(&mut labels)?;
         }
     }
-    manager.apply(Op::Uncovered, labels[GOAL as usize], labels[FALSE as usize])
+    manager.apply(Op::NonSupersets, labels[GOAL as usize], labels[FALSE as usize])
 }

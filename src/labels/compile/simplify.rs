@@ -1,26 +1,30 @@
-//! Cuts a network down to what one label depends on, and removes nodes that only pass truth on.
+//! Reduces a network to what one label depends on, and eliminates intermediate nodes by resolution.
 
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::{FALSE, GOAL, Horn, Justification, Positions, Problem};
-use crate::error::Error;
-use crate::sets::diagram::Work;
+use super::problem::{FALSE, GOAL, Horn, Justification, Positions, Problem};
 
-/// The most antecedents that a justification may reach by taking in another's.
+use crate::sets::diagram::{Allowance, Limit, Unfinished};
+
+/// The most antecedents that a resolvent of two justifications may have.
 const LONGEST: usize = 6;
 
-pub(super) fn simplify(horn: &Horn, goal: u32, work: &mut Work) -> Result<Problem, Error> {
+pub(super) fn simplify(
+    horn: &Horn,
+    goal: u32,
+    allowance: &mut Allowance,
+) -> Result<Problem, Unfinished> {
     let mut problem = normal_form(horn, goal);
-    work.tick(40 * problem.justifications.len())?;
+    allowance.tick(40 * problem.justifications.len())?;
     // Only the goal's own assumptions are in its label, so nogoods that need others are moot.
     let relevant = ancestors(&problem, &[GOAL]);
     for (assumption, relevant) in problem.assumptions.iter_mut().zip(relevant) {
         assumption.take_if(|_| !relevant);
     }
     prune(&mut problem);
-    Bypass::new(&mut problem).run(work)?;
+    Elimination::new(&mut problem).run(allowance)?;
     prune(&mut problem);
     Ok(problem)
 }
@@ -99,9 +103,9 @@ fn prune(problem: &mut Problem) {
     problem.justifications.retain(|j| wanted[j.consequent as usize]);
 }
 
-/// Resolves away the nodes whose removal makes the network no larger: premises, other names for a
-/// node, and steps that are used once.
-struct Bypass<'a> {
+/// Eliminates by resolution the nodes whose removal makes the network no larger: premises, aliases
+/// of other nodes, and nodes that are derived and used once.
+struct Elimination<'a> {
     problem: &'a mut Problem,
     /// These lists may name justifications that have since been removed.
     uses: Vec<Positions>,
@@ -111,10 +115,10 @@ struct Bypass<'a> {
     queued: Vec<bool>,
 }
 
-impl<'a> Bypass<'a> {
+impl<'a> Elimination<'a> {
     fn new(problem: &'a mut Problem) -> Self {
         let nodes = problem.assumptions.len();
-        Bypass {
+        Elimination {
             uses: problem.uses(),
             supports: problem.supports(),
             removed: vec![false; problem.justifications.len()],
@@ -124,15 +128,15 @@ impl<'a> Bypass<'a> {
         }
     }
 
-    fn run(mut self, work: &mut Work) -> Result<(), Error> {
+    fn run(mut self, allowance: &mut Allowance) -> Result<(), Unfinished> {
         while let Some(node) = self.queue.pop_front() {
             let at = node as usize;
             self.queued[at] = false;
             if node > GOAL && self.problem.assumptions[at].is_none() {
-                work.tick(4 + self.uses[at].len() + 2 * self.supports[at].len())?;
-                self.tidy(at);
-                if self.is_worth_it(at) {
-                    self.bypass(node, work)?;
+                allowance.tick(4 + self.uses[at].len() + 2 * self.supports[at].len())?;
+                self.refresh(at);
+                if self.should_eliminate(at) {
+                    self.eliminate(node, allowance)?;
                 }
             }
         }
@@ -145,8 +149,9 @@ impl<'a> Bypass<'a> {
         &self.problem.justifications[position as usize].antecedents
     }
 
-    /// Brings a node's lists up to date, and removes its repeated supports and a premise's others.
-    fn tidy(&mut self, node: usize) {
+    /// Drops removed justifications from a node's lists. Also removes its duplicate justifications,
+    /// and all others if it is a premise.
+    fn refresh(&mut self, node: usize) {
         let (all, removed) = (&self.problem.justifications, &mut self.removed);
         let antecedents = |position: u32| &all[position as usize].antecedents;
         let supports = &mut self.supports[node];
@@ -160,7 +165,7 @@ impl<'a> Bypass<'a> {
         });
     }
 
-    fn is_worth_it(&self, node: usize) -> bool {
+    fn should_eliminate(&self, node: usize) -> bool {
         let length = |position: u32| self.antecedents(position).len();
         match (&self.supports[node][..], &self.uses[node][..]) {
             (&[support], &[only]) if length(support) + length(only) <= LONGEST + 1 => true,
@@ -173,13 +178,13 @@ impl<'a> Bypass<'a> {
         }
     }
 
-    fn bypass(&mut self, node: u32, work: &mut Work) -> Result<(), Error> {
+    fn eliminate(&mut self, node: u32, allowance: &mut Allowance) -> Result<(), Unfinished> {
         let supports = std::mem::take(&mut self.supports[node as usize]);
         let uses = std::mem::take(&mut self.uses[node as usize]);
         for &position in &uses {
             let consequent = self.problem.justifications[position as usize].consequent;
             for &support in &supports {
-                work.tick(10 + self.antecedents(position).len())?;
+                allowance.tick(10 + self.antecedents(position).len())?;
                 let others = self.antecedents(position).iter().filter(|&&other| other != node);
                 let antecedents = others.chain(self.antecedents(support)).copied();
                 if let Some(resolvent) = normal(consequent, antecedents) {

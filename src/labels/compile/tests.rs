@@ -3,6 +3,7 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 
+use super::problem::Justification;
 use super::*;
 use crate::budget::Budget;
 use crate::sets::Env;
@@ -43,10 +44,10 @@ fn compiled(horn: &Horn, goal: u32, effort: u64) -> Option<Sets> {
 
 /// The label by the fixpoint alone, which narrow networks would otherwise never reach.
 fn propagated(horn: &Horn, goal: u32) -> Option<Sets> {
-    let mut work = Work::new(&Budget::new());
-    let problem = simplify::simplify(horn, goal, &mut work).unwrap();
+    let mut allowance = Allowance::new(&Budget::new(), u64::MAX);
+    let problem = simplify::simplify(horn, goal, &mut allowance).unwrap();
     let levels = fixpoint::levels(&problem);
-    attempt(&levels, work, |manager| fixpoint::compile(&problem, &levels, manager)).unwrap()
+    attempt(&levels, allowance, |manager| fixpoint::compile(&problem, &levels, manager)).unwrap()
 }
 
 proptest! {

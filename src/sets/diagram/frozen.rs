@@ -2,20 +2,20 @@
 
 use num_bigint::BigUint;
 
-use super::{Id, NONE, Node, UNIT};
+use super::node::{EMPTY, UNIT, ZddId, ZddNode};
 use crate::sets::{Assumption, Env};
 
-/// One family. Every node is reachable, and every assumption of the order is in some set.
+/// An immutable diagram. Every node is reachable, and every assumption of the order is in some set.
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Diagram {
-    pub(super) nodes: Vec<Node>,
-    pub(super) root: Id,
+    pub(super) nodes: Vec<ZddNode>,
+    pub(super) root: ZddId,
     order: Vec<Assumption>,
 }
 
 impl Diagram {
     /// Keeps those levels of `order` that the nodes use.
-    pub(super) fn new(mut nodes: Vec<Node>, root: Id, order: &[Assumption]) -> Self {
+    pub(super) fn new(mut nodes: Vec<ZddNode>, root: ZddId, order: &[Assumption]) -> Self {
         let mut levels = vec![None; order.len()];
         for node in &nodes[2..] {
             levels[node.level as usize] = Some(0);
@@ -39,8 +39,8 @@ impl Diagram {
         &self.order
     }
 
-    /// Cuts the order wherever every set's path goes through one node. The family is the product
-    /// of one factor for each piece.
+    /// Splits the order at each level where the paths of all sets go through one node. The diagram
+    /// is the product of independent factors, one for each piece.
     pub fn factors(&self) -> impl Iterator<Item = &[Assumption]> {
         let cuts = self.cuts();
         let mut level = 0;
@@ -57,8 +57,8 @@ impl Diagram {
         for node in &self.nodes[2..] {
             let (count, reach) = &mut levels[node.level as usize];
             *count += 1;
-            for child in [node.low, node.high].into_iter().filter(|&child| child != NONE) {
-                *reach = self.nodes[child as usize].level.max(*reach);
+            for child in [node.low, node.high].into_iter().filter(|&child| child != EMPTY) {
+                *reach = self.nodes[child.index()].level.max(*reach);
             }
         }
         let mut deepest = 0;
@@ -71,13 +71,13 @@ impl Diagram {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.root == NONE
+        self.root == EMPTY
     }
 
     pub fn contains(&self, env: &Env) -> bool {
         let (mut at, mut found) = (self.root, 0);
         while at > UNIT {
-            let node = &self.nodes[at as usize];
+            let node = &self.nodes[at.index()];
             let present = env.contains(self.order[node.level as usize]);
             found += usize::from(present);
             at = if present { node.high } else { node.low };
@@ -89,11 +89,11 @@ impl Diagram {
         let mut seen = rustc_hash::FxHashSet::default();
         let mut pending = vec![self.root];
         while let Some(at) = pending.pop() {
-            let node = &self.nodes[at as usize];
-            if node.fewest == 0 {
+            let node = &self.nodes[at.index()];
+            if node.min_size == 0 {
                 return true;
             }
-            if at != NONE && node.fewest as usize <= env.len() && seen.insert(at) {
+            if at != EMPTY && node.min_size as usize <= env.len() && seen.insert(at) {
                 pending.push(node.low);
                 if env.contains(self.order[node.level as usize]) {
                     pending.push(node.high);
@@ -104,36 +104,36 @@ impl Diagram {
     }
 
     pub fn count(&self) -> BigUint {
-        // A count is dropped after its last use: a long diagram has long counts.
+        // Each count is freed after its last use, because the counts of a deep diagram are large.
         let mut last_use = vec![0; self.nodes.len()];
         for (id, node) in self.inner_nodes() {
-            last_use[node.low as usize] = id;
-            last_use[node.high as usize] = id;
+            last_use[node.low.index()] = id;
+            last_use[node.high.index()] = id;
         }
         let mut counts = self.counts(|id, child| last_use[child] == id);
-        counts.swap_remove(self.root as usize)
+        counts.swap_remove(self.root.index())
     }
 
     /// The number of sets that hold each assumption of the order.
     pub fn count_by_level(&self) -> Vec<BigUint> {
         let below = self.counts(|_, _| false);
         let mut above = vec![BigUint::ZERO; self.nodes.len()];
-        above[self.root as usize] = 1u8.into();
+        above[self.root.index()] = 1u8.into();
         let mut counts = vec![BigUint::ZERO; self.order.len()];
         for (id, node) in self.inner_nodes().rev() {
             let paths = std::mem::take(&mut above[id]);
-            counts[node.level as usize] += &paths * &below[node.high as usize];
-            above[node.low as usize] += &paths;
-            above[node.high as usize] += paths;
+            counts[node.level as usize] += &paths * &below[node.high.index()];
+            above[node.low.index()] += &paths;
+            above[node.high.index()] += paths;
         }
         counts
     }
 
-    /// The number of sets below each node, but for children that their parent is `done` with.
+    /// The number of sets below each node. A child's count is zeroed once `done(parent, child)`.
     fn counts(&self, done: impl Fn(usize, usize) -> bool) -> Vec<BigUint> {
         let mut counts = vec![BigUint::ZERO, 1u8.into()];
         for (id, node) in self.inner_nodes() {
-            let children = [node.low as usize, node.high as usize];
+            let children = [node.low.index(), node.high.index()];
             counts.push(&counts[children[0]] + &counts[children[1]]);
             for child in children.into_iter().filter(|&child| done(id, child)) {
                 counts[child] = BigUint::ZERO;
@@ -144,14 +144,14 @@ impl Diagram {
 
     /// The level, low side and high side of each node after the terminals, children first.
     pub fn branches(&self) -> impl Iterator<Item = (usize, usize, usize)> {
-        self.nodes[2..].iter().map(|n| (n.level as usize, n.low as usize, n.high as usize))
+        self.nodes[2..].iter().map(|n| (n.level as usize, n.low.index(), n.high.index()))
     }
 
     pub fn root(&self) -> usize {
-        self.root as usize
+        self.root.index()
     }
 
-    fn inner_nodes(&self) -> impl DoubleEndedIterator<Item = (usize, &Node)> {
+    fn inner_nodes(&self) -> impl DoubleEndedIterator<Item = (usize, &ZddNode)> {
         self.nodes.iter().enumerate().skip(2)
     }
 }

@@ -3,24 +3,25 @@
 //! The sets of one size are split on their earliest assumption, those that have it first, until
 //! a part is small enough to write out and sort.
 
-use super::{Diagram, Id, Manager, NONE, Op, UNIT, Work};
-use crate::budget::Budget;
+use super::{Diagram, EMPTY, Manager, Op, UNIT, ZddId};
+use crate::budget::Meter;
 use crate::error::Error;
 use crate::sets::{Assumption, Env};
 
-/// The most assumptions, over all its sets, in a part that is written out.
+/// The largest part that is written out and sorted, as the total size of its sets.
 const BATCH: u64 = if cfg!(test) { 1 << 4 } else { 1 << 15 };
 
 #[derive(Debug)]
 pub(crate) struct Listing {
     manager: Manager,
-    root: Id,
+    root: ZddId,
     /// The sizes still to be listed.
     sizes: std::ops::RangeInclusive<u32>,
     /// The assumptions that the sets of the current part share.
-    shared: Vec<Assumption>,
-    /// Parts put off: the sets of a family that lack a level, and how much of `shared` they share.
-    later: Vec<(Id, u32, usize)>,
+    prefix: Vec<Assumption>,
+    /// Parts to list later. Each is the sets of a diagram that lack a level, with the length of
+    /// `prefix` that applies to them.
+    deferred: Vec<(ZddId, u32, usize)>,
     /// For each node, its number of sets (saturating) and the level of their earliest assumption.
     summaries: Vec<(u64, u32)>,
     /// The next sets, last first.
@@ -29,15 +30,15 @@ pub(crate) struct Listing {
 
 impl Listing {
     pub fn new(diagram: &Diagram) -> Self {
-        let top = diagram.nodes[diagram.root as usize];
-        let mut manager = Manager::new(diagram.order().to_vec(), Work::new(&Budget::new()));
-        let root = manager.thaw(diagram).expect("a copy fits where the original did");
+        let top = diagram.nodes[diagram.root.index()];
+        let mut manager = Manager::new(diagram.order().to_vec(), Meter::default());
+        let root = manager.import(diagram).expect("a copy fits where the original did");
         Listing {
             manager,
             root,
-            sizes: top.fewest..=top.most,
-            shared: Vec::new(),
-            later: Vec::new(),
+            sizes: top.min_size..=top.max_size,
+            prefix: Vec::new(),
+            deferred: Vec::new(),
             summaries: Vec::new(),
             batch: Vec::new(),
         }
@@ -45,44 +46,44 @@ impl Listing {
 
     /// Writes out the next part, which may be empty. Says whether there was one.
     fn advance(&mut self) -> Result<bool, Error> {
-        if self.manager.is_cluttered() {
-            let mut roots: Vec<Id> = self.later.iter().map(|part| part.0).collect();
+        if self.manager.needs_collection() {
+            let mut roots: Vec<ZddId> = self.deferred.iter().map(|part| part.0).collect();
             roots.push(self.root);
             self.manager.collect(&mut roots)?;
-            self.root = roots[self.later.len()];
-            self.later.iter_mut().zip(roots).for_each(|(part, root)| part.0 = root);
+            self.root = roots[self.deferred.len()];
+            self.deferred.iter_mut().zip(roots).for_each(|(part, root)| part.0 = root);
             self.summaries.clear();
         }
-        let mut part = if let Some((family, level, shared)) = self.later.pop() {
-            self.shared.truncate(shared);
-            self.manager.apply(Op::Lacking, family, level)?
+        let mut part = if let Some((sets, level, prefix)) = self.deferred.pop() {
+            self.prefix.truncate(prefix);
+            self.manager.select(Op::Offset, sets, level)?
         } else if let Some(size) = self.sizes.next() {
-            self.shared.clear();
-            self.manager.apply(Op::Exactly, self.root, size)?
+            self.prefix.clear();
+            self.manager.select(Op::Exactly, self.root, size)?
         } else {
             return Ok(false);
         };
         loop {
             let (count, level) = self.summary(part);
-            let size = self.shared.len() as u64 + u64::from(self.manager.nodes[part as usize].most);
+            let size =
+                self.prefix.len() as u64 + u64::from(self.manager.nodes[part.index()].max_size);
             if count <= 1 || count.saturating_mul(size) <= BATCH {
                 self.write_out(part);
                 return Ok(true);
             }
-            self.later.push((part, level, self.shared.len()));
-            self.shared.push(self.manager.order[level as usize]);
-            part = self.manager.apply(Op::Having, part, level)?;
+            self.deferred.push((part, level, self.prefix.len()));
+            self.prefix.push(self.manager.order[level as usize]);
+            part = self.manager.select(Op::Onset, part, level)?;
         }
     }
 
-    fn summary(&mut self, family: Id) -> (u64, u32) {
+    fn summary(&mut self, sets: ZddId) -> (u64, u32) {
         if self.summaries.is_empty() {
             self.summaries.extend([(0, u32::MAX), (1, u32::MAX)]);
         }
         let order = &self.manager.order;
         for node in &self.manager.nodes[self.summaries.len()..] {
-            let (low, high) =
-                (self.summaries[node.low as usize], self.summaries[node.high as usize]);
+            let (low, high) = (self.summaries[node.low.index()], self.summaries[node.high.index()]);
             let earlier = |best: u32, level: u32| match order.get(level as usize) {
                 Some(&assumption) if assumption < order[best as usize] => level,
                 _ => best,
@@ -90,23 +91,23 @@ impl Listing {
             let earliest = earlier(earlier(node.level, low.1), high.1);
             self.summaries.push((low.0.saturating_add(high.0), earliest));
         }
-        self.summaries[family as usize]
+        self.summaries[sets.index()]
     }
 
-    fn write_out(&mut self, part: Id) {
-        let mut pending = vec![(part, self.shared.len())];
+    fn write_out(&mut self, part: ZddId) {
+        let mut pending = vec![(part, self.prefix.len())];
         while let Some((mut at, depth)) = pending.pop() {
-            self.shared.truncate(depth);
+            self.prefix.truncate(depth);
             while at > UNIT {
-                let node = self.manager.nodes[at as usize];
-                if node.low != NONE {
-                    pending.push((node.low, self.shared.len()));
+                let node = self.manager.nodes[at.index()];
+                if node.low != EMPTY {
+                    pending.push((node.low, self.prefix.len()));
                 }
-                self.shared.push(self.manager.order[node.level as usize]);
+                self.prefix.push(self.manager.order[node.level as usize]);
                 at = node.high;
             }
             if at == UNIT {
-                self.batch.push(self.shared.iter().copied().collect());
+                self.batch.push(self.prefix.iter().copied().collect());
             }
         }
         self.batch.sort_unstable_by(|a, b| b.cmp(a));

@@ -1,13 +1,11 @@
-//! Families of environments, as every large answer is returned.
+//! [`Sets`]: a set of environments, stored as a list or as a diagram. Every large answer is one.
 
 use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
-use super::algebra::load;
 use super::diagram::{Diagram, Listing};
 use super::{Assumption, Count, Env};
-use crate::budget::Budget;
 
 /// A set of environments: a label, the nogoods, conflicts, repairs or diagnoses.
 ///
@@ -88,8 +86,8 @@ impl Sets {
     /// The sets, lazily: smallest first, and those of one size member by member.
     pub fn iter(&self) -> Envs {
         Envs(match &self.form {
-            Form::List(envs) => Source::List(Arc::clone(envs), 0..envs.len()),
-            Form::Diagram(diagram) => Source::Diagram(Box::new(Listing::new(diagram))),
+            Form::List(envs) => Cursor::List(Arc::clone(envs), 0..envs.len()),
+            Form::Diagram(diagram) => Cursor::Diagram(Box::new(Listing::new(diagram))),
         })
     }
 
@@ -143,26 +141,6 @@ impl FromIterator<Env> for Sets {
     }
 }
 
-impl PartialEq for Sets {
-    fn eq(&self, other: &Sets) -> bool {
-        if self.complete != other.complete || self.count() != other.count() {
-            return false;
-        }
-        match (self.as_list(), other.as_list()) {
-            (Some(mine), Some(theirs)) => mine == theirs,
-            (Some(envs), None) => envs.iter().all(|env| other.contains(env)),
-            (None, Some(envs)) => envs.iter().all(|env| self.contains(env)),
-            (None, None) => {
-                let loaded = load(&[self, other], &Budget::new());
-                let (_, roots) = loaded.expect("a comparison has under 2^31 nodes");
-                roots[0] == roots[1]
-            }
-        }
-    }
-}
-
-impl Eq for Sets {}
-
 impl fmt::Debug for Sets {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const SHOWN: usize = 32;
@@ -179,10 +157,10 @@ impl fmt::Debug for Sets {
 
 /// The environments of a [`Sets`], smallest first.
 #[derive(Debug)]
-pub struct Envs(Source);
+pub struct Envs(Cursor);
 
 #[derive(Debug)]
-enum Source {
+enum Cursor {
     List(Arc<[Env]>, std::ops::Range<usize>),
     Diagram(Box<Listing>),
 }
@@ -192,8 +170,8 @@ impl Iterator for Envs {
 
     fn next(&mut self) -> Option<Env> {
         match &mut self.0 {
-            Source::List(envs, rest) => rest.next().map(|at| envs[at].clone()),
-            Source::Diagram(listing) => listing.next(),
+            Cursor::List(envs, rest) => rest.next().map(|at| envs[at].clone()),
+            Cursor::Diagram(listing) => listing.next(),
         }
     }
 }

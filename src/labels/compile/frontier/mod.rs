@@ -2,36 +2,40 @@
 //! Minato, "Frontier-Based Search for Enumerating All Constrained Subgraphs with Compressed
 //! Representation"), with a Horn theory as the state where they have a graph's components.
 //!
-//! The justifications are read in order, and each assumption is decided when first mentioned.
-//! Decisions that leave the same residue share a state. A pass back up keeps the minimal sets.
+//! The justifications are read in order, and each assumption is decided when it is first mentioned.
+//! Decisions that leave the same Horn theory over the open nodes share a [`state`]. A second pass,
+//! from the bottom up, keeps the minimal sets.
+
+mod state;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::residue::{Fate, Future, Implication, OUTCOMES, Slots, settle};
-use super::{FALSE, GOAL, Problem};
-use crate::error::Error;
-use crate::sets::diagram::{Id, Manager, NONE, Op, UNIT, Work};
+use super::problem::{FALSE, GOAL, Positions, Problem};
+use state::{Frontier, Implication, OUTCOMES, Outcome, Slots, reduce};
 
-/// The most nodes that may close before the residue is settled and their slots are free again.
-const MOST_CLOSED: u32 = 8;
+use crate::sets::diagram::{Allowance, EMPTY, Limit, Manager, Op, UNIT, Unfinished, ZddId};
+
+/// How many nodes may close before the state is reduced and their slots are reused.
+const MAX_CLOSED: u32 = 8;
 
 #[derive(Debug)]
-enum Step {
+enum Action {
     Add(Implication),
-    Settle(Future),
+    Reduce(Frontier),
 }
 
-/// One decision, and the steps up to the next, the last of which settles.
+/// The decision of one assumption, and the actions up to the next decision. The last action is
+/// always a reduction.
 #[derive(Debug, Default)]
 struct Stage {
     assumption: Slots,
-    steps: Vec<Step>,
+    steps: Vec<Action>,
 }
 
 /// The stages of a problem. The first decides nothing; each of the others is a level.
 #[derive(Debug)]
-pub(super) struct Plan {
+pub(super) struct Schedule {
     stages: Vec<Stage>,
     /// The slots that are ever used.
     slots: Slots,
@@ -43,20 +47,20 @@ type States = IndexSet<Box<[Implication]>, FxBuildHasher>;
 const FAILS: u32 = 0;
 const HOLDS: u32 = 1;
 
-impl Plan {
+impl Schedule {
     /// Gives each node a slot while it is open, unless there are too many at once.
-    pub fn new(problem: &Problem) -> Option<Plan> {
-        let last = |all: Vec<super::Positions>| -> Vec<Option<u32>> {
+    pub fn new(problem: &Problem) -> Option<Schedule> {
+        let last = |all: Vec<Positions>| -> Vec<Option<u32>> {
             all.iter().map(|positions| positions.last().copied()).collect()
         };
         let (last_use, last_support) = (last(problem.uses()), last(problem.supports()));
         let mut slots: Vec<Slots> = vec![0; problem.assumptions.len()];
-        let mut future = Future { derives: 0, uses: OUTCOMES };
+        let mut frontier = Frontier { derives: 0, uses: OUTCOMES };
         for node in [FALSE, GOAL] {
             slots[node as usize] = 1 << node;
-            future.derives |= Slots::from(last_support[node as usize].is_some()) << node;
+            frontier.derives |= Slots::from(last_support[node as usize].is_some()) << node;
         }
-        let mut plan = Plan { stages: Vec::new(), slots: 0 };
+        let mut schedule = Schedule { stages: Vec::new(), slots: 0 };
         let (mut stage, mut taken) = (Stage::default(), OUTCOMES);
         for (justification, position) in problem.justifications.iter().zip(0..) {
             for node in justification.nodes().map(|node| node as usize) {
@@ -64,19 +68,19 @@ impl Plan {
                     continue;
                 }
                 let assumed = problem.assumptions[node].is_some();
-                let open = future.derives | future.uses;
-                if assumed || (taken & !open).count_ones() >= MOST_CLOSED {
-                    stage.steps.push(Step::Settle(future));
+                let open = frontier.derives | frontier.uses;
+                if assumed || (taken & !open).count_ones() >= MAX_CLOSED {
+                    stage.steps.push(Action::Reduce(frontier));
                     taken = open;
                 }
                 let slot = Slots::checked_shl(1, taken.trailing_ones())?;
                 slots[node] = slot;
                 taken |= slot;
-                plan.slots |= slot;
-                future.uses |= last_use[node].map_or(0, |_| slot);
-                future.derives |= last_support[node].map_or(0, |_| slot);
+                schedule.slots |= slot;
+                frontier.uses |= last_use[node].map_or(0, |_| slot);
+                frontier.derives |= last_support[node].map_or(0, |_| slot);
                 if assumed {
-                    plan.stages.push(std::mem::take(&mut stage));
+                    schedule.stages.push(std::mem::take(&mut stage));
                     stage.assumption = slot;
                 }
             }
@@ -84,29 +88,29 @@ impl Plan {
             for node in justification.antecedents.iter().map(|&node| node as usize) {
                 body |= slots[node];
                 if last_use[node] == Some(position) {
-                    future.uses &= !slots[node];
+                    frontier.uses &= !slots[node];
                 }
             }
             let heads = slots[justification.consequent as usize];
             if last_support[justification.consequent as usize] == Some(position) {
-                future.derives &= !heads;
+                frontier.derives &= !heads;
             }
-            stage.steps.push(Step::Add(Implication { body, heads }));
+            stage.steps.push(Action::Add(Implication { body, heads }));
         }
-        stage.steps.push(Step::Settle(future));
-        plan.stages.push(stage);
-        Some(plan)
+        stage.steps.push(Action::Reduce(frontier));
+        schedule.stages.push(stage);
+        Some(schedule)
     }
 
-    /// The most nodes that span a gap.
+    /// The largest number of nodes that have a slot at the same time.
     pub fn width(&self) -> u32 {
         self.slots.count_ones()
     }
 
-    pub fn compile(&self, manager: &mut Manager) -> Result<Id, Error> {
-        let work = &mut manager.work;
+    pub fn compile(&self, manager: &mut Manager<Allowance>) -> Result<ZddId, Unfinished> {
+        let allowance = &mut manager.limit;
         let (mut states, mut theory) = (States::default(), Vec::new());
-        let first = self.stages[0].run(&mut theory, &mut states, work)?;
+        let first = self.stages[0].run(&mut theory, &mut states, allowance)?;
         let mut levels = Vec::new();
         for stage in &self.stages[1..] {
             let mut successors = Vec::with_capacity(states.len());
@@ -115,7 +119,7 @@ impl Plan {
                     theory.clear();
                     theory.push(Implication { body: 0, heads });
                     theory.extend_from_slice(&state);
-                    stage.run(&mut theory, &mut states, work)
+                    stage.run(&mut theory, &mut states, allowance)
                 };
                 successors.push([decide(0)?, decide(stage.assumption)?]);
             }
@@ -131,21 +135,21 @@ impl Stage {
         &self,
         theory: &mut Vec<Implication>,
         states: &mut States,
-        work: &mut Work,
-    ) -> Result<u32, Error> {
-        work.tick(6 + self.steps.len())?;
+        allowance: &mut Allowance,
+    ) -> Result<u32, Unfinished> {
+        allowance.tick(6 + self.steps.len())?;
         for step in &self.steps {
             match *step {
-                Step::Add(implication) => theory.push(implication),
-                Step::Settle(future) => match settle(theory, future, work)? {
-                    Fate::Fails => return Ok(FAILS),
-                    Fate::Holds => return Ok(HOLDS),
-                    Fate::Open => {}
+                Action::Add(implication) => theory.push(implication),
+                Action::Reduce(frontier) => match reduce(theory, frontier, allowance)? {
+                    Outcome::Fails => return Ok(FAILS),
+                    Outcome::Holds => return Ok(HOLDS),
+                    Outcome::Open => {}
                 },
             }
         }
         if states.len() == states.capacity() {
-            work.reserve(states.len() * 8 * size_of::<usize>())?;
+            allowance.reserve(states.len() * 8 * size_of::<usize>())?;
         }
         let known = states.get_index_of(&theory[..]);
         Ok(known.unwrap_or_else(|| states.insert_full(theory[..].into()).0) as u32 + 2)
@@ -156,18 +160,21 @@ impl Stage {
 ///
 /// Supporting the goal is monotone, and so is being consistent. A set that needs a level's
 /// assumption is therefore minimal if the rest of it is minimal and fails without that assumption.
-fn minimal_sets(levels: Vec<Vec<[u32; 2]>>, manager: &mut Manager) -> Result<Vec<Id>, Error> {
+fn minimal_sets(
+    levels: Vec<Vec<[u32; 2]>>,
+    manager: &mut Manager<Allowance>,
+) -> Result<Vec<ZddId>, Unfinished> {
     // For each state of the level below: all the sets that lead to the goal, and the minimal ones.
-    let mut below = vec![[NONE, NONE], [UNIT, UNIT]];
+    let mut below = vec![[EMPTY, EMPTY], [UNIT, UNIT]];
     for (level, successors) in levels.into_iter().enumerate().rev() {
         let level = level as u32;
         let mut here = Vec::with_capacity(successors.len() + 2);
         for [without, with] in [[FAILS; 2], [HOLDS; 2]].into_iter().chain(successors) {
-            manager.work.tick(10)?;
+            manager.limit.tick(10)?;
             let ([all_without, low], [all_with, high]) =
                 (below[without as usize], below[with as usize]);
             let high = if low == high {
-                NONE
+                EMPTY
             } else {
                 manager.apply(Op::Difference, high, all_without)?
             };
@@ -177,7 +184,7 @@ fn minimal_sets(levels: Vec<Vec<[u32; 2]>>, manager: &mut Manager) -> Result<Vec
             ]);
         }
         below = here;
-        if manager.is_cluttered() {
+        if manager.needs_collection() {
             manager.collect(below.as_flattened_mut())?;
         }
     }

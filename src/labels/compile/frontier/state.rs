@@ -1,9 +1,10 @@
-//! All that the justifications read so far, under the assumptions decided so far, can mean for the
-//! rest: a small Horn theory over the open nodes. Each open node has a slot, a bit of a word.
+//! A state of the frontier method: a small Horn theory over the open nodes, those that both read
+//! and unread justifications mention. It sums up the justifications read so far under the
+//! assumptions decided so far. Each open node has a *slot*, which is one bit of a word.
 
-use super::{FALSE, GOAL};
-use crate::error::Error;
-use crate::sets::diagram::Work;
+use crate::labels::compile::problem::{FALSE, GOAL};
+
+use crate::sets::diagram::{Allowance, Limit, Unfinished};
 
 pub(super) type Slots = u64;
 
@@ -19,55 +20,55 @@ pub(super) struct Implication {
     pub heads: Slots,
 }
 
-/// What the justifications still to come can do with the open nodes.
+/// The open nodes that unread justifications derive, and those that they use.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Future {
+pub(super) struct Frontier {
     pub derives: Slots,
     /// Includes the [`OUTCOMES`].
     pub uses: Slots,
 }
 
-/// The goal's fate, however the remaining assumptions are decided.
+/// Whether the goal holds consistently, if the remaining decisions cannot change that.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fate {
+pub(super) enum Outcome {
     Fails,
     Holds,
     Open,
 }
 
-/// Rewrites `theory` in terms of what matters to the future. Theories with the same effect on it
-/// mostly come out identical, and always if no implication has two nodes in its body.
-pub(super) fn settle(
+/// Projects `theory` onto the open nodes, and normalizes it so that equivalent states can be
+/// shared. Equivalent theories usually come out identical, and always do if no body has two nodes.
+pub(super) fn reduce(
     theory: &mut Vec<Implication>,
-    future: Future,
-    work: &mut Work,
-) -> Result<Fate, Error> {
+    frontier: Frontier,
+    allowance: &mut Allowance,
+) -> Result<Outcome, Unfinished> {
     let facts = closure(theory, 0);
     if facts & FALSE_SLOT != 0 {
-        return Ok(Fate::Fails);
+        return Ok(Outcome::Fails);
     }
     theory.retain_mut(|implication| {
         implication.body &= !facts;
         implication.heads &= !facts;
         implication.heads != 0
     });
-    let mut finished = bodies(theory) & !future.derives;
+    let mut finished = bodies(theory) & !frontier.derives;
     while finished != 0 {
         let slot = finished & finished.wrapping_neg();
         finished ^= slot;
-        resolve(theory, slot, work)?;
+        resolve(theory, slot, allowance)?;
     }
-    work.tick(6 + theory.len() * theory.len() / 4)?;
-    normalize(theory, future.uses);
+    allowance.tick(6 + theory.len() * theory.len() / 4)?;
+    normalize(theory, frontier.uses);
 
-    let possible = theory.iter().fold(facts | future.derives, |all, next| all | next.heads);
-    theory.push(Implication { body: 0, heads: facts & future.uses });
+    let possible = theory.iter().fold(facts | frontier.derives, |all, next| all | next.heads);
+    theory.push(Implication { body: 0, heads: facts & frontier.uses });
     Ok(if possible & GOAL_SLOT == 0 {
-        Fate::Fails
+        Outcome::Fails
     } else if facts & GOAL_SLOT != 0 && possible & FALSE_SLOT == 0 {
-        Fate::Holds
+        Outcome::Holds
     } else {
-        Fate::Open
+        Outcome::Open
     })
 }
 
@@ -88,7 +89,11 @@ fn closure(theory: &[Implication], mut holding: Slots) -> Slots {
 }
 
 /// Replaces `slot`, wherever it is in a body, with each way in which the theory derives it.
-fn resolve(theory: &mut Vec<Implication>, slot: Slots, work: &mut Work) -> Result<(), Error> {
+fn resolve(
+    theory: &mut Vec<Implication>,
+    slot: Slots,
+    allowance: &mut Allowance,
+) -> Result<(), Unfinished> {
     let known = theory.len();
     for at in 0..known {
         let user = theory[at];
@@ -102,7 +107,7 @@ fn resolve(theory: &mut Vec<Implication>, slot: Slots, work: &mut Work) -> Resul
             let body = user.body & !slot | theory[source].body;
             let implied = theory.iter().filter(|other| other.body & !body == 0);
             let heads = implied.fold(user.heads & !body, |heads, other| heads & !other.heads);
-            work.tick(1 + theory.len() / 8)?;
+            allowance.tick(1 + theory.len() / 8)?;
             if heads != 0 {
                 theory.push(Implication { body, heads });
             }

@@ -11,20 +11,21 @@ use std::collections::{BinaryHeap, VecDeque};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::{GOAL, Justification, Positions, Problem};
-use crate::error::Error;
-use crate::sets::diagram::Work;
+use super::problem::{GOAL, Justification, Positions, Problem};
+
+use crate::sets::diagram::{Allowance, Limit, Unfinished};
 
 /// How a sweep ranks the bundles next to those it has placed.
 #[derive(Clone, Copy)]
-enum Rule {
+enum Heuristic {
     /// By distance from the start plus this weight for each node opened; then oldest first.
-    Wave(i64),
+    Sloan(i64),
     /// By nodes opened, then newest first, which suits trees.
-    Dive,
+    DepthFirst,
 }
 
-const RULES: [Rule; 4] = [Rule::Wave(1 << 32), Rule::Dive, Rule::Wave(2), Rule::Wave(1)];
+const HEURISTICS: [Heuristic; 4] =
+    [Heuristic::Sloan(1 << 32), Heuristic::DepthFirst, Heuristic::Sloan(2), Heuristic::Sloan(1)];
 const MOST_STARTS: usize = 64;
 
 /// Justifications that share the same nodes with the rest form a bundle, and are placed together.
@@ -35,12 +36,15 @@ struct Graph {
     bundles: Vec<Positions>,
 }
 
-pub(super) fn line_up(problem: &mut Problem, work: &mut Work) -> Result<(), Error> {
+pub(super) fn order_justifications(
+    problem: &mut Problem,
+    allowance: &mut Allowance,
+) -> Result<(), Unfinished> {
     let mut mentions = vec![0; problem.assumptions.len()];
     let all = std::mem::take(&mut problem.justifications);
     all.iter().flat_map(Justification::nodes).for_each(|node| mentions[node as usize] += 1);
     let size = all.len() + mentions.iter().sum::<usize>();
-    work.tick(4 * size)?;
+    allowance.tick(4 * size)?;
 
     // A node that is mentioned nearly everywhere is open anyway, and would hide all distances.
     let linking = 2..=(all.len() / 4).max(64);
@@ -54,7 +58,7 @@ pub(super) fn line_up(problem: &mut Problem, work: &mut Work) -> Result<(), Erro
     let graph = Graph::new(bundled.keys(), mentions.len());
     let concludes = |bundle: &Vec<Justification>| bundle.iter().any(|j| j.consequent == GOAL);
     let Some(goal) = bundled.values().position(concludes) else { return Ok(()) };
-    for bundle in graph.best_order(goal as u32, 6 * size, work)? {
+    for bundle in graph.best_order(goal as u32, 6 * size, allowance)? {
         problem.justifications.append(&mut bundled[bundle as usize]);
     }
     Ok(())
@@ -71,20 +75,25 @@ impl Graph {
         Graph { nodes, bundles }
     }
 
-    fn best_order(&self, goal: u32, steps: usize, work: &mut Work) -> Result<Vec<u32>, Error> {
-        let allowance = work.left() / 8;
+    fn best_order(
+        &self,
+        goal: u32,
+        steps: usize,
+        allowance: &mut Allowance,
+    ) -> Result<Vec<u32>, Unfinished> {
+        let share = allowance.left() / 8;
         let (mut best, mut least, mut spent) = (Vec::new(), f64::INFINITY, 0);
         let (mut starts, _) = self.far_ends([goal]);
         for round in 0..MOST_STARTS {
             let (ends, distances) = self.far_ends(starts.iter().copied());
-            for rule in RULES {
-                work.tick(steps)?;
+            for heuristic in HEURISTICS {
+                allowance.tick(steps)?;
                 spent += steps as u64;
-                let (order, cost) = self.sweep(&starts, &distances, rule);
+                let (order, cost) = self.sweep(&starts, &distances, heuristic);
                 if cost < least {
                     (best, least) = (order, cost);
                 }
-                if spent > allowance || spent as f64 > 16.0 * least {
+                if spent > share || spent as f64 > 16.0 * least {
                     return Ok(best);
                 }
             }
@@ -133,7 +142,7 @@ impl Graph {
     }
 
     /// An order of all bundles, and an estimate of the number of states that it leads to.
-    fn sweep(&self, starts: &[u32], distances: &[u32], rule: Rule) -> (Vec<u32>, f64) {
+    fn sweep(&self, starts: &[u32], distances: &[u32], heuristic: Heuristic) -> (Vec<u32>, f64) {
         // The nodes that each bundle would open, less those that it would close.
         let mut growth: Vec<i64> = self.nodes.iter().map(|nodes| nodes.len() as i64).collect();
         let mut unplaced: Vec<usize> = self.bundles.iter().map(Positions::len).collect();
@@ -160,9 +169,9 @@ impl Graph {
                     growth[next as usize] -= change;
                     clock += 1;
                     let (growth, distance) = (growth[next as usize], distances[next as usize]);
-                    let rank = match rule {
-                        Rule::Wave(weight) => (weight * growth + i64::from(distance), clock),
-                        Rule::Dive => (growth, -clock),
+                    let rank = match heuristic {
+                        Heuristic::Sloan(weight) => (weight * growth + i64::from(distance), clock),
+                        Heuristic::DepthFirst => (growth, -clock),
                     };
                     queue.push(Reverse((rank, next)));
                 }

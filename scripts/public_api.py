@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
-"""Compares the public API, as `cargo doc --workspace --no-deps` has written it, with its snapshot.
+"""Checks the public API, as `cargo doc --workspace --no-deps` has written it.
 
 Usage: public_api.py [--update]
 
-A released API may only grow: lines may be added to the snapshot, and none may change or go.
+The API must be compatible with the listing of every release. It must also match the snapshot of
+today's API, so that additions show in review. `--update` rewrites that snapshot.
 """
 
 import difflib
@@ -13,8 +14,11 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+from compatibility import breaking_changes
+
 ROOT = Path(__file__).resolve().parents[1]
 SNAPSHOT = ROOT / "tests" / "public-api.txt"
+RELEASES = ROOT / "solvers" / "tests" / "released"
 DOCS = ROOT / "target" / "doc"
 
 DECLARATION = re.compile(
@@ -49,11 +53,16 @@ def public_api() -> list[str]:
 
 def main() -> None:
     current = public_api()
+    for release in sorted(filter(Path.is_dir, RELEASES.iterdir())):
+        released = (release / "public-api.txt").read_text().splitlines()
+        if changes := breaking_changes(released, current):
+            sys.exit("\n".join([*changes, f"These changes break the release {release.name}."]))
+        print(f"The public API is compatible with the release {release.name}.")
     if sys.argv[1:] == ["--update"]:
         SNAPSHOT.write_text("".join(current))
     recorded = SNAPSHOT.read_text().splitlines(keepends=True)
     if difference := "".join(difflib.unified_diff(recorded, current, "snapshot", "now", n=0)):
-        sys.exit(f"{difference}\nThe public API has changed. If it only grew, run with --update.")
+        sys.exit(f"{difference}\nThe public API has grown. If that is meant, run with --update.")
     print(f"The public API matches its snapshot of {len(recorded)} lines.")
 
 

@@ -1,40 +1,42 @@
-//! Propositional logic on the engine: a variable is a choice of two nodes, and a clause is the
-//! contradiction of its literals' negations.
+//! Propositional logic on the engine. A variable is a choice between two assumptions, one for each
+//! truth value. A clause is a justification of `false` by the negations of its literals.
 
 use std::ops::Not;
 
 use suppose::{Class, Cx, Node, Solver};
 
-/// A truth value, or a literal.
+/// A variable, its negation, or a constant. Constants let encoders simplify as they go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Signal {
+pub(crate) enum Literal {
     Constant(bool),
     /// The node that holds where it is true, and the one that holds where it is false.
-    Open(Node, Node),
+    Variable(Node, Node),
 }
 
-impl Not for Signal {
-    type Output = Signal;
+impl Not for Literal {
+    type Output = Literal;
 
-    fn not(self) -> Signal {
+    fn not(self) -> Literal {
         match self {
-            Signal::Constant(value) => Signal::Constant(!value),
-            Signal::Open(yes, no) => Signal::Open(no, yes),
+            Literal::Constant(value) => Literal::Constant(!value),
+            Literal::Variable(yes, no) => Literal::Variable(no, yes),
         }
     }
 }
 
-impl Signal {
-    /// The signal that is true where this one has `value`.
-    pub fn is(self, value: bool) -> Signal {
+impl Literal {
+    /// The literal that is true where this one has `value`.
+    pub fn is(self, value: bool) -> Literal {
         if value { self } else { !self }
     }
 }
 
+/// Makes variables and clauses in one solver.
 #[derive(Debug)]
 pub(crate) struct Booleans {
     class: Class<(u32, bool)>,
     count: u32,
+    /// Scratch space, reused for each clause.
     antecedents: Vec<Node>,
 }
 
@@ -44,28 +46,28 @@ impl Booleans {
     }
 
     /// A new variable, tried false first.
-    pub fn fresh(&mut self, cx: &mut Cx<'_>) -> Signal {
+    pub fn fresh(&mut self, cx: &mut Cx<'_>) -> Literal {
         self.count += 1;
         let values @ [no, yes] =
             [false, true].map(|value| cx.assume(self.class, (self.count, value)));
         cx.choose_among(&values);
-        Signal::Open(cx.assumed(yes), cx.assumed(no))
+        Literal::Variable(cx.assumed(yes), cx.assumed(no))
     }
 
-    /// Requires one of `signals` to be true, where `condition` holds if there is one.
+    /// Adds the clause of `literals`. With a `condition`, it applies only where that node holds.
     pub fn require(
         &mut self,
         cx: &mut Cx<'_>,
         condition: Option<Node>,
-        signals: impl IntoIterator<Item = Signal>,
+        literals: impl IntoIterator<Item = Literal>,
     ) {
         self.antecedents.clear();
         self.antecedents.extend(condition);
-        for signal in signals {
-            match signal {
-                Signal::Constant(true) => return,
-                Signal::Constant(false) => {}
-                Signal::Open(_, no) => self.antecedents.push(no),
+        for literal in literals {
+            match literal {
+                Literal::Constant(true) => return,
+                Literal::Constant(false) => {}
+                Literal::Variable(_, no) => self.antecedents.push(no),
             }
         }
         cx.given(&self.antecedents).justify(Node::FALSE);

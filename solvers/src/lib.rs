@@ -18,10 +18,12 @@ mod booleans;
 mod configuration;
 mod diagnosis;
 mod formats;
+mod ids;
 mod named_sets;
 mod puzzles;
 mod rules;
 mod soft_clauses;
+mod tuning;
 mod variables;
 
 pub use configuration::{Configurator, Feature, Pick, Requirement, UnknownFeature};

@@ -11,6 +11,7 @@ pub struct NamedSets<'a, T> {
     stream: SetStream<'a>,
     /// In the order declared.
     members: Vec<(Assumption, T)>,
+    /// The position of each assumption in `members`.
     places: FxHashMap<Assumption, usize>,
 }
 

@@ -1,43 +1,46 @@
-//! The numbered variables of an input, each put on the engine when it is first mentioned.
+//! The numbered variables of an input. Each becomes a choice of the engine when it is first
+//! mentioned, so variables that are declared but unused cost nothing.
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
-use suppose::{Cx, Node, Solver};
+use suppose::{Budget, Cx, Error, Node, Solver};
 
-use crate::booleans::{Booleans, Signal};
+use crate::booleans::{Booleans, Literal};
+use crate::ids::VariableId;
+use crate::tuning::Tuning;
 
 #[derive(Debug)]
 pub(crate) struct Variables {
     pub booleans: Booleans,
-    /// By index from 0, in the order of first mention.
-    pub signals: IndexMap<u32, Signal, FxBuildHasher>,
-    clause: Vec<Signal>,
+    /// The positive literal of each variable, in the order of first mention.
+    pub literals: IndexMap<VariableId, Literal, FxBuildHasher>,
+    /// Scratch space, reused for each clause.
+    clause: Vec<Literal>,
 }
 
 impl Variables {
     pub fn new(solver: &mut Solver) -> Self {
         let booleans = Booleans::new(solver, "variable");
-        Variables { booleans, signals: IndexMap::default(), clause: Vec::new() }
+        Variables { booleans, literals: IndexMap::default(), clause: Vec::new() }
     }
 
-    pub fn signal(&mut self, cx: &mut Cx<'_>, index: u32) -> Signal {
-        *self.signals.entry(index).or_insert_with(|| self.booleans.fresh(cx))
+    /// The variable's positive literal. Makes the variable if it is new.
+    pub fn literal(&mut self, cx: &mut Cx<'_>, variable: VariableId) -> Literal {
+        *self.literals.entry(variable).or_insert_with(|| self.booleans.fresh(cx))
     }
 
     /// Requires a clause of DIMACS literals, where `condition` holds if there is one.
-    pub fn require(&mut self, cx: &mut Cx<'_>, condition: Option<Node>, literals: &[i32]) {
-        for &literal in literals {
-            let signal = self.signal(cx, literal.unsigned_abs() - 1).is(literal > 0);
-            self.clause.push(signal);
+    pub fn require(&mut self, cx: &mut Cx<'_>, condition: Option<Node>, dimacs: &[i32]) {
+        for &number in dimacs {
+            let literal = self.literal(cx, VariableId::of_dimacs(number)).is(number > 0);
+            self.clause.push(literal);
         }
         self.booleans.require(cx, condition, self.clause.drain(..));
     }
 }
 
 /// Checks the budget at every few thousandth step of loading an input.
-pub(crate) fn check_now_and_then(
-    step: usize,
-    budget: &suppose::Budget,
-) -> Result<(), suppose::Error> {
-    if step % 4096 == 4095 { budget.check() } else { Ok(()) }
+pub(crate) fn check_budget_periodically(step: usize, budget: &Budget) -> Result<(), Error> {
+    let is_due = (step + 1).is_multiple_of(Tuning::current().load_steps_per_budget_check);
+    if is_due { budget.check() } else { Ok(()) }
 }

@@ -7,7 +7,7 @@ use std::io::{self, IsTerminal, Write};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use suppose_solvers::InputError;
 
-use super::output::printable;
+use super::escape::printable;
 
 pub fn line(message: &str) {
     _ = writeln!(io::stderr(), "{}", printable(message));

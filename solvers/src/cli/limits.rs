@@ -11,7 +11,7 @@ use super::options::Options;
 pub struct Limits {
     options: Options,
     memory: Option<usize>,
-    /// The memory past which a run cannot be left to stop by itself.
+    /// Past this much memory, the watchdog ends the process without waiting for the run to stop.
     emergency: Option<usize>,
     interrupted: Arc<AtomicBool>,
 }
@@ -58,10 +58,12 @@ impl Limits {
     }
 }
 
-/// The limit for the budget, and the one for an emergency. By default they are low enough to stop
-/// with an answer before the system kills the process, or `None` where the system does not tell.
-/// The budget counts resident memory, so a limit on address space, which a table
-/// claims twice over when it doubles, needs the wider margin, whatever is `wanted`.
+/// The memory limit of the budget, and the emergency limit. Each is `None` if neither the user nor
+/// the system gives a limit.
+///
+/// The default is 3/4 of the machine's or container's memory, so that a run stops with an answer
+/// before the system kills it. A limit on address space is always applied, at 2/5: the budget
+/// counts only resident memory, and a growing table maps its old and new storage at once.
 fn memory_limits(
     wanted: Option<usize>,
     read: impl Fn(&str) -> Option<String>,

@@ -2,19 +2,16 @@
 
 use std::fmt::{self, Display};
 use std::io::{self, Write};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use suppose::{Budget, Error};
 
 use super::failure::Failure;
 use super::output::Output;
+use super::pacing::{FLUSH_INTERVAL, LISTING_GRACE, MEMBERS_PER_BUDGET_CHECK};
 
-/// How many members text shows by default. So many are also sent at once, without buffering.
+/// How many members the text output shows by default. The first so many are also sent unbuffered.
 pub const SHOWN: u64 = 20;
-/// Members between two looks at the budget, and how long known members are printed regardless.
-const CHECK_INTERVAL: u64 = 32;
-const GRACE: Duration = Duration::from_millis(100);
-const FLUSH_INTERVAL: Duration = Duration::from_millis(100);
 
 /// A member of a list. `Display` gives its line of text.
 pub trait Member: Display {
@@ -24,7 +21,7 @@ pub trait Member: Display {
 /// A set of names: `{a, b}` in text, an array of strings in JSON.
 pub struct Names<T>(pub Vec<T>);
 
-/// Integers: apart by spaces in text, an array of numbers in JSON.
+/// Integers: separated by spaces in text, an array of numbers in JSON.
 pub struct Numbers<T>(pub Vec<T>);
 
 /// A list that is being printed. [`List::print`] does everything for an iterator. For a search that
@@ -33,7 +30,7 @@ pub struct List<'a> {
     output: &'a mut Output,
     /// The JSON key, which also says in text what the members are.
     key: &'static str,
-    /// In decimal, since it can be of any size.
+    /// The number of members, if known. It is kept in decimal, since it can be of any size.
     total: Option<String>,
     /// Whether `total` is only how many were found.
     is_partial: bool,
@@ -42,14 +39,14 @@ pub struct List<'a> {
 }
 
 impl Output {
-    /// The one list of an answer. It must be printed or finished.
+    /// Starts a list. The caller must end it, with one of its `print` methods or with `finish`.
     pub fn list(&mut self, key: &'static str) -> io::Result<List<'_>> {
         if self.options.json && !self.options.count {
             self.key(key)?;
             self.buffer.push(b'[');
         }
         (self.listed, self.is_one_list) = (Some(0), true);
-        self.mark();
+        self.update_watchdog();
         let last_flush = Instant::now();
         Ok(List { output: self, key, total: None, is_partial: false, found: 0, last_flush })
     }
@@ -62,10 +59,11 @@ impl List<'_> {
         self
     }
 
-    /// For an answer of several lists. This one's count is then `KEY_count`, under `--count` only.
+    /// Marks this list as one of several in the answer. Its count then has the key `KEY_count`, and
+    /// is given only under `--count`.
     pub fn among_others(self) -> Self {
         self.output.is_one_list = false;
-        self.output.mark();
+        self.output.update_watchdog();
         self
     }
 
@@ -85,9 +83,9 @@ impl List<'_> {
         self.finish(Ok(()))
     }
 
-    /// Prints members that are already known, `count` of them. Unless the search that found them
-    /// `is_complete` there may be more, perhaps because it was `stopped`. Listing is stopped by the
-    /// budget too, but only after the first members, so that a late answer is not lost.
+    /// Prints the `count` members that a search has found. `is_complete` says whether they are all,
+    /// and `stopped` why the search ended early. The budget can stop the printing too, but only
+    /// after a short grace, so that an answer found at the last moment is still shown.
     pub fn print_known<M: Member>(
         mut self,
         count: impl Display,
@@ -102,8 +100,8 @@ impl List<'_> {
             && let Some(member) = members.next()
         {
             self.push(&member)?;
-            if self.found.is_multiple_of(CHECK_INTERVAL)
-                && start.elapsed() > GRACE
+            if self.found.is_multiple_of(MEMBERS_PER_BUDGET_CHECK)
+                && start.elapsed() > LISTING_GRACE
                 && let Err(error) = budget.check()
             {
                 return self.finish(Err(error.into()));
@@ -142,8 +140,8 @@ impl List<'_> {
         output.flush()
     }
 
-    /// Ends the list, and passes on `outcome`. A search that ended well while more members were
-    /// wanted has proved that there are no more.
+    /// Ends the list, and returns `outcome`. The list is complete if the search ended without an
+    /// error while more members were still wanted, or if the count has reached the known total.
     pub fn finish(self, outcome: Result<(), Failure>) -> Result<(), Failure> {
         let options = self.output.options;
         let count = match (&self.total, options.limit) {

@@ -8,18 +8,16 @@ use suppose_solvers::Goal;
 
 use super::list::{Member, Names, SHOWN};
 use super::options::Options;
+use super::pacing::ENVIRONMENTS_PER_BUDGET_CHECK;
 
-/// Environments between two looks at the budget.
-const CHECK_INTERVAL: usize = 1024;
-
-pub struct Match {
+pub struct LabelledMatch {
     goal: String,
     count: String,
-    /// As much of it as is printed.
+    /// The environments of the label that are to be printed.
     label: Vec<Vec<String>>,
 }
 
-impl Match {
+impl LabelledMatch {
     pub fn new(
         goal: &Goal,
         count: Count,
@@ -35,15 +33,15 @@ impl Match {
         let mut label = Vec::new();
         for environment in environments.take(wanted) {
             label.push(environment);
-            if label.len().is_multiple_of(CHECK_INTERVAL) {
+            if label.len().is_multiple_of(ENVIRONMENTS_PER_BUDGET_CHECK) {
                 budget.check()?;
             }
         }
-        Ok(Match { goal: goal.to_string(), count: count.to_string(), label })
+        Ok(LabelledMatch { goal: goal.to_string(), count: count.to_string(), label })
     }
 }
 
-impl fmt::Display for Match {
+impl fmt::Display for LabelledMatch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}:", self.goal)?;
         self.label.iter().try_for_each(|names| write!(f, " {}", Names(names.iter().collect())))?;
@@ -54,7 +52,7 @@ impl fmt::Display for Match {
     }
 }
 
-impl Member for Match {
+impl Member for LabelledMatch {
     fn write_json(&self, json: &mut Vec<u8>) -> io::Result<()> {
         Ok(serde_json::to_writer(json, &json!({"goal": self.goal, "label": self.label}))?)
     }

@@ -1,16 +1,18 @@
-//! The command line: arguments in, text or JSON out. The reasoning is the libraries'.
+//! The command line: it parses arguments, calls the libraries, and prints text or JSON.
 //!
 //! A command is a file in `commands/`. It takes its input and budget from a [`Session`], writes
 //! its answer there, and returns any [`Failure`].
 
 mod commands;
 mod diagnostic;
+mod escape;
 mod failure;
 mod limits;
 mod list;
 mod matches;
 mod options;
 mod output;
+mod pacing;
 mod picture;
 mod progress;
 mod proof;
@@ -22,10 +24,10 @@ mod watchdog;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use failure::Failure;
-use session::{Session, keep};
+use session::{Session, leak};
 
 /// Reasoning under assumptions: what follows from what, what conflicts, and why.
 #[derive(Debug, Parser)]
@@ -45,13 +47,13 @@ Exit status: 0 answered, 2 bad usage or input, 3 stopped early, 1 anything else.
 pub fn main() -> ExitCode {
     let Arguments { command, options } = Arguments::parse();
     let mut session = Session::start(options);
-    let outcome = command.run(&mut session);
+    let outcome = command.run(&mut session, Arguments::command);
     session.finish(outcome).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }
 
 #[test]
 fn every_command_has_an_example() {
-    let arguments = <Arguments as clap::CommandFactory>::command();
+    let arguments = Arguments::command();
     for command in arguments.get_subcommands() {
         let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
         assert!(help.contains(&format!("suppose {}", command.get_name())), "{command}");

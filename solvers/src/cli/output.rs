@@ -2,17 +2,16 @@
 //!
 //! A command may write both. Only the kind that was asked for is printed.
 
-use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{self, Write};
 
 use serde_json::{Map, Value};
 
+use super::escape::{printable, printable_json};
 use super::options::Options;
+use super::pacing::BUFFER_BYTES;
 use super::progress::Progress;
 use super::watchdog::Watchdog;
-
-const BUFFER_BYTES: usize = 1 << 16;
 
 pub struct Output {
     pub options: Options,
@@ -26,7 +25,7 @@ pub struct Output {
     pub(super) watchdog: Watchdog,
     sink: Box<dyn Write>,
     has_keys: bool,
-    /// `None` until there is something to say about it.
+    /// The value of the key `complete`. `None` leaves the key out.
     complete: Option<bool>,
     stats: Vec<(&'static str, Value)>,
 }
@@ -71,7 +70,7 @@ impl Output {
         self.stats.push((name, value.into()));
     }
 
-    /// The answer is complete if all of its parts are.
+    /// Records whether one part of the answer is complete. The answer is if all of its parts are.
     pub fn note_complete(&mut self, complete: bool) {
         self.complete = Some(complete && self.complete != Some(false));
     }
@@ -109,12 +108,13 @@ impl Output {
         self.flush()
     }
 
-    /// Lets the watchdog close the answer as it now stands. Every flush does that too.
-    pub(super) fn mark(&self) {
+    /// Gives the watchdog the bytes that would end the answer validly at this point. Every flush
+    /// does that too.
+    pub(super) fn update_watchdog(&self) {
         self.watchdog.lock().ending = [&self.buffer, self.ending().as_bytes()].concat();
     }
 
-    /// What would close the answer here, between two members or keys.
+    /// The text that would end the answer here, as incomplete. Valid between two members or keys.
     fn ending(&self) -> String {
         if !self.options.json {
             return self.listed.map_or("", |_| "(incomplete: the run stopped early)\n").to_owned();
@@ -145,34 +145,4 @@ impl Output {
         self.buffer.clear();
         sent
     }
-}
-
-/// Whether a terminal would obey it: a control character, or a change of writing direction.
-fn is_obeyed(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-}
-
-/// Also escapes those that JSON allows in a string as they are.
-fn printable_json(json: &str) -> String {
-    let mut escaped = String::with_capacity(json.len());
-    for c in json.chars() {
-        if is_obeyed(c) && !c.is_ascii() {
-            escaped += &format!("\\u{:04x}", u32::from(c));
-        } else {
-            escaped.push(c);
-        }
-    }
-    escaped
-}
-
-/// Escapes what a terminal would obey.
-pub fn printable(text: &str) -> Cow<'_, str> {
-    if !text.contains(is_obeyed) {
-        return text.into();
-    }
-    let mut escaped = String::new();
-    for c in text.chars() {
-        if is_obeyed(c) { escaped.extend(c.escape_default()) } else { escaped.push(c) }
-    }
-    escaped.into()
 }

@@ -1,13 +1,11 @@
-//! A line on the terminal that shows a long run to be alive.
+//! A progress line on the terminal, for long runs.
 
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-/// Runs shorter than this show nothing.
-const PATIENCE: Duration = Duration::from_secs(1);
-const TICK: Duration = Duration::from_millis(200);
+use super::pacing::{PROGRESS_DELAY, PROGRESS_INTERVAL};
 
 /// Shown until it is dropped.
 pub struct Progress(Arc<Mutex<State>>);
@@ -27,11 +25,11 @@ impl Progress {
     pub fn start() -> Progress {
         let progress = Progress(Arc::default());
         let (state, start) = (Arc::clone(&progress.0), Instant::now());
-        // The run does not depend on this thread.
+        // If the thread cannot start, the run goes on without a progress line.
         _ = thread::Builder::new().spawn(move || {
-            thread::sleep(PATIENCE);
+            thread::sleep(PROGRESS_DELAY);
             while lock(&state).draw(start) {
-                thread::sleep(TICK);
+                thread::sleep(PROGRESS_INTERVAL);
             }
         });
         progress

@@ -8,7 +8,8 @@ use suppose_solvers::NamedStep;
 
 use super::output::Output;
 
-/// Limits on the layout, so that long facts and deep cases do not widen every line.
+/// The widest fact that is aligned and the deepest indentation, so that one long fact or deep case
+/// does not widen every line.
 const WIDEST: usize = 40;
 const DEEPEST: usize = 12;
 
@@ -24,7 +25,7 @@ pub fn print(steps: &[NamedStep], output: &mut Output) -> io::Result<()> {
     let widths = facts.iter().map(|fact| fact.chars().count()).filter(|&width| width <= WIDEST);
     let (width, digits) = (widths.max().unwrap_or(0), steps.len().to_string().len());
     for (number, (step, fact)) in (1..).zip(steps.iter().zip(facts)) {
-        output.line(format_args!("{number:digits$}. {fact:width$}  {}", grounds(step)))?;
+        output.line(format_args!("{number:digits$}. {fact:width$}  {}", justification(step)))?;
     }
     Ok(())
 }
@@ -46,7 +47,7 @@ fn depths(steps: &[NamedStep]) -> Vec<usize> {
     open.iter().map(Vec::len).collect()
 }
 
-fn grounds(step: &NamedStep) -> String {
+fn justification(step: &NamedStep) -> String {
     let conditions = &step.from[..step.from.len().saturating_sub(step.cases.len())];
     let from = Vec::from_iter(conditions.iter().map(|at| (at + 1).to_string())).join(", ");
     let after =

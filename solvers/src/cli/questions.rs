@@ -9,7 +9,7 @@ use suppose::{Env, Error, Solutions};
 use suppose_solvers::{Goal, Program, Source};
 
 use super::list::{Member, Names};
-use super::matches::Match;
+use super::matches::LabelledMatch;
 use super::output::Output;
 use super::picture::{PictureOption, draw_proof};
 use super::search::SearchOptions;
@@ -32,16 +32,16 @@ pub enum Question {
     /// List the minimal environments of a goal
     Label {
         #[command(flatten)]
-        goal: Words,
+        goal: GoalArgument,
         #[command(flatten)]
-        closure: Closure,
+        exhaustive: ExhaustiveOption,
     },
     /// List the minimal environments that derive a contradiction
-    Nogoods(Closure),
+    Nogoods(ExhaustiveOption),
     /// Prove a goal, in what is given or else in its smallest environment
     Why {
         #[command(flatten)]
-        goal: Words,
+        goal: GoalArgument,
         #[command(flatten)]
         picture: PictureOption,
     },
@@ -60,14 +60,14 @@ pub struct Solve {
 }
 
 #[derive(Clone, Debug, clap::Args)]
-pub struct Words {
+pub struct GoalArgument {
     /// An atom, an equality, a bound or `false`
     #[arg(required = true, allow_negative_numbers = true)]
     goal: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, clap::Args)]
-pub struct Closure {
+pub struct ExhaustiveOption {
     /// Also use the fact that every active choice must be made
     #[arg(long)]
     exhaustive: bool,
@@ -80,8 +80,8 @@ pub fn load(path: &Path, session: &mut Session) -> Result<Program, Failure> {
     Ok(program)
 }
 
-/// Turns a rule's failure into the error in the program that it is.
-pub fn blame(failure: Failure, program: &Program) -> Failure {
+/// Turns the failure of a rule into an input error that points at its statement.
+pub fn locate_failure(failure: Failure, program: &Program) -> Failure {
     match failure {
         Failure::Stopped(Error::Rule(failure)) => {
             program.reader().blame(&failure, program.solver().network()).into()
@@ -127,7 +127,8 @@ impl Question {
         givens: &Givens,
         session: &mut Session,
     ) -> Result<(), Failure> {
-        // A goal may have the program compiled anew, so it is read before the assumptions.
+        // Reading a goal may recompile the program, which invalidates assumptions, so it comes
+        // first.
         let text = match self {
             Question::Label { goal, .. } | Question::Why { goal, .. } => goal.goal.join(" "),
             _ => "false".to_owned(),
@@ -136,13 +137,15 @@ impl Question {
         let given = givens.resolve(program, session)?;
         match self {
             Question::Solve(solve) => solve.print(program, &given, session),
-            Question::Label { closure, .. } if !goal.is_ground() => {
-                closure.print_matches(&goal, program, &given, session)
+            Question::Label { exhaustive, .. } if !goal.is_ground() => {
+                exhaustive.print_matches(&goal, program, &given, session)
             }
-            Question::Label { closure, .. } => {
-                closure.print("label", &goal, program, &given, session)
+            Question::Label { exhaustive, .. } => {
+                exhaustive.print("label", &goal, program, &given, session)
             }
-            Question::Nogoods(closure) => closure.print("nogoods", &goal, program, &given, session),
+            Question::Nogoods(exhaustive) => {
+                exhaustive.print("nogoods", &goal, program, &given, session)
+            }
             Question::Why { picture, .. } => {
                 let is_given = givens.given_all || !given.is_empty();
                 why(&goal, program, is_given.then_some(&given), picture, session)
@@ -224,7 +227,7 @@ pub fn print_undecided(variables: Vec<String>, output: &mut Output) -> std::io::
     output.field("undecided", variables.0)
 }
 
-impl Closure {
+impl ExhaustiveOption {
     fn print(
         self,
         key: &'static str,
@@ -261,7 +264,7 @@ impl Closure {
             let (label, stopped) = program.label(&goal, given, self.exhaustive, budget)?;
             stopped.map_or(Ok(()), Err)?;
             let names = label.iter().map(|env| reader.names(&env, program.solver().network()));
-            let found = Match::new(&goal, label.count(), names, options, budget)?;
+            let found = LabelledMatch::new(&goal, label.count(), names, options, budget)?;
             Ok((!label.is_empty()).then_some(found))
         };
         list.print(goals.into_iter().filter_map(|goal| labelled(goal).transpose()))

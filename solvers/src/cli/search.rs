@@ -4,7 +4,7 @@ use suppose::{Context, Order, Query, Solutions, Stats, Strategy};
 
 use super::list::Member;
 use super::output::Output;
-use super::{Failure, Session, diagnostic, keep, trace};
+use super::{Failure, Session, diagnostic, leak, trace};
 
 /// How many of its choices a stopped run names.
 const SHOWN_CHOICES: usize = 100;
@@ -78,7 +78,7 @@ impl SearchOptions {
         mut read: impl FnMut(&mut Solutions<'_>) -> Result<Option<M>, Failure>,
     ) -> Result<(), Failure> {
         let query = query.strategy(STRATEGIES[self.strategy as usize].1).order(self.order.into());
-        let mut solutions = keep(query.budget(session.budget.clone()).solutions());
+        let mut solutions = leak(query.budget(session.budget.clone()).solutions());
         let options = session.output.options;
         let list = session.output.list("solutions")?;
         let outcome = if options.count && options.limit.is_none() && !reads_all {

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 use std::mem::ManuallyDrop;
 use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use suppose::Budget;
 use suppose_solvers::Source;
@@ -13,9 +13,8 @@ use super::failure::Failure;
 use super::limits::Limits;
 use super::options::Options;
 use super::output::Output;
+use super::pacing::PIPE_POLL_INTERVAL;
 use super::progress::Progress;
-
-const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
 pub struct Session {
     pub output: Output,
@@ -25,8 +24,9 @@ pub struct Session {
     has_read_stdin: bool,
 }
 
-/// Keeps `value` until the process ends, which frees it far sooner than dropping it would.
-pub fn keep<T>(value: T) -> ManuallyDrop<T> {
+/// Never drops `value`. The end of the process frees a large solver much faster than its
+/// destructor.
+pub fn leak<T>(value: T) -> ManuallyDrop<T> {
     ManuallyDrop::new(value)
 }
 
@@ -37,7 +37,7 @@ impl Session {
         }
         let limits = Limits::watch(options);
         let output = Output::new(options, Box::new(io::stdout()));
-        output.mark();
+        output.update_watchdog();
         output.watchdog.start(limits.emergency());
         let (budget, start) = (Budget::new(), Instant::now());
         let mut session = Session { output, budget, limits, start, has_read_stdin: false };
@@ -45,7 +45,7 @@ impl Session {
         session
     }
 
-    /// Starts the time anew. The process is ended if it runs on long after this budget is spent.
+    /// Starts a new budget, and has the watchdog watch it.
     pub fn renew_budget(&mut self) {
         self.budget = self.limits.fresh_budget();
         self.output.watchdog.lock().budget = Some(self.budget.clone());
@@ -70,7 +70,7 @@ impl Session {
             });
         });
         loop {
-            match receiver.recv_timeout(POLL_INTERVAL) {
+            match receiver.recv_timeout(PIPE_POLL_INTERVAL) {
                 Ok(source) => return Ok(source?),
                 Err(RecvTimeoutError::Timeout) => self.budget.check()?,
                 Err(RecvTimeoutError::Disconnected) => panic!("the reading thread panicked"),
@@ -78,8 +78,8 @@ impl Session {
         }
     }
 
-    /// Shows progress until the answer ends, if a terminal is free for it. Call this once the input
-    /// is read and its warnings are out.
+    /// Shows a progress line until the answer ends, unless it would mix with other output on the
+    /// terminal. Call this after the input's warnings are printed.
     pub fn show_progress(&mut self) {
         let Options { json, count, trace, .. } = self.output.options;
         let shares_the_line = json && !count && io::stdout().is_terminal();

@@ -52,7 +52,7 @@ impl Visit for Fields {
     }
 }
 
-/// The fields that events are known to have, in the order of a sentence, each between its words.
+/// The known fields of events, in the order printed, each with the text before and after its value.
 const PHRASES: [(&str, &str, &str); 9] = [
     ("line", "line ", ":"),
     ("rule", "", ""),

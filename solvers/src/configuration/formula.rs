@@ -1,63 +1,67 @@
-//! A constraint as clauses. A disjunction is distributed over one of its conjunctions, and a helper
-//! variable implies each of the others (Plaisted and Greenbaum, "A Structure-Preserving Clause Form
-//! Translation").
+//! Converts a propositional constraint to clauses, without recursion.
+//!
+//! A short disjunction is distributed over one of its conjunctions. Each other conjunction is
+//! replaced by an auxiliary variable that implies it (Plaisted and Greenbaum, "A
+//! Structure-Preserving Clause Form Translation").
 
 use std::ops::Not;
 
 use suppose::Error;
 
-use super::gates::Gates;
-use crate::booleans::Signal;
+use super::encoder::Encoder;
+use crate::booleans::Literal;
 use crate::formats::uvl::Symbol;
+use crate::tuning::Tuning;
 
-/// No more literals than this are repeated to save a helper.
-const DISTRIBUTED: usize = if cfg!(test) { 4 } else { 10 };
-
-/// A disjunction or its negation. A run of one operator stays one of these.
+/// A disjunction, or a conjunction written as a negated disjunction. Nested uses of one operator,
+/// as in `a | b | c`, are flattened into one junction.
 #[derive(Default)]
 struct Junction {
-    signals: Vec<Signal>,
-    /// The disjuncts that are negated junctions, by their places in `Formula::inner`.
+    /// The disjuncts that are literals.
+    literals: Vec<Literal>,
+    /// The disjuncts that are conjunctions, as indices into `Clausifier::inner`.
     conjunctions: Vec<usize>,
     is_negated: bool,
 }
 
-struct Formula<'a> {
-    gates: Gates<'a>,
+struct Clausifier<'a> {
+    encoder: Encoder<'a>,
+    /// The junctions that are parts of others.
     inner: Vec<Junction>,
 }
 
+/// Adds the clauses of the constraint `postfix`. `features` has the literal of each feature.
 pub(super) fn require(
-    gates: Gates<'_>,
+    encoder: Encoder<'_>,
     postfix: &[Symbol],
-    features: &[Signal],
+    features: &[Literal],
 ) -> Result<(), Error> {
-    let (mut formula, mut stack) = (Formula { gates, inner: Vec::new() }, Vec::new());
+    let (mut clausifier, mut stack) = (Clausifier { encoder, inner: Vec::new() }, Vec::new());
     for &symbol in postfix {
         let mut operand = || -> Junction { stack.pop().expect("an operator has its operands") };
         let result = match symbol {
-            Symbol::Feature(index) => any(vec![features[index as usize]]),
+            Symbol::Feature(id) => any(vec![features[id.index()]]),
             Symbol::Not => !operand(),
-            Symbol::Or => formula.or(operand(), operand()),
-            Symbol::And => !formula.or(!operand(), !operand()),
-            Symbol::Implies => formula.or(operand(), !operand()),
+            Symbol::Or => clausifier.or(operand(), operand()),
+            Symbol::And => !clausifier.or(!operand(), !operand()),
+            Symbol::Implies => clausifier.or(operand(), !operand()),
             Symbol::Equivalent => {
-                let (a, b) = (formula.signal(&operand())?, formula.signal(&operand())?);
-                !formula.or(!any(vec![a, !b]), !any(vec![!a, b]))
+                let (a, b) = (clausifier.literal(&operand())?, clausifier.literal(&operand())?);
+                !clausifier.or(!any(vec![a, !b]), !any(vec![!a, b]))
             }
         };
         stack.push(result);
     }
-    stack.iter().try_for_each(|whole| formula.require(whole, true, Signal::Constant(false)))
+    stack.iter().try_for_each(|whole| clausifier.require(whole, true, Literal::Constant(false)))
 }
 
-fn any(signals: Vec<Signal>) -> Junction {
-    Junction { signals, ..Junction::default() }
+fn any(literals: Vec<Literal>) -> Junction {
+    Junction { literals, ..Junction::default() }
 }
 
 impl Junction {
     fn len(&self) -> usize {
-        self.signals.len() + self.conjunctions.len()
+        self.literals.len() + self.conjunctions.len()
     }
 }
 
@@ -65,7 +69,7 @@ impl Not for Junction {
     type Output = Junction;
 
     fn not(mut self) -> Junction {
-        match (&mut *self.signals, &*self.conjunctions) {
+        match (&mut *self.literals, &*self.conjunctions) {
             ([only], []) => *only = !*only,
             _ => self.is_negated = !self.is_negated,
         }
@@ -73,7 +77,7 @@ impl Not for Junction {
     }
 }
 
-impl Formula<'_> {
+impl Clausifier<'_> {
     fn or(&mut self, a: Junction, b: Junction) -> Junction {
         let mut sides = [a, b].map(|side| {
             if !side.is_negated {
@@ -82,50 +86,52 @@ impl Formula<'_> {
             self.inner.push(side);
             Junction { conjunctions: vec![self.inner.len() - 1], ..Junction::default() }
         });
-        // The shorter side is copied, so that a long run takes no quadratic time.
+        // Appending the shorter side to the longer avoids quadratic time on a long disjunction.
         sides.sort_by_key(Junction::len);
         let [shorter, mut longer] = sides;
-        longer.signals.extend(shorter.signals);
+        longer.literals.extend(shorter.literals);
         longer.conjunctions.extend(shorter.conjunctions);
         longer
     }
 
-    /// A signal that is true exactly where `junction` is.
-    fn signal(&mut self, junction: &Junction) -> Result<Signal, Error> {
+    /// A literal that is equivalent to `junction`: a new auxiliary variable, if need be.
+    fn literal(&mut self, junction: &Junction) -> Result<Literal, Error> {
         if junction.len() == 1 {
-            return Ok(junction.signals[0]);
+            return Ok(junction.literals[0]);
         }
-        let helper = self.gates.helper()?;
-        self.require(junction, true, !helper)?;
-        self.require(junction, false, helper)?;
-        Ok(helper)
+        let auxiliary = self.encoder.auxiliary()?;
+        self.require(junction, true, !auxiliary)?;
+        self.require(junction, false, auxiliary)?;
+        Ok(auxiliary)
     }
 
-    /// Requires `whole` to have `value`, `unless` that signal is true.
-    fn require(&mut self, whole: &Junction, value: bool, unless: Signal) -> Result<(), Error> {
-        let Formula { gates, inner } = self;
-        // Each entry: a disjunction, the value it must have, and what would excuse it.
+    /// Adds clauses that say: `whole` has `value`, or the literal `unless` is true.
+    fn require(&mut self, whole: &Junction, value: bool, unless: Literal) -> Result<(), Error> {
+        let Clausifier { encoder, inner } = self;
+        let max_distributed = Tuning::current().max_distributed_literals;
+        // Each entry is a disjunction, the value that it must have, and the literals to add to each
+        // of its clauses.
         let mut pending = vec![(whole, value != whole.is_negated, vec![unless])];
         while let Some((junction, value, mut clause)) = pending.pop() {
             let mut conjunctions = junction.conjunctions.iter().map(|&place| &inner[place]);
             if !value {
-                for &signal in &junction.signals {
-                    gates.require(clause.iter().copied().chain([!signal]));
+                for &literal in &junction.literals {
+                    encoder.require(clause.iter().copied().chain([!literal]));
                 }
                 pending.extend(conjunctions.map(|part| (part, true, clause.clone())));
                 continue;
             }
-            clause.extend(&junction.signals);
-            let is_short = clause.len() + conjunctions.len() <= DISTRIBUTED;
+            clause.extend(&junction.literals);
+            let is_short = clause.len() + conjunctions.len() <= max_distributed;
             let distributed = if is_short { conjunctions.next() } else { None };
             for part in conjunctions {
-                let helper = gates.helper()?;
-                clause.push(helper);
-                pending.push((part, false, vec![!helper]));
+                let auxiliary = encoder.auxiliary()?;
+                clause.push(auxiliary);
+                pending.push((part, false, vec![!auxiliary]));
             }
             match distributed {
                 Some(part) => pending.push((part, false, clause)),
-                None => gates.require(clause),
+                None => encoder.require(clause),
             }
         }
         Ok(())

@@ -3,8 +3,8 @@
 //! questions are those of Benavides, Segura and Ruiz-Cortés, "Automated Analysis of Feature Models
 //! 20 Years Later".
 
+mod encoder;
 mod formula;
-mod gates;
 mod model;
 #[cfg(test)]
 mod tests;
@@ -45,11 +45,13 @@ pub struct Configurator<'m> {
     picks: BTreeSet<Pick<'m>>,
     budget: Budget,
     max_size: usize,
-    /// Each is made when it is first needed. Only explanations pay for blaming constraints.
+    /// Each translation is made on first use. Selectors slow the search, so only explanations use
+    /// the one that has them.
     plain: Option<Translation>,
-    blaming: Option<Translation>,
+    with_selectors: Option<Translation>,
 }
 
+/// The picks, each with the assumption that stands for it.
 type Picks<'m> = Vec<(Assumption, Pick<'m>)>;
 
 impl<'m> Configurator<'m> {
@@ -64,8 +66,8 @@ impl<'m> Configurator<'m> {
     }
 
     fn of(model: Model<'m>) -> Self {
-        let (picks, budget, plain, blaming) = Default::default();
-        Configurator { model, picks, budget, max_size: usize::MAX, plain, blaming }
+        let (picks, budget, plain, with_selectors) = Default::default();
+        Configurator { model, picks, budget, max_size: usize::MAX, plain, with_selectors }
     }
 
     /// Limits the work of the questions that follow. One that is stopped may be asked again.
@@ -114,16 +116,16 @@ impl<'m> Configurator<'m> {
     pub fn forced(&mut self) -> Result<Option<Vec<Pick<'m>>>, Error> {
         let picks = self.query(None)?.1;
         let Translation { solver, features, .. } =
-            translated(&mut self.plain, self.model, false, &self.budget)?;
+            translate_once(&mut self.plain, self.model, false, &self.budget)?;
         let query = solver.query().budget(self.budget.clone()).given(picks.iter().map(|p| p.0));
         let Some(possible) = query.possible(features.iter().flat_map(|f| f.1))? else {
             return Ok(None);
         };
         // Both lists are in the order in which the assumptions were made.
         let mut possible = possible.iter().peekable();
-        let forced = features.iter().filter_map(|&(index, values)| {
+        let forced = features.iter().filter_map(|&(id, values)| {
             let [off, on] = values.map(|value| possible.next_if_eq(&value).is_some());
-            (off != on).then(|| self.model.feature(index).pick(on))
+            (off != on).then(|| self.model.feature(id).pick(on))
         });
         let mut forced: Vec<_> = forced.collect();
         forced.sort_unstable();
@@ -143,25 +145,28 @@ impl<'m> Configurator<'m> {
     /// A minimal set of the model's constraints that rules out `picks`, by line, or `None` if some
     /// product has them. The selection plays no part: a dead feature is explained by its one pick.
     pub fn explain(&mut self, picks: &[Pick<'m>]) -> Result<Option<Vec<Requirement>>, Error> {
-        let blaming = translated(&mut self.blaming, self.model, true, &self.budget)?;
-        let given: Vec<_> = picks.iter().map(|&pick| blaming.assumption(pick)).collect();
-        let query = blaming.solver.query().budget(self.budget.clone()).given(given);
-        let all = &blaming.constraints;
+        let with_selectors =
+            translate_once(&mut self.with_selectors, self.model, true, &self.budget)?;
+        let given: Vec<_> = picks.iter().map(|&pick| with_selectors.assumption(pick)).collect();
+        let query = with_selectors.solver.query().budget(self.budget.clone()).given(given);
+        let all = &with_selectors.constraints;
         Ok(query.conflict(all.iter().map(|constraint| constraint.0))?.map(|conflict| {
-            let origins = conflict.iter().map(|a| all[all.partition_point(|c| c.0 < a)].1);
-            let mut blamed: Vec<_> = origins.map(|origin| self.model.describe(origin)).collect();
-            blamed.sort_by_key(|constraint| constraint.line);
-            blamed
+            let requirements = conflict.iter().map(|a| all[all.partition_point(|c| c.0 < a)].1);
+            let mut core: Vec<_> =
+                requirements.map(|requirement| self.model.describe(requirement)).collect();
+            core.sort_by_key(|constraint| constraint.line);
+            core
         }))
     }
 
-    /// The engine's counters, explanations aside.
+    /// The engine's counters. They leave out the work of [`explain`](Self::explain).
     pub fn stats(&self) -> Stats {
         self.plain.as_ref().map(|plain| plain.solver.stats()).unwrap_or_default()
     }
 
+    /// A query that is given the `wish`, and the current picks for the caller to ask about.
     fn query(&mut self, wish: Option<Pick<'m>>) -> Result<(Query<'_>, Picks<'m>), Error> {
-        let plain = translated(&mut self.plain, self.model, false, &self.budget)?;
+        let plain = translate_once(&mut self.plain, self.model, false, &self.budget)?;
         let picks = self.picks.iter().map(|&pick| (plain.assumption(pick), pick)).collect();
         let wish = wish.map(|wish| plain.assumption(wish));
         let query = plain.solver.query().budget(self.budget.clone()).max_size(self.max_size);
@@ -169,14 +174,14 @@ impl<'m> Configurator<'m> {
     }
 }
 
-fn translated<'t>(
+fn translate_once<'t>(
     slot: &'t mut Option<Translation>,
     model: Model<'_>,
-    as_assumptions: bool,
+    with_selectors: bool,
     budget: &Budget,
 ) -> Result<&'t mut Translation, Error> {
     match slot {
         Some(translation) => Ok(translation),
-        empty => Ok(empty.insert(Translation::new(model, as_assumptions, budget)?)),
+        empty => Ok(empty.insert(Translation::new(model, with_selectors, budget)?)),
     }
 }

@@ -1,9 +1,10 @@
-//! A model's features and constraints as its author knows them, whichever format it came in.
+//! One view of a UVL or DIMACS model: its features by name, and its requirements as text.
 
 use std::fmt;
 
 use crate::formats::suggest::nearest;
 use crate::formats::uvl::GroupKind;
+use crate::ids::{FeatureId, VariableId};
 use crate::{Clauses, FeatureModel};
 
 #[derive(Clone, Copy, Debug)]
@@ -15,7 +16,7 @@ pub(super) enum Model<'m> {
 /// A feature of a model. It prints as its name, or as its DIMACS number if it has none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Feature<'m> {
-    pub(super) index: u32,
+    pub(super) id: FeatureId,
     name: Option<&'m str>,
 }
 
@@ -43,13 +44,14 @@ pub struct Requirement {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct UnknownFeature(String);
 
-/// Where a [`Requirement`] is in the model.
+/// Identifies a [`Requirement`] within its model. A `usize` is an index into the model's clauses,
+/// groups or constraints.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Origin {
+pub(super) enum RequirementId {
     Clause(usize),
     Root,
-    NeedsParent { child: u32, parent: u32 },
-    Mandatory { child: u32, parent: u32 },
+    NeedsParent { child: FeatureId, parent: FeatureId },
+    Mandatory { child: FeatureId, parent: FeatureId },
     Group(usize),
     Constraint(usize),
 }
@@ -60,15 +62,15 @@ impl<'m> Model<'m> {
             Model::Tree(tree) => tree.features.len(),
             Model::Clauses(clauses) => clauses.variable_count(),
         };
-        (0..count as u32).map(move |index| self.feature(index))
+        (0..count).map(move |index| self.feature(FeatureId::new(index)))
     }
 
-    pub fn feature(self, index: u32) -> Feature<'m> {
+    pub fn feature(self, id: FeatureId) -> Feature<'m> {
         let name = match self {
-            Model::Tree(tree) => Some(&*tree.features[index as usize].name),
-            Model::Clauses(clauses) => clauses.name(index + 1),
+            Model::Tree(tree) => Some(&*tree.features[id.index()].name),
+            Model::Clauses(clauses) => clauses.name(id.index() as u32 + 1),
         };
-        Feature { index, name }
+        Feature { id, name }
     }
 
     pub fn find(self, name: &str) -> Result<Feature<'m>, UnknownFeature> {
@@ -80,7 +82,7 @@ impl<'m> Model<'m> {
         let cause = match (&*named, number) {
             (&[feature], _) => return Ok(feature),
             (_, Some(number)) if (1..=count).contains(&number) => {
-                return Ok(self.feature(number as u32 - 1));
+                return Ok(self.feature(FeatureId::new(number - 1)));
             }
             ([], Some(_)) => format!("there is no feature {name}: the numbers end at {count}"),
             ([], None) => match nearest(bare, self.names_to_suggest()) {
@@ -106,27 +108,28 @@ impl<'m> Model<'m> {
         }
     }
 
-    pub fn describe(self, origin: Origin) -> Requirement {
-        let name = |index| self.feature(index);
-        let (line, text) = match (self, origin) {
-            (Model::Clauses(clauses), Origin::Clause(index)) => {
+    pub fn describe(self, requirement: RequirementId) -> Requirement {
+        let name = |id| self.feature(id);
+        let (line, text) = match (self, requirement) {
+            (Model::Clauses(clauses), RequirementId::Clause(index)) => {
                 let clause = clauses.clause(index);
-                let pick = |&literal: &i32| name(literal.unsigned_abs() - 1).pick(literal > 0);
+                let pick =
+                    |&literal: &i32| name(VariableId::of_dimacs(literal).into()).pick(literal > 0);
                 let picks: Vec<_> = clause.literals.iter().map(|l| pick(l).to_string()).collect();
                 (clause.line, if picks.is_empty() { "false".into() } else { picks.join(" | ") })
             }
-            (Model::Tree(tree), Origin::Root) => {
-                (tree.features[0].line, format!("{} is the root", name(0)))
+            (Model::Tree(tree), RequirementId::Root) => {
+                (tree.features[0].line, format!("{} is the root", name(FeatureId::new(0))))
             }
-            (Model::Tree(tree), Origin::NeedsParent { child, parent }) => {
+            (Model::Tree(tree), RequirementId::NeedsParent { child, parent }) => {
                 let text = format!("{} needs its parent {}", name(child), name(parent));
-                (tree.features[child as usize].line, text)
+                (tree.features[child.index()].line, text)
             }
-            (Model::Tree(tree), Origin::Mandatory { child, parent }) => {
+            (Model::Tree(tree), RequirementId::Mandatory { child, parent }) => {
                 let text = format!("{} is mandatory in {}", name(child), name(parent));
-                (tree.features[child as usize].line, text)
+                (tree.features[child.index()].line, text)
             }
-            (Model::Tree(tree), Origin::Group(index)) => {
+            (Model::Tree(tree), RequirementId::Group(index)) => {
                 let group = &tree.groups[index];
                 let amount = match group.kind {
                     GroupKind::Cardinality { min, max: Some(max) } if min < max => {
@@ -141,7 +144,7 @@ impl<'m> Model<'m> {
                 let (parent, members) = (name(group.parent), members.join(", "));
                 (group.line, format!("{parent} needs {amount} of {members}"))
             }
-            (Model::Tree(tree), Origin::Constraint(index)) => {
+            (Model::Tree(tree), RequirementId::Constraint(index)) => {
                 (tree.constraints[index].line, tree.constraints[index].text.to_string())
             }
             _ => unreachable!("an origin comes from its own model"),
@@ -153,7 +156,7 @@ impl<'m> Model<'m> {
 impl<'m> Feature<'m> {
     /// Its place in the model, from 1. In a DIMACS file, that is its variable.
     pub fn number(self) -> usize {
-        self.index as usize + 1
+        self.id.index() + 1
     }
 
     /// This feature selected, or else deselected.

@@ -5,6 +5,7 @@ use super::*;
 use crate::Source;
 use crate::formats::tests::{assert_family, expected, real_files, source};
 use crate::formats::uvl::Symbol;
+use crate::ids::FeatureId;
 use crate::soft_clauses::tests::{brute_force, sorted};
 
 fn random_formula(random: &mut Rng, features: usize, depth: usize) -> String {
@@ -45,12 +46,12 @@ fn random_model(random: &mut Rng) -> String {
 
 /// The lines whose demands a set of features breaks, by the language's definition.
 fn broken_lines(model: &FeatureModel, product: u32) -> Vec<(usize, &'static str)> {
-    let has = |feature: u32| product >> feature & 1 == 1;
-    let mut broken = Vec::from_iter((!has(0)).then_some((2, "root")));
+    let has = |feature: FeatureId| product >> feature.index() & 1 == 1;
+    let mut broken = Vec::from_iter((!has(FeatureId::new(0))).then_some((2, "root")));
     for group in &model.groups {
         let is_mandatory = group.kind == crate::formats::uvl::GroupKind::Mandatory;
         for &child in &group.members {
-            let line = model.features[child as usize].line as usize;
+            let line = model.features[child.index()].line as usize;
             broken.extend((has(child) && !has(group.parent)).then_some((line, "its parent")));
             broken.extend(
                 (is_mandatory && has(group.parent) && !has(child)).then_some((line, "mandatory")),
@@ -81,7 +82,7 @@ fn broken_lines(model: &FeatureModel, product: u32) -> Vec<(usize, &'static str)
 }
 
 fn fits(product: u32, picks: &[Pick<'_>]) -> bool {
-    picks.iter().all(|pick| (product >> pick.feature.index & 1 == 1) == pick.is_on)
+    picks.iter().all(|pick| (product >> pick.feature.id.index() & 1 == 1) == pick.is_on)
 }
 
 #[test]
@@ -116,19 +117,19 @@ fn random_sessions_agree_with_brute_force() {
             let repairs = sorted(configurator.repairs(wish).unwrap());
             assert_eq!([conflicts, repairs], expected, "{picks:?} for {wish:?} in {text}");
 
-            let blamed = configurator.explain(&picks).unwrap();
-            assert_eq!(blamed.is_none(), exists(&picks), "{picks:?} in {text}");
-            let Some(blamed) = blamed else { continue };
+            let core = configurator.explain(&picks).unwrap();
+            assert_eq!(core.is_none(), exists(&picks), "{picks:?} in {text}");
+            let Some(core) = core else { continue };
             let allows = |kept: &[Requirement]| {
                 let is_kept = |&(line, words): &_| {
                     kept.iter().any(|c| c.line == line && c.text.contains(words))
                 };
                 subsets().any(|p| fits(p, &picks) && !broken[p as usize].iter().any(is_kept))
             };
-            let is_needed = |at| allows(&[&blamed[..at], &blamed[at + 1..]].concat());
+            let is_needed = |at| allows(&[&core[..at], &core[at + 1..]].concat());
             assert!(
-                !allows(&blamed) && (0..blamed.len()).all(is_needed),
-                "{blamed:?} for {picks:?} in {text}"
+                !allows(&core) && (0..core.len()).all(is_needed),
+                "{core:?} for {picks:?} in {text}"
             );
         }
     }
@@ -145,7 +146,7 @@ fn cardinalities_count_exactly() {
             for on in (0..1u32 << members).step_by(1 + members) {
                 let features = configurator.features().skip(1);
                 configurator.picks =
-                    features.map(|f| f.pick(on >> (f.index - 1) & 1 == 1)).collect();
+                    features.map(|f| f.pick(on >> (f.id.index() - 1) & 1 == 1)).collect();
                 let is_allowed = (min..=max).contains(&on.count_ones());
                 assert_eq!(configurator.is_valid().unwrap(), is_allowed, "{on:b} in {text}");
             }
@@ -201,7 +202,11 @@ fn real_selections_have_their_expected_answers() {
         let model = configurator.model;
         let pick = |literal: &Value| {
             let literal = literal.as_i64()?;
-            Some(model.feature(literal.unsigned_abs() as u32 - 1).pick(literal > 0))
+            Some(
+                model
+                    .feature(FeatureId::new(literal.unsigned_abs() as usize - 1))
+                    .pick(literal > 0),
+            )
         };
         let literals = |set: Vec<Pick<'_>>| {
             let literal = |p: &Pick<'_>| p.feature.number() as i64 * if p.is_on { 1 } else { -1 };

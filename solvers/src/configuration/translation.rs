@@ -1,41 +1,45 @@
-//! A model on the engine (Batory, "Feature Models, Grammars, and Propositional Formulas").
+//! Translates a feature model to clauses of the engine (Batory, "Feature Models, Grammars, and
+//! Propositional Formulas").
 
 use suppose::{Assumption, Budget, Class, Cx, Error, Node, Solver};
 
+use super::encoder::Encoder;
 use super::formula;
-use super::gates::Gates;
-use super::model::{Model, Origin, Pick};
+use super::model::{Model, Pick, RequirementId};
 use crate::FeatureModel;
-use crate::booleans::Signal;
+use crate::booleans::Literal;
 use crate::formats::uvl::GroupKind;
-use crate::variables::{Variables, check_now_and_then};
+use crate::ids::{FeatureId, VariableId};
+use crate::variables::{Variables, check_budget_periodically};
 
 #[derive(Debug)]
 pub(super) struct Translation {
     pub solver: Solver,
     variables: Variables,
-    /// If the constraints are assumptions: those, in order.
-    pub constraints: Vec<(Assumption, Origin)>,
-    /// For each feature mentioned so far: its index, and its assumptions when off and when on.
-    pub features: Vec<(u32, [Assumption; 2])>,
+    /// Each requirement with its selector, in the order of the selectors. Empty without selectors.
+    pub constraints: Vec<(Assumption, RequirementId)>,
+    /// Each feature mentioned so far, with the assumptions that it is off and that it is on.
+    pub features: Vec<(FeatureId, [Assumption; 2])>,
 }
 
 struct Loader<'a> {
     cx: Cx<'a>,
     variables: &'a mut Variables,
-    class: Option<Class<Origin>>,
-    constraints: Vec<(Assumption, Origin)>,
+    /// The class of the selectors, if there are to be any.
+    class: Option<Class<RequirementId>>,
+    constraints: Vec<(Assumption, RequirementId)>,
     budget: &'a Budget,
     steps: usize,
 }
 
 impl Translation {
-    /// The constraints are premises, or with `as_assumptions` can be blamed.
-    pub fn new(model: Model<'_>, as_assumptions: bool, budget: &Budget) -> Result<Self, Error> {
+    /// `with_selectors` makes each requirement hold under an assumption of its own, its selector,
+    /// so that a conflict can name it. Otherwise the requirements are premises.
+    pub fn new(model: Model<'_>, with_selectors: bool, budget: &Budget) -> Result<Self, Error> {
         let mut solver = Solver::new();
         let mut variables = Variables::new(&mut solver);
         let mut cx = solver.root();
-        let class = as_assumptions.then(|| cx.class("constraint"));
+        let class = with_selectors.then(|| cx.class("constraint"));
         let constraints = Vec::new();
         let mut loader =
             Loader { cx, variables: &mut variables, class, constraints, budget, steps: 0 };
@@ -43,72 +47,77 @@ impl Translation {
             Model::Tree(tree) => loader.load_tree(tree)?,
             Model::Clauses(clauses) => {
                 for (index, literals) in clauses.iter().enumerate() {
-                    let condition = loader.condition(Origin::Clause(index))?;
+                    let condition = loader.condition(RequirementId::Clause(index))?;
                     loader.variables.require(&mut loader.cx, condition, literals);
                 }
             }
         }
         let constraints = { loader }.constraints;
         let mut translation = Translation { solver, variables, constraints, features: Vec::new() };
-        translation.note_features();
+        translation.record_new_features();
         Ok(translation)
     }
 
+    /// The assumption that stands for `pick`. A feature that no clause mentions gets its variable
+    /// here.
     pub fn assumption(&mut self, pick: Pick<'_>) -> Assumption {
-        let place = self.variables.signals.get_index_of(&pick.feature.index).unwrap_or_else(|| {
-            self.variables.signal(&mut self.solver.root(), pick.feature.index);
-            self.note_features();
+        let variable = VariableId::from(pick.feature.id);
+        let place = self.variables.literals.get_index_of(&variable).unwrap_or_else(|| {
+            self.variables.literal(&mut self.solver.root(), variable);
+            self.record_new_features();
             self.features.len() - 1
         });
         self.features[place].1[usize::from(pick.is_on)]
     }
 
-    fn note_features(&mut self) {
-        for (&index, &signal) in &self.variables.signals[self.features.len()..] {
-            let Signal::Open(on, off) = signal else { unreachable!("a variable is open") };
+    fn record_new_features(&mut self) {
+        for (&variable, &literal) in &self.variables.literals[self.features.len()..] {
+            let Literal::Variable(on, off) = literal else { unreachable!("a variable is open") };
             let assumption = |node| self.solver.network().assumption(node).expect("it is chosen");
-            self.features.push((index, [off, on].map(assumption)));
+            self.features.push((variable.into(), [off, on].map(assumption)));
         }
     }
 }
 
 impl Loader<'_> {
-    fn condition(&mut self, origin: Origin) -> Result<Option<Node>, Error> {
+    /// Starts a requirement, and returns the node of its selector if selectors are used.
+    fn condition(&mut self, requirement: RequirementId) -> Result<Option<Node>, Error> {
         self.steps += 1;
-        check_now_and_then(self.steps, self.budget)?;
+        check_budget_periodically(self.steps, self.budget)?;
         Ok(self.class.map(|class| {
-            let assumption = self.cx.assume(class, origin);
-            self.constraints.push((assumption, origin));
+            let assumption = self.cx.assume(class, requirement);
+            self.constraints.push((assumption, requirement));
             self.cx.assumed(assumption)
         }))
     }
 
-    fn gates(&mut self, origin: Origin) -> Result<Gates<'_>, Error> {
-        let condition = self.condition(origin)?;
+    fn encoder(&mut self, requirement: RequirementId) -> Result<Encoder<'_>, Error> {
+        let condition = self.condition(requirement)?;
         let booleans = &mut self.variables.booleans;
-        Ok(Gates::new(self.cx.given(&[]), booleans, condition, self.budget))
+        Ok(Encoder::new(self.cx.given(&[]), booleans, condition, self.budget))
     }
 
     fn load_tree(&mut self, tree: &FeatureModel) -> Result<(), Error> {
-        let mut signals = Vec::new();
+        let mut literals = Vec::new();
         for index in 0..tree.features.len() {
-            check_now_and_then(index, self.budget)?;
-            signals.push(self.variables.signal(&mut self.cx, index as u32));
+            check_budget_periodically(index, self.budget)?;
+            literals.push(self.variables.literal(&mut self.cx, VariableId::new(index)));
         }
-        self.gates(Origin::Root)?.require([*signals.first().unwrap_or(&Signal::Constant(true))]);
+        self.encoder(RequirementId::Root)?
+            .require([*literals.first().unwrap_or(&Literal::Constant(true))]);
         for (index, group) in tree.groups.iter().enumerate() {
-            let members: Vec<_> = group.members.iter().map(|&m| signals[m as usize]).collect();
-            let (parent, has_parent) = (group.parent, signals[group.parent as usize]);
+            let members: Vec<_> = group.members.iter().map(|&m| literals[m.index()]).collect();
+            let (parent, has_parent) = (group.parent, literals[group.parent.index()]);
             for (&child, &has_child) in group.members.iter().zip(&members) {
-                self.gates(Origin::NeedsParent { child, parent })?
+                self.encoder(RequirementId::NeedsParent { child, parent })?
                     .require([!has_child, has_parent]);
                 if group.kind == GroupKind::Mandatory {
-                    self.gates(Origin::Mandatory { child, parent })?
+                    self.encoder(RequirementId::Mandatory { child, parent })?
                         .require([!has_parent, has_child]);
                 }
             }
             if !matches!(group.kind, GroupKind::Mandatory | GroupKind::Optional) {
-                self.gates(Origin::Group(index))?.count(
+                self.encoder(RequirementId::Group(index))?.require_cardinality(
                     has_parent,
                     members,
                     group.cardinality(),
@@ -117,9 +126,9 @@ impl Loader<'_> {
         }
         for (index, constraint) in tree.constraints.iter().enumerate() {
             formula::require(
-                self.gates(Origin::Constraint(index))?,
+                self.encoder(RequirementId::Constraint(index))?,
                 &constraint.postfix,
-                &signals,
+                &literals,
             )?;
         }
         Ok(())

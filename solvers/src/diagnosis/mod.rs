@@ -1,9 +1,14 @@
 //! Diagnosis of combinational circuits (de Kleer and Williams, "Diagnosing Multiple Faults").
 //!
-//! That a gate is healthy is an assumption, a gate that is not may do anything, and a diagnosis is
-//! a repair. Each observation gets a copy of the wires, and all share the assumptions.
+//! The health of each gate is an assumption, and a faulty gate may do anything (the weak fault
+//! model). A minimal diagnosis is then a repair of the engine. Each observation gets its own copy
+//! of the wires, and all copies share the health assumptions.
+//!
+//! The smallest diagnoses are found in three steps. `sections` finds the gates that no other
+//! dominates. The engine searches among those, in the clauses of `description`. Then `simulation`,
+//! or a second search, adds the dominated gates that can take their places.
 
-mod model;
+mod description;
 mod probe;
 mod product;
 mod sections;
@@ -13,12 +18,14 @@ mod tests;
 
 use suppose::{Budget, Count, Env, Error, SetStream, Stats};
 
+use crate::ids::GateId;
+use crate::tuning::Tuning;
 use crate::{Circuit, Observations};
-use model::{Model, gates_of};
+use description::{SystemDescription, gates_of};
 pub use probe::Probe;
-use product::Product;
+use product::{Part, Product};
 use sections::Sections;
-use simulation::{Part, Simulation};
+use simulation::Simulation;
 
 /// A search for the sets of gates whose failure explains every observation.
 ///
@@ -56,9 +63,10 @@ pub struct Diagnoses<'a> {
     stats: Stats,
 }
 
-/// The result of one search of the engine. Its parts are the whole answer, or one part holds
-/// what was found.
-struct Found {
+/// The result of one search of the engine.
+struct SearchResult {
+    /// A diagnosis takes one alternative from each part. An incomplete search has a single part,
+    /// which lists what was found.
     parts: Vec<Part>,
     is_complete: bool,
     stopped: Option<Error>,
@@ -66,9 +74,6 @@ struct Found {
 }
 
 impl<'a> Diagnoser<'a> {
-    /// So many diagnoses are listed before the rest are factored, so that a stop leaves some.
-    const FIRST_FEW: usize = 64;
-
     /// Asks for all diagnoses of the smallest size.
     ///
     /// # Panics
@@ -83,7 +88,8 @@ impl<'a> Diagnoser<'a> {
         self
     }
 
-    /// Lets the search stop once it has `count` diagnoses. It may find more at one stroke.
+    /// Lets the search stop once it has `count` diagnoses. The answer may hold more, since one
+    /// found by search can stand for several.
     pub fn limit(mut self, count: usize) -> Self {
         self.limit = Some(count);
         self
@@ -95,67 +101,94 @@ impl<'a> Diagnoser<'a> {
         self
     }
 
-    /// Searches.
+    /// Searches for the diagnoses.
     pub fn run(self) -> Diagnoses<'a> {
-        let Diagnoser { circuit, observations, .. } = self;
-        let sections = Sections::new(circuit, observations.rows().flatten().map(|(wire, _)| wire));
-        let mut found = self.search(&sections, |g| self.max_size.is_some() || sections.is_head(g));
-        let mut expanded = None;
-        if self.max_size.is_none() && found.parts.iter().all(|part| !part.is_empty()) {
-            let only_row = observations.rows().next().filter(|_| observations.count() == 1);
-            match only_row.and_then(|row| Simulation::new(circuit, &sections, row)) {
-                Some(mut simulation) => {
-                    match simulation.expand(found.parts.clone(), &self.budget) {
-                        Ok(product) => expanded = Some(product),
-                        Err(error) => (found.is_complete, found.stopped) = (false, Some(error)),
-                    }
-                }
-                None if found.is_complete => found = self.search_inside(&sections, found),
-                None => {}
-            }
+        let measured = self.observations.rows().flatten().map(|(wire, _)| wire);
+        let sections = Sections::new(self.circuit, measured);
+        // Dominated gates can be left out only of a search for the smallest diagnoses.
+        if self.max_size.is_some() {
+            return self.diagnoses(self.search(&sections, |_| true), None);
         }
-        let Found { parts, is_complete, stopped, stats } = found;
+        let among_heads = self.search(&sections, |gate| sections.is_head(gate));
+        self.expand(among_heads, &sections)
+    }
+
+    /// Turns the diagnoses among heads into those among all gates: by simulation if there is one
+    /// observation and it has all inputs, and otherwise by a second search.
+    fn expand(&self, mut found: SearchResult, sections: &Sections) -> Diagnoses<'a> {
+        if found.parts.iter().any(Part::is_empty) {
+            return self.diagnoses(found, None);
+        }
+        let only_row = self.observations.rows().next().filter(|_| self.observations.count() == 1);
+        let mut expanded = None;
+        match only_row.and_then(|row| Simulation::new(self.circuit, sections, row)) {
+            Some(mut simulation) => match simulation.expand(found.parts.clone(), &self.budget) {
+                Ok(product) => expanded = Some(product),
+                Err(error) => (found.is_complete, found.stopped) = (false, Some(error)),
+            },
+            None if found.is_complete => found = self.search_inside(sections, found),
+            None => {}
+        }
+        self.diagnoses(found, expanded)
+    }
+
+    /// The answer: the `expanded` diagnoses if there are any, or else those that were `found`.
+    fn diagnoses(&self, found: SearchResult, expanded: Option<Product>) -> Diagnoses<'a> {
+        let Diagnoser { circuit, observations, .. } = *self;
+        let SearchResult { parts, is_complete, stopped, stats } = found;
         let product = expanded.unwrap_or_else(|| Product::of_gates(circuit.gates.len(), parts));
         Diagnoses { circuit, observations, product, is_complete, stopped, stats }
     }
 
     /// Searches again among all gates of the sections whose heads are in some diagnosis.
-    fn search_inside(&self, sections: &Sections, among_heads: Found) -> Found {
+    fn search_inside(&self, sections: &Sections, among_heads: SearchResult) -> SearchResult {
         let mut is_involved = vec![false; self.circuit.gates.len()];
-        among_heads.parts.iter().flatten().flatten().for_each(|&g| is_involved[g as usize] = true);
+        among_heads.parts.iter().flatten().flatten().for_each(|&g| is_involved[g.index()] = true);
         let is_suspect =
-            |g: u32| sections.heads[g as usize].is_some_and(|h| is_involved[h as usize]);
+            |g: GateId| sections.heads[g.index()].is_some_and(|h| is_involved[h.index()]);
         match self.search(sections, is_suspect) {
-            found if found.stopped.is_some() => Found { parts: among_heads.parts, ..found },
+            found if found.stopped.is_some() => SearchResult { parts: among_heads.parts, ..found },
             found => found,
         }
     }
 
-    fn search(&self, sections: &Sections, is_suspect: impl Fn(u32) -> bool) -> Found {
-        let (circuit, mut model) = (self.circuit, Model::new(self.circuit));
-        let mut found = Found {
+    /// Finds the diagnoses that consist of suspects. All other gates are taken to be healthy.
+    fn search(&self, sections: &Sections, is_suspect: impl Fn(GateId) -> bool) -> SearchResult {
+        let (circuit, mut system) = (self.circuit, SystemDescription::new(self.circuit));
+        let mut found = SearchResult {
             parts: vec![Vec::new()],
             is_complete: false,
             stopped: None,
             stats: Stats::default(),
         };
-        let modelled = self.observations.rows().try_for_each(|row| {
-            model.observe(circuit, sections.relevant(circuit), &is_suspect, row);
+        let observed = self.observations.rows().try_for_each(|row| {
+            system.observe(circuit, sections.relevant(circuit), &is_suspect, row);
             self.budget.check()
         });
-        let suspects = model.health_of(sections.relevant(circuit).filter(|&gate| is_suspect(gate)));
-        let query = model.solver.query().budget(self.budget.clone());
+        let suspects =
+            system.health_of(sections.relevant(circuit).filter(|&gate| is_suspect(gate)));
+        let query = system.solver.query().budget(self.budget.clone());
         let mut repairs = match self.max_size {
             Some(size) => query.max_size(size).repairs(&suspects),
             None => query.minimum_repairs(&suspects),
         };
-        found.stopped = modelled.and_then(|()| self.gather(&mut repairs, &mut found)).err();
-        Found { stats: repairs.solver().stats(), ..found }
+        found.stopped =
+            observed.and_then(|()| self.collect_repairs(&mut repairs, &mut found)).err();
+        SearchResult { stats: repairs.solver().stats(), ..found }
     }
 
-    fn gather(&self, repairs: &mut SetStream<'_>, found: &mut Found) -> Result<(), Error> {
-        let few = if self.max_size.is_some() { usize::MAX } else { Self::FIRST_FEW };
-        let wanted = self.limit.unwrap_or(few);
+    /// Lists the first repairs. If there are more and all are wanted, it replaces the list by the
+    /// engine's product of independent parts.
+    fn collect_repairs(
+        &self,
+        repairs: &mut SetStream<'_>,
+        found: &mut SearchResult,
+    ) -> Result<(), Error> {
+        let wanted = match (self.limit, self.max_size) {
+            (Some(limit), _) => limit,
+            (None, Some(_)) => usize::MAX,
+            (None, None) => Tuning::current().diagnoses_before_factoring,
+        };
         for repair in repairs.by_ref().take(wanted) {
             found.parts[0].push(gates_of(&repair?));
         }
@@ -196,7 +229,8 @@ impl<'a> Diagnoses<'a> {
 
     /// The gates that are in a diagnosis, with the number that each is in, most first.
     pub fn ranking(&self) -> Vec<(&'a str, Count)> {
-        let counts = (0..).zip(self.product.count_by_gate(self.circuit.gates.len()));
+        let counts =
+            self.circuit.gate_ids().zip(self.product.count_by_gate(self.circuit.gates.len()));
         let involved = counts.filter(|(_, count)| *count != 0);
         let mut ranking: Vec<_> = involved.map(|(gate, count)| (self.name(gate), count)).collect();
         ranking.sort_by(|a, b| b.1.cmp(&a.1));
@@ -214,7 +248,7 @@ impl<'a> Diagnoses<'a> {
         self.stats
     }
 
-    fn name(&self, gate: u32) -> &'a str {
-        self.circuit.name(self.circuit.gates[gate as usize].output)
+    fn name(&self, gate: GateId) -> &'a str {
+        self.circuit.name(self.circuit.gate(gate).output)
     }
 }

@@ -1,27 +1,37 @@
-//! Diagnoses in the form that the search finds them, which may be far smaller than their list.
+//! Diagnoses as a Cartesian product, which can be exponentially smaller than their list.
 
 use suppose::Count;
 
-/// The alternatives for one independent part of the circuit. Each is a list of groups, and stands
-/// for every way to take one gate from each of them.
-pub(super) type Factor = Vec<Vec<u32>>;
+use crate::ids::{GateId, GateSetId};
+
+/// The alternatives for one independent part of the circuit. An alternative is a list of gate sets,
+/// and stands for every way to take one gate from each set.
+pub(super) type Factor = Vec<Vec<GateSetId>>;
+
+/// The diagnoses of one independent part of the circuit, as a plain list.
+pub(super) type Part = Vec<Vec<GateId>>;
 
 /// A diagnosis takes one alternative from every factor.
 #[derive(Clone, Debug)]
 pub(super) struct Product {
-    /// Gates that can stand in for each other.
-    groups: Vec<Vec<u32>>,
+    /// By [`GateSetId`]: gates of which any one can take the same place in a diagnosis.
+    gate_sets: Vec<Vec<GateId>>,
     factors: Vec<Factor>,
 }
 
 impl Product {
-    pub fn new(groups: Vec<Vec<u32>>, factors: Vec<Factor>) -> Self {
-        Product { groups, factors }
+    pub fn new(gate_sets: Vec<Vec<GateId>>, factors: Vec<Factor>) -> Self {
+        Product { gate_sets, factors }
     }
 
-    /// A product in which no gate stands in for another: the factors list gates.
-    pub fn of_gates(gates: usize, factors: Vec<Factor>) -> Self {
-        Product { groups: (0..gates as u32).map(|gate| vec![gate]).collect(), factors }
+    /// The product of `parts`, for a circuit with so many `gates`. Each gate is a set by itself.
+    pub fn of_gates(gates: usize, parts: Vec<Part>) -> Self {
+        let gate_sets = (0..gates).map(|gate| vec![GateId::new(gate)]).collect();
+        let singletons = |gates: Vec<GateId>| {
+            gates.into_iter().map(|gate| GateSetId::new(gate.index())).collect()
+        };
+        let factors = parts.into_iter().map(|part| part.into_iter().map(singletons).collect());
+        Product { gate_sets, factors: factors.collect() }
     }
 
     pub fn count(&self) -> Count {
@@ -35,11 +45,12 @@ impl Product {
         for (index, factor) in self.factors.iter().enumerate() {
             let others = totals[..index].iter().chain(&totals[index + 1..]);
             let others = others.fold(Count::from(1), |count, total| count * total);
-            for groups in factor {
-                for (at, &group) in groups.iter().enumerate() {
-                    let rest = self.ways(groups[..at].iter().chain(&groups[at + 1..])) * &others;
-                    for &gate in &self.groups[group as usize] {
-                        counts[gate as usize] = rest.clone() + &counts[gate as usize];
+            for gate_sets in factor {
+                for (at, &gate_set) in gate_sets.iter().enumerate() {
+                    let rest =
+                        self.ways(gate_sets[..at].iter().chain(&gate_sets[at + 1..])) * &others;
+                    for &gate in &self.gate_sets[gate_set.index()] {
+                        counts[gate.index()] = rest.clone() + &counts[gate.index()];
                     }
                 }
             }
@@ -47,40 +58,46 @@ impl Product {
         counts
     }
 
+    /// The number of diagnoses of one factor.
     fn total(&self, factor: &Factor) -> Count {
-        factor.iter().fold(0.into(), |total, groups| total + &self.ways(groups.iter()))
+        factor.iter().fold(0.into(), |total, gate_sets| total + &self.ways(gate_sets.iter()))
     }
 
-    fn ways<'a>(&self, groups: impl Iterator<Item = &'a u32>) -> Count {
-        let sizes = groups.map(|&group| self.groups[group as usize].len() as u64);
+    /// The number of ways to take one gate from each set.
+    fn ways<'a>(&self, gate_sets: impl Iterator<Item = &'a GateSetId>) -> Count {
+        let sizes = gate_sets.map(|&gate_set| self.gate_sets[gate_set.index()].len() as u64);
         sizes.filter(|&size| size > 1).fold(1.into(), |ways, size| ways * &size.into())
     }
 
     /// Each diagnosis, with its gates in order.
-    pub fn iter(&self) -> impl Iterator<Item = Vec<u32>> {
+    pub fn iter(&self) -> impl Iterator<Item = Vec<GateId>> {
         combinations(self.factors.iter().map(Vec::as_slice).collect())
             .flat_map(|alternatives| {
-                let groups = alternatives.into_iter().flatten();
-                combinations(groups.map(|&group| &self.groups[group as usize][..]).collect())
+                let gate_sets = alternatives.into_iter().flatten();
+                combinations(
+                    gate_sets.map(|&gate_set| &self.gate_sets[gate_set.index()][..]).collect(),
+                )
             })
             .map(|gates| sorted(gates.into_iter().copied().collect()))
     }
 
-    /// Endless diagnoses, each as likely as any other. `dice` gives numbers from 0 up to 1.
-    pub fn samples(&self, mut dice: impl FnMut() -> f64) -> impl Iterator<Item = Vec<u32>> {
-        let running_shares = |factor: &Factor| -> Vec<f64> {
+    /// An endless stream of uniformly random diagnoses. `uniform` gives random numbers in `[0, 1)`.
+    pub fn samples(&self, mut uniform: impl FnMut() -> f64) -> impl Iterator<Item = Vec<GateId>> {
+        let cumulative_shares = |factor: &Factor| -> Vec<f64> {
             let (total, mut so_far) = (self.total(factor), 0.0);
-            let shares = factor.iter().map(|groups| self.ways(groups.iter()).fraction_of(&total));
+            let shares =
+                factor.iter().map(|gate_sets| self.ways(gate_sets.iter()).fraction_of(&total));
             shares.map(|share| (so_far += share, so_far).1).collect()
         };
-        let shares: Vec<Vec<f64>> = self.factors.iter().map(running_shares).collect();
+        let shares: Vec<Vec<f64>> = self.factors.iter().map(cumulative_shares).collect();
         std::iter::repeat_with(move || {
             let mut gates = Vec::new();
             for (factor, shares) in self.factors.iter().zip(&shares) {
-                let throw = dice();
-                let at = shares.partition_point(|&share| share <= throw).min(factor.len() - 1);
-                for group in factor[at].iter().map(|&group| &self.groups[group as usize]) {
-                    gates.push(group[(dice() * group.len() as f64) as usize]);
+                let draw = uniform();
+                let at = shares.partition_point(|&share| share <= draw).min(factor.len() - 1);
+                for gate_set in factor[at].iter().map(|&gate_set| &self.gate_sets[gate_set.index()])
+                {
+                    gates.push(gate_set[(uniform() * gate_set.len() as f64) as usize]);
                 }
             }
             sorted(gates)
@@ -88,12 +105,12 @@ impl Product {
     }
 }
 
-fn sorted(mut gates: Vec<u32>) -> Vec<u32> {
+fn sorted(mut gates: Vec<GateId>) -> Vec<GateId> {
     gates.sort_unstable();
     gates
 }
 
-/// Every way to take one item from each list, the last list turning fastest.
+/// The Cartesian product of the lists, in lexicographic order.
 fn combinations<T>(lists: Vec<&[T]>) -> impl Iterator<Item = Vec<&T>> {
     let mut next = lists.iter().all(|list| !list.is_empty()).then(|| vec![0; lists.len()]);
     std::iter::from_fn(move || {

@@ -15,28 +15,28 @@ struct Sample {
 }
 
 impl Sample {
-    fn random(dice: &mut Rng) -> Self {
+    fn random(rng: &mut Rng) -> Self {
         let kinds = ["AND", "NAND", "OR", "NOR", "XOR", "XNOR", "NOT", "BUF", "LUT 0xd8"];
-        let mut sample = Sample { inputs: dice.usize(1..4), gates: Vec::new(), rows: Vec::new() };
-        for wire in (sample.inputs..).take(dice.usize(1..9)) {
-            let kind = kinds[dice.usize(..kinds.len())];
+        let mut sample = Sample { inputs: rng.usize(1..4), gates: Vec::new(), rows: Vec::new() };
+        for wire in (sample.inputs..).take(rng.usize(1..9)) {
+            let kind = kinds[rng.usize(..kinds.len())];
             let fan_in = match kind {
                 "NOT" | "BUF" => 1,
                 "LUT 0xd8" => 3,
-                _ => dice.usize(2..4),
+                _ => rng.usize(2..4),
             };
-            let inputs = (0..fan_in).map(|_| dice.usize(wire.saturating_sub(4)..wire)).collect();
+            let inputs = (0..fan_in).map(|_| rng.usize(wire.saturating_sub(4)..wire)).collect();
             sample.gates.push((kind, inputs));
         }
         let wires = sample.inputs + sample.gates.len();
-        let (has_inputs, rows) = (dice.bool(), if dice.bool() { 1 } else { dice.usize(2..4) });
+        let (has_inputs, rows) = (rng.bool(), if rng.bool() { 1 } else { rng.usize(2..4) });
         let is_measured: Vec<bool> =
-            (0..wires).map(|w| w + 2 >= wires || dice.u8(..4) == 0).collect();
+            (0..wires).map(|w| w + 2 >= wires || rng.u8(..4) == 0).collect();
         for _ in 0..rows {
             let mut cell = |wire: usize| match wire < sample.inputs {
-                true => (has_inputs || dice.bool()).then(|| dice.bool()),
-                false => (is_measured[wire] && (wire + 1 == wires || dice.u8(..8) > 0))
-                    .then(|| dice.bool()),
+                true => (has_inputs || rng.bool()).then(|| rng.bool()),
+                false => (is_measured[wire] && (wire + 1 == wires || rng.u8(..8) > 0))
+                    .then(|| rng.bool()),
             };
             let row = (0..wires).map(&mut cell).collect();
             sample.rows.push(row);
@@ -111,11 +111,11 @@ fn masks(diagnoses: &Diagnoses<'_>) -> Vec<u32> {
 
 #[test]
 fn random_circuits_agree_with_brute_force() {
-    for mut dice in (0..1500).map(Rng::with_seed) {
-        let sample = Sample::random(&mut dice);
+    for mut rng in (0..1500).map(Rng::with_seed) {
+        let sample = Sample::random(&mut rng);
         let ((circuit, observations), mut all) = (sample.files(), sample.diagnoses());
         let diagnoser = Diagnoser::new(&circuit, &observations);
-        let size = dice.u32(..5);
+        let size = rng.u32(..5);
         let small: Vec<u32> =
             all.iter().copied().filter(|mask| mask.count_ones() <= size).collect();
         assert_eq!(masks(&diagnoser.clone().max_size(size as usize).run()), small, "{circuit:?}");
@@ -138,8 +138,8 @@ fn random_circuits_agree_with_brute_force() {
 #[test]
 fn independent_faults_multiply() {
     let mut factored = 0;
-    for mut dice in (0..300).map(Rng::with_seed) {
-        let mut sample = Sample::random(&mut dice);
+    for mut rng in (0..300).map(Rng::with_seed) {
+        let mut sample = Sample::random(&mut rng);
         sample.rows.iter_mut().flat_map(|row| &mut row[..sample.inputs]).for_each(|cell| {
             cell.get_or_insert(false);
         });

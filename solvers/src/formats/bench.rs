@@ -2,11 +2,14 @@
 
 use std::ops::Range;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::{DfsPostOrder, Walker};
 use rustc_hash::FxBuildHasher;
 
 use super::error::InputError;
 use super::source::Source;
+use crate::ids::{GateId, WireId};
 
 /// A combinational circuit. A gate is named by its output wire.
 ///
@@ -24,23 +27,24 @@ use super::source::Source;
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Circuit {
-    /// A wire is an index into these names.
+    /// By [`WireId`]: the wire's name.
     pub(crate) wires: Vec<Box<str>>,
-    pub(crate) inputs: Vec<u32>,
-    pub(crate) outputs: Vec<u32>,
+    pub(crate) inputs: Vec<WireId>,
+    pub(crate) outputs: Vec<WireId>,
     /// In the order declared.
     pub(crate) gates: Vec<Gate>,
     /// For each wire, the gate that drives it; `None` for an input.
-    pub(crate) drivers: Vec<Option<u32>>,
+    pub(crate) drivers: Vec<Option<GateId>>,
     /// Every gate, after the gates that drive its inputs.
-    pub(crate) topological_order: Vec<u32>,
-    fan_ins: Vec<u32>,
+    pub(crate) topological_order: Vec<GateId>,
+    /// The inputs of all gates, one gate after another.
+    fan_ins: Vec<WireId>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Gate {
     pub function: Function,
-    pub output: u32,
+    pub output: WireId,
     fan_in: Range<usize>,
 }
 
@@ -71,20 +75,22 @@ const GATE_TYPES: [(&str, Function); 10] = [
     ("INV", Function::Not),
 ];
 const MAX_TABLE_INPUTS: usize = 16;
-/// A few bytes declare a whole table, so the size of the file does not bound this.
+/// A limit on all truth tables together. A short line can declare a large table, so the limit on a
+/// file's size does not bound their memory.
 const MAX_TABLE_ROWS: usize = 1 << 27;
 
 impl Circuit {
     /// Reads a `.bench` file. Flip-flops, cycles and wires with no driver or two are refused.
     pub fn parse(source: &Source) -> Result<Circuit, InputError> {
-        let mut reader =
-            Reader { source, circuit: Circuit::default(), wires: IndexMap::default(), rows: 0 };
-        reader.wires.reserve((source.text().len() / 24).min(1 << 16));
+        let mut parser =
+            Parser { source, circuit: Circuit::default(), wires: IndexMap::default(), rows: 0 };
+        // A guess at the number of wires, one to a line, which saves rehashing.
+        parser.wires.reserve((source.text().len() / 24).min(1 << 16));
         for line in source.text().lines() {
             let statement = line.bytes().position(|byte| byte == b'#').map_or(line, |n| &line[..n]);
-            reader.statement(statement.trim())?;
+            parser.statement(statement.trim())?;
         }
-        reader.finish()
+        parser.finish()
     }
 
     /// The names of the inputs, in the order declared.
@@ -102,56 +108,78 @@ impl Circuit {
         self.gates.iter().map(|gate| self.name(gate.output))
     }
 
-    pub(crate) fn name(&self, wire: u32) -> &str {
-        &self.wires[wire as usize]
+    pub(crate) fn name(&self, wire: WireId) -> &str {
+        &self.wires[wire.index()]
     }
 
     /// The gate's input wires, as written: one may be there twice.
-    pub(crate) fn fan_in(&self, gate: &Gate) -> &[u32] {
+    pub(crate) fn fan_in(&self, gate: &Gate) -> &[WireId] {
         &self.fan_ins[gate.fan_in.clone()]
     }
 
-    /// Orders the gates depth first, or finds the wires of a cycle.
-    fn sort(&self) -> Result<Vec<u32>, Vec<u32>> {
-        let mut order = Vec::with_capacity(self.gates.len());
-        let (mut entered, mut left) =
-            (vec![false; self.gates.len()], vec![false; self.gates.len()]);
-        let mut path = Vec::new();
-        let visit = |gate: usize| (gate, self.fan_in(&self.gates[gate]).iter());
-        for start in 0..self.gates.len() {
-            if !std::mem::replace(&mut entered[start], true) {
-                path.push(visit(start));
+    pub(crate) fn gate(&self, gate: GateId) -> &Gate {
+        &self.gates[gate.index()]
+    }
+
+    pub(crate) fn gate_ids(&self) -> impl Iterator<Item = GateId> + use<> {
+        (0..self.gates.len()).map(GateId::new)
+    }
+
+    /// The gates that drive the inputs of `gate`, in the order written.
+    pub(crate) fn drivers_of(&self, gate: GateId) -> impl Iterator<Item = GateId> {
+        self.fan_in(self.gate(gate)).iter().filter_map(|wire| self.drivers[wire.index()])
+    }
+
+    /// The gates in topological order, or else the gates of a cycle.
+    fn sort(&self) -> Result<Vec<GateId>, Vec<GateId>> {
+        let order = self.depth_first_postorder();
+        // In postorder a gate comes after its drivers, except for a driver that closes a cycle.
+        let mut depends_on_cycle = vec![true; order.len()];
+        for &gate in &order {
+            depends_on_cycle[gate.index()] =
+                self.drivers_of(gate).any(|driver| depends_on_cycle[driver.index()]);
+        }
+        // Each such gate has such a driver, so a walk along them must come to repeat itself.
+        let is_affected = |gate: &GateId| depends_on_cycle[gate.index()];
+        let (mut walk, mut next) = (IndexSet::new(), self.gate_ids().find(is_affected));
+        while let Some(gate) = next {
+            if let (start, false) = walk.insert_full(gate) {
+                return Err(walk.drain(start..).collect());
             }
-            while let Some((gate, inputs)) = path.last_mut() {
-                let mut drivers = inputs.filter_map(|&wire| self.drivers[wire as usize]);
-                let Some(driver) = drivers.find(|&driver| !left[driver as usize]) else {
-                    left[*gate] = true;
-                    order.push(*gate as u32);
-                    path.pop();
-                    continue;
-                };
-                let driver = driver as usize;
-                if std::mem::replace(&mut entered[driver], true) {
-                    let cycle = path.iter().skip_while(|step| step.0 != driver);
-                    return Err(cycle.map(|step| self.gates[step.0].output).collect());
-                }
-                path.push(visit(driver));
-            }
+            next = self.drivers_of(gate).find(is_affected);
         }
         Ok(order)
     }
+
+    /// Visits the gates in the order declared, and the drivers of each in the order written. That
+    /// order numbers the variables of a diagnosis, and so decides which diagnoses are found first.
+    fn depth_first_postorder(&self) -> Vec<GateId> {
+        let node = |gate: GateId| NodeIndex::new(gate.index());
+        let mut graph = DiGraph::<(), ()>::with_capacity(self.gates.len(), self.fan_ins.len());
+        self.gate_ids().for_each(|_| _ = graph.add_node(()));
+        for gate in self.gate_ids() {
+            graph.extend_with_edges(self.drivers_of(gate).map(|driver| (node(gate), node(driver))));
+        }
+        let (mut search, mut order) = (DfsPostOrder::empty(&graph), Vec::new());
+        for start in graph.node_indices() {
+            search.move_to(start);
+            order.extend((&mut search).iter(&graph).map(|node| GateId::new(node.index())));
+        }
+        order
+    }
 }
 
-struct Reader<'a> {
+struct Parser<'a> {
     source: &'a Source,
     circuit: Circuit,
-    /// Each wire's first mention, and the mention that makes it an input or a gate's output.
+    /// The key is a wire's first mention. The value is the mention that drives it, as an input or
+    /// as a gate's output. Both are slices of the source, so that errors can point at them.
     wires: IndexMap<&'a str, Option<&'a str>, FxBuildHasher>,
     /// The rows of all truth tables so far.
     rows: usize,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> Parser<'a> {
     fn statement(&mut self, statement: &'a str) -> Result<(), InputError> {
         if statement.is_empty() {
             return Ok(());
@@ -236,7 +264,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn wire(&mut self, name: &'a str) -> Result<u32, InputError> {
+    fn wire(&mut self, name: &'a str) -> Result<WireId, InputError> {
         let entry = self.wires.entry(name);
         let wire = entry.index();
         entry.or_default();
@@ -246,18 +274,19 @@ impl<'a> Reader<'a> {
             }
             self.circuit.drivers.push(None);
         }
-        Ok(wire as u32)
+        Ok(WireId::new(wire))
     }
 
-    fn drive(&mut self, name: &'a str) -> Result<u32, InputError> {
+    /// Records that the wire is an input or a gate's output, which it may be only once.
+    fn drive(&mut self, name: &'a str) -> Result<WireId, InputError> {
         let wire = self.wire(name)?;
-        let Some(first) = self.wires[wire as usize].replace(name) else { return Ok(wire) };
+        let Some(first) = self.wires[wire.index()].replace(name) else { return Ok(wire) };
         let error = self.source.error_in(name, format!("wire `{name}` is driven twice"));
         Err(error.with_hint(format!("it is first driven on line {}", self.source.line_of(first))))
     }
 
     fn finish(self) -> Result<Circuit, InputError> {
-        let Reader { source, mut circuit, wires, .. } = self;
+        let Parser { source, mut circuit, wires, .. } = self;
         if wires.is_empty() {
             return Err(source.file_error("the file has no inputs and no gates"));
         }
@@ -266,11 +295,12 @@ impl<'a> Reader<'a> {
             return Err(source.error_in(name, cause).suggest(name, wires.values().flatten()));
         }
         circuit.wires = wires.keys().map(|&name| name.into()).collect();
-        for (index, gate) in (0..).zip(&circuit.gates) {
-            circuit.drivers[gate.output as usize] = Some(index);
+        for (index, gate) in circuit.gate_ids().zip(&circuit.gates) {
+            circuit.drivers[gate.output.index()] = Some(index);
         }
         circuit.topological_order = circuit.sort().map_err(|cycle| {
-            let names: Vec<_> = cycle.iter().filter_map(|&wire| wires[wire as usize]).collect();
+            let outputs = cycle.iter().map(|&gate| circuit.gate(gate).output);
+            let names: Vec<_> = outputs.filter_map(|wire| wires[wire.index()]).collect();
             let cause = format!("the gates form a cycle: {} <- {}", names.join(" <- "), names[0]);
             source.error_in(names[0], cause)
         })?;

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::bench::Circuit;
 use super::error::InputError;
 use super::source::Source;
+use crate::ids::WireId;
 
 /// Observations of one [`Circuit`]: for each, the values of the wires that were measured.
 ///
@@ -25,8 +26,8 @@ use super::source::Source;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Observations {
     /// The wire of each column. There is at least one.
-    pub(crate) wires: Vec<u32>,
-    /// Row after row.
+    pub(crate) wires: Vec<WireId>,
+    /// The cells of all rows, one row after another. `None` is not measured.
     cells: Vec<Option<bool>>,
 }
 
@@ -36,12 +37,12 @@ impl Observations {
     /// Reads a CSV file against the circuit's wires. Where a name in the header is not a wire's
     /// exactly, its case is ignored.
     pub fn parse(source: &Source, circuit: &Circuit) -> Result<Observations, InputError> {
-        let names = Names::new(circuit);
+        let names = WiresByName::new(circuit);
         // A spreadsheet saves a blank row as its separators.
         let is_blank = |line: &str| line.split(SEPARATORS).all(|cell| cell.trim().is_empty());
         let mut lines = source.text().lines().filter(|line| !is_blank(line));
         let header = Header::find(source, &names, &mut lines)?;
-        let wires: Vec<u32> = header.columns.iter().flatten().copied().collect();
+        let wires: Vec<WireId> = header.columns.iter().flatten().copied().collect();
         let mut cells = Vec::new();
         for line in lines {
             header.read_row(source, line, &mut cells)?;
@@ -58,34 +59,36 @@ impl Observations {
     }
 
     /// For each observation, the measured wires with their values.
-    pub(crate) fn rows(&self) -> impl ExactSizeIterator<Item = impl Iterator<Item = (u32, bool)>> {
+    pub(crate) fn rows(
+        &self,
+    ) -> impl ExactSizeIterator<Item = impl Iterator<Item = (WireId, bool)>> {
         self.cells
             .chunks(self.wires.len())
             .map(|row| self.wires.iter().zip(row).filter_map(|(&wire, &cell)| Some((wire, cell?))))
     }
 }
 
-struct Names<'a> {
+struct WiresByName<'a> {
     circuit: &'a Circuit,
-    exact: FxHashMap<&'a str, u32>,
-    /// By lower case; `None` where that is several wires' name.
-    folded: OnceCell<FxHashMap<String, Option<u32>>>,
+    exact: FxHashMap<&'a str, WireId>,
+    /// By name in lower case. `None` if several wires share that name.
+    folded: OnceCell<FxHashMap<String, Option<WireId>>>,
 }
 
-impl<'a> Names<'a> {
+impl<'a> WiresByName<'a> {
     fn new(circuit: &'a Circuit) -> Self {
-        let exact = circuit.wires.iter().map(|name| &**name).zip(0..).collect();
-        Names { circuit, exact, folded: OnceCell::new() }
+        let exact = circuit.wires.iter().map(|name| &**name).zip((0..).map(WireId::new)).collect();
+        WiresByName { circuit, exact, folded: OnceCell::new() }
     }
 
     /// `Some(None)` if the name is ambiguous.
-    fn get(&self, cell: &str) -> Option<Option<u32>> {
+    fn get(&self, cell: &str) -> Option<Option<WireId>> {
         if let Some(&wire) = self.exact.get(cell) {
             return Some(Some(wire));
         }
         let folded = self.folded.get_or_init(|| {
             let mut folded = FxHashMap::default();
-            for (name, wire) in self.circuit.wires.iter().zip(0..) {
+            for (name, wire) in self.circuit.wires.iter().zip((0..).map(WireId::new)) {
                 folded.entry(name.to_lowercase()).and_modify(|w| *w = None).or_insert(Some(wire));
             }
             folded
@@ -107,13 +110,13 @@ struct Header<'a> {
     line: &'a str,
     separator: char,
     /// `None` for a column with no name, which must stay empty.
-    columns: Vec<Option<u32>>,
+    columns: Vec<Option<WireId>>,
 }
 
 impl<'a> Header<'a> {
     fn find(
         source: &Source,
-        names: &Names<'_>,
+        names: &WiresByName<'_>,
         lines: &mut impl Iterator<Item = &'a str>,
     ) -> Result<Self, InputError> {
         let first = lines.next().ok_or_else(|| source.file_error("the file has no header"))?;
@@ -122,13 +125,14 @@ impl<'a> Header<'a> {
             Err(error) if names.separator(first).is_none() => error,
             header => return header,
         };
-        // If values follow, the first row was a header that went wrong, and no title.
+        // The first row names no wire, so it may be a title. But if values follow it, it was meant
+        // as the header, and its error is the one to report.
         let is_values = |line: &str| line.split(SEPARATORS).all(|c| value(c.trim()).is_some());
         let Some(second) = lines.next() else { return Err(first_error) };
         read(second).map_err(|error| if is_values(second) { first_error } else { error })
     }
 
-    fn read(source: &Source, names: &Names<'_>, line: &'a str) -> Result<Self, InputError> {
+    fn read(source: &Source, names: &WiresByName<'_>, line: &'a str) -> Result<Self, InputError> {
         let first_present = SEPARATORS.into_iter().find(|&separator| line.contains(separator));
         let separator = names.separator(line).or(first_present).unwrap_or(',');
         let mut taken = vec![false; names.circuit.wires.len()];
@@ -138,7 +142,7 @@ impl<'a> Header<'a> {
                 None if cell.is_empty() => Ok(None),
                 None => Err(error("is an unknown wire").suggest(cell, &names.circuit.wires)),
                 Some(None) => Err(error("could be any of several wires that differ in case")),
-                Some(Some(wire)) if std::mem::replace(&mut taken[wire as usize], true) => {
+                Some(Some(wire)) if std::mem::replace(&mut taken[wire.index()], true) => {
                     Err(error("has two columns"))
                 }
                 Some(wire) => Ok(wire),

@@ -1,4 +1,4 @@
-//! Named text, decoded from the forms in which people save it.
+//! The text of an input, decoded from the usual encodings and line endings.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -25,7 +25,7 @@ pub struct Source {
     text: String,
 }
 
-/// This also lets the readers count lines, names and literals in 32 bits.
+/// The limit on a file's size. It lets the parsers count lines, names and literals in 32 bits.
 const MAX_BYTES: u64 = 256 << 20;
 
 impl Source {

@@ -1,13 +1,14 @@
-//! What a statement does with a match: the last checks, and then its conclusion.
+//! What a statement does once its body has matched: it checks the remaining conditions, and then
+//! draws its conclusion.
 
 use std::sync::Arc;
 
 use suppose::terms::{Bindings, Term};
 use suppose::{Cx, Node, RuleError, RuleResult};
 
-use super::arithmetic::{self, Fault, integer};
-use super::atoms::{Atom, Families, Layout};
-use super::ledger::Ledger;
+use super::arithmetic::{self, EvalError, integer};
+use super::atoms::{AtomPattern, Families, Layout};
+use super::declarations::Declarations;
 use super::syntax::ast::{Comparison, Condition, Head, Span};
 use crate::Source;
 
@@ -16,7 +17,7 @@ use crate::Source;
 pub(super) struct Origin {
     pub source: Arc<Source>,
     pub span: Span,
-    /// Counted through all the sources of the program.
+    /// The line, counted through all the sources of the program.
     pub line: u32,
 }
 
@@ -30,30 +31,31 @@ impl Origin {
         Vec::from_iter(lines.filter(|line| !line.is_empty())).join(" ")
     }
 
-    /// The same place, from which all is written in the statement's name.
-    pub fn sign<'a>(&self, cx: &'a mut Cx<'_>) -> Cx<'a> {
+    /// A context like `cx` that attributes all that is written through it to this statement.
+    pub fn attribute<'a>(&self, cx: &'a mut Cx<'_>) -> Cx<'a> {
         cx.given(&[]).named(&self.text()).at(self.line)
     }
 
-    pub fn error(&self, fault: &Fault) -> RuleError {
-        Box::new(self.source.error(fault.span.clone(), fault.value.as_str()))
+    pub fn error(&self, error: &EvalError) -> RuleError {
+        Box::new(self.source.error(error.span.clone(), error.value.as_str()))
     }
 }
 
-/// A condition whose variables, but for one that it binds, have values.
+/// A condition that is checked after matching. Its variables are bound by then, except for those
+/// that it binds itself.
 #[derive(Clone, Debug)]
 pub(super) enum Check {
-    /// Its node becomes an antecedent, whether or not it holds yet.
-    Cite(Atom),
+    /// An atom whose node becomes an antecedent of the conclusion, whether or not it holds yet.
+    Antecedent(AtomPattern),
     Other(Condition),
 }
 
 #[derive(Clone, Debug)]
 pub(super) enum Conclusion {
-    Node(Atom),
-    Cases(Vec<Atom>),
-    /// A head without atoms, and the offer of its values if it is a searched variable.
-    Other(Head, Option<Atom>),
+    Node(AtomPattern),
+    Cases(Vec<AtomPattern>),
+    /// A head without atoms. For `choose x in ...` it comes with the request for that choice.
+    Other(Head, Option<AtomPattern>),
 }
 
 #[derive(Clone, Debug)]
@@ -62,72 +64,80 @@ pub(super) struct Action {
     pub conclusion: Conclusion,
     pub origin: Origin,
     pub families: Families,
-    pub ledger: Ledger,
+    pub declarations: Declarations,
 }
 
 impl Action {
-    /// Whether all that it can do is to find that the match is a contradiction.
-    pub fn is_detector(&self) -> bool {
-        let cites =
-            |check: &Check| matches!(check, Check::Cite(_) | Check::Other(Condition::Bound(_)));
+    /// Whether it only tests a match and concludes `false`. The engine runs such a rule more
+    /// cheaply, as a `forbid`.
+    pub fn only_forbids(&self) -> bool {
+        let adds_antecedent = |check: &Check| {
+            matches!(check, Check::Antecedent(_) | Check::Other(Condition::Bound(_)))
+        };
         matches!(self.conclusion, Conclusion::Other(Head::Contradiction, _))
-            && !self.checks.iter().any(cites)
+            && !self.checks.iter().any(adds_antecedent)
     }
 
-    /// For a detector: whether the match passes the checks.
-    pub fn detect(&self, mut bindings: Bindings) -> Result<bool, RuleError> {
-        self.compute(&mut bindings).map_err(|(_, fault)| self.origin.error(&fault))
+    /// For an action that [`only_forbids`](Self::only_forbids): whether the match passes the
+    /// checks.
+    pub fn is_forbidden(&self, mut bindings: Bindings) -> Result<bool, RuleError> {
+        self.compute(&mut bindings).map_err(|(_, error)| self.origin.error(&error))
     }
 
     pub fn run(&self, cx: &mut Cx<'_>, mut bindings: Bindings) -> RuleResult {
-        let mut cited = Vec::new();
-        let Err(fault) = self.try_run(cx, &mut bindings, &mut cited) else { return Ok(()) };
-        if cited.is_empty() {
-            return Err(self.origin.error(&fault));
+        let mut antecedents = Vec::new();
+        let Err(error) = self.try_run(cx, &mut bindings, &mut antecedents) else { return Ok(()) };
+        if antecedents.is_empty() {
+            return Err(self.origin.error(&error));
         }
-        self.fail_later(cx, cited, fault);
+        self.fail_when_guards_hold(cx, antecedents, error);
         Ok(())
     }
 
-    /// For a statement without a match to wait for. Its faults are left for a question to find.
+    /// Runs a statement that has nothing to match, at compile time. An evaluation error is not
+    /// returned: it is raised by the first question that reaches it.
     pub fn run_once(&self, cx: &mut Cx<'_>) {
-        let mut cited = Vec::new();
-        if let Err(fault) = self.try_run(cx, &mut Bindings::new(), &mut cited) {
-            self.fail_later(cx, cited, fault);
+        let mut antecedents = Vec::new();
+        if let Err(error) = self.try_run(cx, &mut Bindings::new(), &mut antecedents) {
+            self.fail_when_guards_hold(cx, antecedents, error);
         }
     }
 
-    /// A fault counts only where the conditions before it hold.
-    fn fail_later(&self, cx: &mut Cx<'_>, guards: Vec<Node>, fault: Fault) {
+    /// Adds a rule that raises `error` where all `guards` hold. So `p :- q, 1/0 > 0.` is an error
+    /// only if `q` can hold.
+    fn fail_when_guards_hold(&self, cx: &mut Cx<'_>, guards: Vec<Node>, error: EvalError) {
         let origin = self.origin.clone();
-        cx.rule(&origin.text(), guards, move |_, _| Err(origin.error(&fault)));
+        cx.rule(&origin.text(), guards, move |_, _| Err(origin.error(&error)));
     }
 
     fn try_run(
         &self,
         cx: &mut Cx<'_>,
         bindings: &mut Bindings,
-        cited: &mut Vec<Node>,
-    ) -> Result<(), Fault> {
-        let (passed, fault) = match self.compute(bindings) {
+        antecedents: &mut Vec<Node>,
+    ) -> Result<(), EvalError> {
+        let (passed, error) = match self.compute(bindings) {
             Ok(false) => return Ok(()),
             Ok(true) => (self.checks.len(), None),
-            Err((at, fault)) => (at, Some(fault)),
+            Err((at, error)) => (at, Some(error)),
         };
         for check in &self.checks[..passed] {
             match check {
-                Check::Cite(atom) => cited.push(cx.node(atom.class, bindings.apply(&atom.pattern))),
+                Check::Antecedent(atom) => {
+                    antecedents.push(cx.node(atom.class, bindings.apply(&atom.pattern)))
+                }
                 Check::Other(Condition::Bound(bound)) => {
-                    cited.push(self.node(cx, bound, bindings)?)
+                    antecedents.push(self.node(cx, bound, bindings)?)
                 }
                 Check::Other(_) => {}
             }
         }
-        fault.map_or_else(|| self.conclude(&mut cx.given(cited), bindings), Err)
+        error.map_or_else(|| self.conclude(&mut cx.given(antecedents), bindings), Err)
     }
 
-    /// Makes the checks that need no node. A fault comes with the place of its check.
-    fn compute(&self, bindings: &mut Bindings) -> Result<bool, (usize, Fault)> {
+    /// Evaluates the checks that need no node, and returns whether all pass. An error comes with
+    /// the index of its check.
+    fn compute(&self, bindings: &mut Bindings) -> Result<bool, (usize, EvalError)> {
         for (at, check) in self.checks.iter().enumerate() {
             let passes = match check {
                 Check::Other(Condition::Test(test)) => {
@@ -143,28 +153,29 @@ impl Action {
                 }
                 _ => Ok(true),
             };
-            if !passes.map_err(|fault| (at, fault))? {
+            if !passes.map_err(|error| (at, error))? {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
+    /// The node of a linear constraint, with the match's values put in.
     fn node(
         &self,
         cx: &mut Cx<'_>,
         written: &Comparison,
         bindings: &Bindings,
-    ) -> Result<Node, Fault> {
+    ) -> Result<Node, EvalError> {
         let constraint = arithmetic::constraint(written, bindings)?;
         let node = self.families.intervals().node(cx, constraint);
-        self.ledger.note_constraint(node, self.origin.line);
+        self.declarations.note_constraint(node, self.origin.line);
         Ok(node)
     }
 
-    fn conclude(&self, cx: &mut Cx<'_>, bindings: &Bindings) -> Result<(), Fault> {
+    fn conclude(&self, cx: &mut Cx<'_>, bindings: &Bindings) -> Result<(), EvalError> {
         let (families, value) = (self.families, |term: &Term| bindings.apply(term));
-        let (head, offer) = match &self.conclusion {
+        let (head, request) = match &self.conclusion {
             Conclusion::Node(atom) => (None, Some(atom)),
             Conclusion::Cases(atoms) => {
                 let cases = atoms.iter().map(|atom| [cx.node(atom.class, value(&atom.pattern))]);
@@ -172,7 +183,7 @@ impl Action {
                 cx.either(cases);
                 (None, None)
             }
-            Conclusion::Other(head, offer) => (Some(head), offer.as_ref()),
+            Conclusion::Other(head, request) => (Some(head), request.as_ref()),
         };
         match head {
             Some(Head::Contradiction) => cx.justify(Node::FALSE),
@@ -185,7 +196,7 @@ impl Action {
                 let name = value(&variable.value);
                 if name.as_number().is_some() {
                     let cause = format!("the number `{name}` cannot name an integer variable");
-                    return Err(arithmetic::fault(&variable.span, cause));
+                    return Err(arithmetic::error(&variable.span, cause));
                 }
                 families.intervals().declare(cx, name.clone(), low?..=high?);
                 families.mention(cx, [name]);
@@ -197,7 +208,7 @@ impl Action {
             }
             _ => {}
         }
-        if let Some(atom) = offer {
+        if let Some(atom) = request {
             cx.derive(atom.class, value(&atom.pattern));
         }
         Ok(())

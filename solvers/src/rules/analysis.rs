@@ -14,6 +14,7 @@ use crate::{InputError, Source};
 pub(super) struct Analysis {
     pub layout: Layout,
     pub has_integers: bool,
+    /// Whether some head is a disjunction without `choose`.
     pub has_cases: bool,
     /// The predicates of all atoms, in the order written.
     pub predicates: IndexSet<Predicate, FxBuildHasher>,
@@ -46,7 +47,7 @@ impl Analysis {
             if atom.operator().is_ground() {
                 self.predicates.insert(predicate(atom));
             } else {
-                layout = layout.max(Layout::Together);
+                layout = layout.max(Layout::SingleClass);
             }
         }
         if let Head::Domain { variable, .. } = &statement.head {
@@ -76,6 +77,7 @@ fn has_bound(statement: &Statement) -> bool {
     statement.body.iter().any(|condition| matches!(condition.value, Condition::Bound(_)))
 }
 
+/// The predicates that depend on an assumption, a choice, a case or a bound.
 fn varying(statements: &[Statement]) -> FxHashSet<Predicate> {
     let needs = |statement: &Statement| match statement.head {
         Head::Atom(_) if !has_bound(statement) => 1,
@@ -84,8 +86,8 @@ fn varying(statements: &[Statement]) -> FxHashSet<Predicate> {
     reachable(statements, needs)
 }
 
-/// Refuses a choice whose body can be met only in a case. One that a case merely may activate is
-/// refused by the search that finds it so.
+/// Refuses a choice whose body can hold only within a case of a disjunction. If the body can also
+/// hold otherwise, the text cannot tell, and the search reports the error when it meets it.
 fn check_guards(statements: &[Statement], source: &Source) -> Result<(), InputError> {
     let is_cases = |statement: &Statement| matches!(statement.head, Head::Cases(_));
     let with_cases = reachable(statements, |statement| statement.body_atoms().count());
@@ -109,7 +111,9 @@ fn check_guards(statements: &[Statement], source: &Source) -> Result<(), InputEr
     Ok(())
 }
 
-/// The predicates concluded, if a statement concludes its head once `needs` of its body's atoms are.
+/// Forward chaining on predicates, with a counter for each statement (Dowling and Gallier,
+/// "Linear-Time Algorithms for Testing the Satisfiability of Propositional Horn Formulae"). A
+/// statement concludes its head once `needs` of its body's atoms have been concluded.
 fn reachable(
     statements: &[Statement],
     needs: impl Fn(&Statement) -> usize,

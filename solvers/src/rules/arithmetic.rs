@@ -5,26 +5,26 @@ use suppose::terms::{Bindings, Term, View};
 
 use super::syntax::ast::{Comparison, Expression, Relation, Span, Spanned, Symbol};
 
-/// What went wrong in a match, and where in the statement.
-pub(super) type Fault = Spanned<String>;
+/// An error in evaluating a statement under a match, and its place in the statement.
+pub(super) type EvalError = Spanned<String>;
 
-pub(super) fn fault(span: &Span, cause: impl Into<String>) -> Fault {
+pub(super) fn error(span: &Span, cause: impl Into<String>) -> EvalError {
     Spanned { value: cause.into(), span: span.clone() }
 }
 
-fn overflow(span: &Span) -> Fault {
-    fault(span, "overflow: the result does not fit in 64 bits")
+fn overflow(span: &Span) -> EvalError {
+    error(span, "overflow: the result does not fit in 64 bits")
 }
 
-pub(super) fn integer(term: &Term, span: &Span, bindings: &Bindings) -> Result<i64, Fault> {
+pub(super) fn integer(term: &Term, span: &Span, bindings: &Bindings) -> Result<i64, EvalError> {
     let value = bindings.apply(term);
-    value.as_number().ok_or_else(|| fault(span, format!("`{term}` is `{value}`, not an integer")))
+    value.as_number().ok_or_else(|| error(span, format!("`{term}` is `{value}`, not an integer")))
 }
 
-fn operate(operator: &Spanned<Symbol>, left: i64, right: i64) -> Result<i64, Fault> {
+fn operate(operator: &Spanned<Symbol>, left: i64, right: i64) -> Result<i64, EvalError> {
     let result = match operator.value {
         Symbol::Divide | Symbol::Modulo if right == 0 => {
-            return Err(fault(&operator.span, "division by zero"));
+            return Err(error(&operator.span, "division by zero"));
         }
         Symbol::Divide => left.checked_div(right),
         Symbol::Modulo => Some(left.wrapping_rem(right)),
@@ -35,12 +35,12 @@ fn operate(operator: &Spanned<Symbol>, left: i64, right: i64) -> Result<i64, Fau
     result.ok_or_else(|| overflow(&operator.span))
 }
 
-/// Runs an expression on a stack of any kind of value. `-x` is taken as `0 - x`.
+/// Evaluates a postfix expression over any kind of value. `-x` is taken as `0 - x`.
 fn fold<T: Default>(
     expression: &Expression,
-    operand: impl Fn(&Term, &Span) -> Result<T, Fault>,
-    combine: impl Fn(&Spanned<Symbol>, T, T) -> Result<T, Fault>,
-) -> Result<T, Fault> {
+    operand: impl Fn(&Term, &Span) -> Result<T, EvalError>,
+    combine: impl Fn(&Spanned<Symbol>, T, T) -> Result<T, EvalError>,
+) -> Result<T, EvalError> {
     let mut stack: Vec<T> = Vec::new();
     for symbol in expression {
         let mut pop = || stack.pop().expect("an operator has its operands");
@@ -57,22 +57,24 @@ fn fold<T: Default>(
     Ok(stack.pop().expect("an expression has an operand"))
 }
 
-pub(super) fn evaluate(expression: &Expression, bindings: &Bindings) -> Result<i64, Fault> {
+pub(super) fn evaluate(expression: &Expression, bindings: &Bindings) -> Result<i64, EvalError> {
     fold(expression, |term, span| integer(term, span, bindings), operate)
 }
 
 /// Whether the test is a `!=` between two single terms, which need not be numbers.
-pub(super) fn compares_spelling(test: &Comparison) -> bool {
+pub(super) fn is_syntactic_disequality(test: &Comparison) -> bool {
     test.relation == Relation::Unequal && test.left.len() + test.right.len() == 2
 }
 
+/// Whether a comparison holds. With `has_equalities`, two different names may be equal, so `!=`
+/// refuses them.
 pub(super) fn test(
     test: &Comparison,
     bindings: &Bindings,
     has_equalities: bool,
-) -> Result<bool, Fault> {
-    if compares_spelling(test) {
-        let spelt = |term: &Term, span: &Span| match bindings.apply(term) {
+) -> Result<bool, EvalError> {
+    if is_syntactic_disequality(test) {
+        let operand = |term: &Term, span: &Span| match bindings.apply(term) {
             value
                 if !has_equalities || matches!(value.view(), View::Number(_) | View::String(_)) =>
             {
@@ -80,10 +82,10 @@ pub(super) fn test(
             }
             value => {
                 let cause = "where equalities are concluded, `!=` takes only numbers and strings";
-                Err(fault(span, format!("{cause}, and `{term}` is `{value}`")))
+                Err(error(span, format!("{cause}, and `{term}` is `{value}`")))
             }
         };
-        let side = |side| fold(side, spelt, |_, _, _| Ok(None));
+        let side = |side| fold(side, operand, |_, _, _| Ok(None));
         return Ok(side(&test.left)? != side(&test.right)?);
     }
     let order = evaluate(&test.left, bindings)?.cmp(&evaluate(&test.right, bindings)?);
@@ -104,7 +106,8 @@ struct Sum {
     constant: i64,
 }
 
-fn combine(operator: &Spanned<Symbol>, mut left: Sum, mut right: Sum) -> Result<Sum, Fault> {
+/// Applies an operator to two linear sums. It is an error if the result is not linear.
+fn combine(operator: &Spanned<Symbol>, mut left: Sum, mut right: Sum) -> Result<Sum, EvalError> {
     let constant = || operate(operator, left.constant, right.constant);
     let factor = match (&operator.value, left.terms.is_empty(), right.terms.is_empty()) {
         (Symbol::Add, ..) | (_, true, true) => 1,
@@ -114,7 +117,7 @@ fn combine(operator: &Spanned<Symbol>, mut left: Sum, mut right: Sum) -> Result<
             std::mem::swap(&mut left.terms, &mut right.terms);
             right.constant
         }
-        _ => return Err(fault(&operator.span, "this constraint is not linear")),
+        _ => return Err(error(&operator.span, "this constraint is not linear")),
     };
     let constant = constant()?;
     for (coefficient, variable) in right.terms {
@@ -124,7 +127,10 @@ fn combine(operator: &Spanned<Symbol>, mut left: Sum, mut right: Sum) -> Result<
     Ok(Sum { terms: left.terms, constant })
 }
 
-pub(super) fn constraint(written: &Comparison, bindings: &Bindings) -> Result<Constraint, Fault> {
+pub(super) fn constraint(
+    written: &Comparison,
+    bindings: &Bindings,
+) -> Result<Constraint, EvalError> {
     let operand = |term: &Term, _: &Span| {
         let value = bindings.apply(term);
         Ok(match value.as_number() {

@@ -1,15 +1,11 @@
-//! The intervals of a program's integer variables, by cases too.
-
-use std::ops::RangeInclusive;
+//! The intervals of a program's integer variables, including what follows by cases.
 
 use suppose::intervals::{Constraint, Relation};
 use suppose::terms::Term;
 use suppose::{Budget, Env, Error, Node};
 
 use super::program::{Program, ProgramError};
-
-/// Integer variables in the order of terms, each with its interval.
-pub(super) type Bounds = Vec<(Term, RangeInclusive<i64>)>;
+use super::reader::Bounds;
 
 impl Program {
     /// Each integer variable's interval in `given`, or `None` if that is inconsistent. An interval
@@ -30,7 +26,7 @@ impl Program {
         Ok(Some(bounds))
     }
 
-    /// Bisects for the best bound that holds, from one that is `known` to as far as `best`.
+    /// Binary search for the tightest bound that holds. `known` holds, and none beyond `best` can.
     fn tighten(
         &mut self,
         variable: &Term,

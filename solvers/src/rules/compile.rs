@@ -1,4 +1,4 @@
-//! Statements as knowledge of the engine.
+//! Compiles statements to the engine's rules and justifications.
 
 use std::sync::Arc;
 
@@ -7,11 +7,11 @@ use suppose::{Budget, Env, Error, Solver};
 
 use super::action::{Action, Conclusion, Origin};
 use super::analysis::Analysis;
-use super::atoms::{Atom, Classes, Families, Layout, tuple};
-use super::equatable::Equatable;
+use super::atoms::{AtomPattern, Classes, Families, Layout, tuple};
+use super::declarations::Declarations;
+use super::deferred::{DeferredChoices, DeferredKind, DeferredStatement, Stage};
+use super::equality_analysis::EqualityAnalysis;
 use super::joins;
-use super::ledger::Ledger;
-use super::offers::{Kind, Offerer, Offers, Stage};
 use super::syntax::ast::{Head, Statement};
 use crate::Source;
 
@@ -21,15 +21,16 @@ pub(super) struct Compiled {
     pub solver: Solver,
     pub families: Families,
     pub classes: Classes,
-    pub ledger: Ledger,
-    pub equatable: Equatable,
-    pub offers: Vec<Offers>,
-    /// For each stage, the number of sources whose offers are open.
-    opened: [usize; 2],
+    pub declarations: Declarations,
+    pub equality_analysis: EqualityAnalysis,
+    /// The `assume` and `choose` statements of each source.
+    pub deferred: Vec<DeferredChoices>,
+    /// For each [`Stage`], how many sources have been through it.
+    declared_sources: [usize; 2],
     /// The assumptions under which the terms of goals are present.
-    pub questions: Env,
+    pub presence_assumptions: Env,
     /// Whether the empty environment was found to be inconsistent.
-    pub is_dead: bool,
+    pub is_inconsistent: bool,
 }
 
 impl Compiled {
@@ -37,17 +38,24 @@ impl Compiled {
         let mut solver = Solver::new();
         let families = Families::install(&mut solver, layout);
         let classes = Classes::new(&mut solver.root(), families);
-        let (ledger, equatable, offers, opened, questions, is_dead) = Default::default();
+        let (
+            declarations,
+            equality_analysis,
+            deferred,
+            declared_sources,
+            presence_assumptions,
+            is_inconsistent,
+        ) = Default::default();
         Compiled {
             solver,
             families,
             classes,
-            ledger,
-            equatable,
-            offers,
-            opened,
-            questions,
-            is_dead,
+            declarations,
+            equality_analysis,
+            deferred,
+            declared_sources,
+            presence_assumptions,
+            is_inconsistent,
         }
     }
 
@@ -62,55 +70,71 @@ impl Compiled {
         if analysis.has_integers {
             self.families.add_intervals(&mut self.solver);
         }
-        let Compiled { solver, families, classes, ledger, equatable, .. } = self;
-        equatable.add(&statements);
+        let Compiled { solver, families, classes, declarations, equality_analysis, .. } = self;
+        equality_analysis.add(&statements);
         let (root, families) = (&mut solver.root(), *families);
-        let (class, mut offerers) = (root.hidden_class("offer"), Vec::new());
+        let (class, mut deferred_statements) = (root.hidden_class("offer"), Vec::new());
         for statement in statements {
             let (span, line) = (statement.span.clone(), lines_before + statement.line);
             let origin = Origin { source: Arc::clone(source), span, line };
-            let cx = &mut origin.sign(root);
+            let cx = &mut origin.attribute(root);
             let head = &statement.head;
-            let mut atoms: Vec<Atom> = head.atoms().map(|atom| classes.atom(cx, atom)).collect();
-            let mut offer = |kind| {
-                let pattern = tuple(offerers.len(), head.terms().cloned());
+            let mut atoms: Vec<AtomPattern> =
+                head.atoms().map(|atom| classes.atom(cx, atom)).collect();
+            let mut request = |kind| {
+                let pattern = tuple(deferred_statements.len(), head.terms().cloned());
                 let is_ground = head.terms().all(Term::is_ground);
                 let is_fixed = analysis.has_fixed_body(&statement);
                 if is_ground {
                     cx.node(class, pattern.clone());
                 }
-                offerers.push(Offerer { kind, origin: origin.clone(), is_ground, is_fixed });
-                Atom { class, pattern }
+                deferred_statements.push(DeferredStatement {
+                    kind,
+                    origin: origin.clone(),
+                    is_ground,
+                    is_fixed,
+                });
+                AtomPattern { class, pattern }
             };
             let conclusion = match head {
                 Head::Atom(_) => Conclusion::Node(atoms.remove(0)),
-                Head::Assume(_) => Conclusion::Node(offer(Kind::Assume(atoms.remove(0)))),
-                Head::Choice(_) => Conclusion::Node(offer(Kind::Choose(atoms))),
+                Head::Assume(_) => Conclusion::Node(request(DeferredKind::Assume(atoms.remove(0)))),
+                Head::Choice(_) => Conclusion::Node(request(DeferredKind::Choose(atoms))),
                 Head::Cases(_) => Conclusion::Cases(atoms),
                 Head::Domain { is_searched: true, .. } => {
-                    Conclusion::Other(head.clone(), Some(offer(Kind::Values)))
+                    Conclusion::Other(head.clone(), Some(request(DeferredKind::Values)))
                 }
                 _ => Conclusion::Other(head.clone(), None),
             };
-            let (checks, ledger) = (Vec::new(), ledger.clone());
-            let action = Action { checks, conclusion, origin, families, ledger };
-            match families.modulo {
-                Some((_, demons)) => joins::demon(cx, &statement, action, demons, equatable),
-                None => joins::chain(cx, &statement, action, classes, analysis),
+            let (checks, declarations) = (Vec::new(), declarations.clone());
+            let action = Action { checks, conclusion, origin, families, declarations };
+            match families.equality {
+                Some((_, demons)) => {
+                    joins::compile_to_demon(cx, &statement, action, demons, equality_analysis)
+                }
+                None => joins::compile_to_joins(cx, &statement, action, classes, analysis),
             }
         }
-        let (offerers, ledger) = (offerers.into(), ledger.clone());
-        self.offers.push(Offers { class, offerers, families, ledger });
+        let (statements, declarations) = (deferred_statements.into(), declarations.clone());
+        self.deferred.push(DeferredChoices { class, statements, families, declarations });
     }
 
-    /// Takes up the offers that are not yet, as far as `last`. After an error it can be called again.
-    pub fn open(&mut self, last: Stage, given: &Env, budget: &Budget) -> Result<(), Error> {
+    /// Takes every source through the stages up to `last`, skipping what is done already. After an
+    /// error it can be called again.
+    pub fn declare_up_to(
+        &mut self,
+        last: Stage,
+        given: &Env,
+        budget: &Budget,
+    ) -> Result<(), Error> {
         let stages = [(Stage::Assumptions, &Env::new()), (Stage::Choices, given)];
-        for ((stage, given), opened) in stages.into_iter().zip(&mut self.opened) {
-            while let Some(offers) = self.offers.get(*opened) {
-                let is_consistent = offers.open(stage, &mut self.solver, given, budget)?;
-                self.is_dead |= !is_consistent && given.is_empty();
-                *opened += 1;
+        for ((stage, given), declared_sources) in stages.into_iter().zip(&mut self.declared_sources)
+        {
+            while let Some(deferred) = self.deferred.get(*declared_sources) {
+                let is_consistent =
+                    deferred.declare_stage(stage, &mut self.solver, given, budget)?;
+                self.is_inconsistent |= !is_consistent && given.is_empty();
+                *declared_sources += 1;
             }
             if stage == last {
                 break;
@@ -119,7 +143,7 @@ impl Compiled {
         Ok(())
     }
 
-    pub fn offerers(&self) -> impl Iterator<Item = &Offerer> {
-        self.offers.iter().flat_map(|offers| offers.offerers.iter())
+    pub fn deferred_statements(&self) -> impl Iterator<Item = &DeferredStatement> {
+        self.deferred.iter().flat_map(|deferred| deferred.statements.iter())
     }
 }

@@ -3,7 +3,7 @@
 use suppose::terms::Term;
 use suppose::{Assumption, Budget, Env, Error};
 
-use super::offers::{Offerer, Stage};
+use super::deferred::{DeferredStatement, Stage};
 use super::program::{Program, ProgramError};
 use super::syntax::{self, ast};
 use crate::Source;
@@ -17,40 +17,46 @@ impl Program {
         budget: &Budget,
     ) -> Result<Assumption, ProgramError> {
         let ast::Spanned { value, span } = syntax::goal(name)?;
-        let (spelt, found) = match value {
+        let (text, found) = match value {
             ast::Goal::Atom(atom) if atom.is_ground() => {
-                self.compiled.open(Stage::Assumptions, &Env::new(), budget)?;
+                self.compiled.declare_up_to(Stage::Assumptions, &Env::new(), budget)?;
                 (atom.to_string(), self.assumption_of(&atom))
             }
             ast::Goal::Equality(variable, value) if value.as_number().is_some() => {
-                self.compiled.open(Stage::Choices, &Env::new(), budget)?;
-                let spelt = format!("{variable}={value}");
-                let found = self.declared().find(|(_, name)| *name == spelt);
-                (spelt, found.map(|(assumption, _)| assumption))
+                self.compiled.declare_up_to(Stage::Choices, &Env::new(), budget)?;
+                let text = format!("{variable}={value}");
+                let found = self.declared().find(|(_, name)| *name == text);
+                (text, found.map(|(assumption, _)| assumption))
             }
             _ => return Err(name.error(span, "an assumption is an atom without variables").into()),
         };
         found.ok_or_else(|| {
-            let error = name.error(span, format!("`{spelt}` is not an assumption"));
+            let error = name.error(span, format!("`{text}` is not an assumption"));
             let error = error.with_hint("only what is assumed or chosen can be given");
-            error.suggest(&spelt, self.declared().map(|(_, name)| name)).into()
+            error.suggest(&text, self.declared().map(|(_, name)| name)).into()
         })
     }
 
     /// The assumptions of all `assume` statements. Where a statement's matches depend on other
     /// assumptions, this runs the rules of every consistent environment to find them.
     pub fn free_assumptions(&mut self, budget: &Budget) -> Result<Env, Error> {
-        self.compiled.open(Stage::Assumptions, &Env::new(), budget)?;
-        let free = |program: &Program| program.compiled.ledger.declared(|found| found.is_free);
-        if self.compiled.offerers().any(|o| o.stage() == Stage::Assumptions && may_offer_more(o)) {
-            self.compiled.open(Stage::Choices, &free(self), budget)?;
+        self.compiled.declare_up_to(Stage::Assumptions, &Env::new(), budget)?;
+        let free =
+            |program: &Program| program.compiled.declarations.declared(|found| found.is_free);
+        if self
+            .compiled
+            .deferred_statements()
+            .any(|o| o.stage() == Stage::Assumptions && may_request_more(o))
+        {
+            self.compiled.declare_up_to(Stage::Choices, &free(self), budget)?;
             self.query(&Env::new(), budget)?.saturate()?;
         }
         Ok(free(self))
     }
 
     fn declared(&self) -> impl Iterator<Item = (Assumption, String)> {
-        let (network, all) = (self.solver().network(), self.compiled.ledger.declared(|_| true));
+        let (network, all) =
+            (self.solver().network(), self.compiled.declarations.declared(|_| true));
         Vec::from_iter(&all).into_iter().map(|one| (one, network.describe(network.assumed(one))))
     }
 
@@ -58,14 +64,19 @@ impl Program {
         let class = self.compiled.classes.atom(&mut self.compiled.solver.root(), atom).class;
         let network = self.solver().network();
         let known = network.find(class, atom).and_then(|node| network.assumption(node));
-        if let Some(known) = known.filter(|&known| self.compiled.ledger.is_declared(known)) {
+        if let Some(known) = known.filter(|&known| self.compiled.declarations.is_declared(known)) {
             return Some(known);
         }
-        // An inconsistent program stops before it has made all its offers.
-        let is_dead = self.compiled.is_dead;
-        let offerers = self.compiled.offerers().filter(|o| is_dead || may_offer_more(o));
-        offerers.flat_map(Offerer::atoms).find_map(|offered| offered.pattern.matches(atom))?;
-        // Until a rule offers it, the assumption has a condition that holds nowhere.
+        // The atom may still be requested later, or never be because an inconsistent program stops
+        // running rules. Either way it is accepted if a statement could request it.
+        let is_inconsistent = self.compiled.is_inconsistent;
+        let deferred_statements =
+            self.compiled.deferred_statements().filter(|o| is_inconsistent || may_request_more(o));
+        deferred_statements
+            .flat_map(DeferredStatement::atoms)
+            .find_map(|declared| declared.pattern.matches(atom))?;
+        // The assumption is made under a node that never holds, so giving it has no effect until a
+        // rule requests it.
         let cx = &mut self.compiled.solver.root();
         let never = cx.hidden_class("never");
         let never = cx.node(never, ());
@@ -73,6 +84,7 @@ impl Program {
     }
 }
 
-fn may_offer_more(offerer: &Offerer) -> bool {
-    !offerer.is_ground && !offerer.is_fixed
+/// Whether the statement can have matches beyond those of the empty environment.
+fn may_request_more(statement: &DeferredStatement) -> bool {
+    !statement.is_ground && !statement.is_fixed
 }

@@ -10,7 +10,7 @@ use suppose::{Assumption, Budget, Env, Error, Node, Sets};
 use super::arithmetic;
 use super::atoms::{Layout, tuple};
 use super::program::{Program, ProgramError};
-use super::syntax::{self, ast, predicate, spell};
+use super::syntax::{self, ast, indicator, predicate};
 use crate::{InputError, Source};
 
 /// An atom, an equality, a bound or `false`, to ask a [`Program`] about.
@@ -28,12 +28,13 @@ use crate::{InputError, Source};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Goal {
-    /// An atom, or the sides of an equality. None for other goals.
+    /// The atom, or the two sides of an equality. Empty for other goals.
     terms: Vec<Term>,
     text: String,
-    /// A goal with variables has no node; its [`matches`](Program::matches) have.
+    /// `None` for a goal with variables. Each of its [`matches`](Program::matches) has a node.
     pub(super) node: Option<Node>,
-    /// The assumption under which its terms are present.
+    /// The assumption under which its terms are present to the demons. Only questions about this
+    /// goal are given it, so that one goal does not change the answers about another.
     presence: Option<Assumption>,
 }
 
@@ -43,7 +44,7 @@ impl Goal {
         self.node.is_some()
     }
 
-    /// What a question about it is given.
+    /// The environment for a question about this goal: `given`, and its presence assumption.
     pub(super) fn within(&self, given: &Env) -> Env {
         given.iter().chain(self.presence).collect()
     }
@@ -66,26 +67,27 @@ impl Program {
             }
             ast::Goal::Atom(atom) if self.knows(&atom) => Ok(self.goal_of(vec![atom])),
             ast::Goal::Atom(atom) => {
-                let unknown = spell(&predicate(&atom));
+                let unknown = indicator(&predicate(&atom));
                 let error = source.error(span, format!("the program has no `{unknown}`"));
-                Err(error.suggest(&unknown, self.analysis.predicates.iter().map(spell)))
+                Err(error.suggest(&unknown, self.analysis.predicates.iter().map(indicator)))
             }
             ast::Goal::Equality(left, right) => {
-                self.require(Layout::Presence);
+                self.ensure_layout(Layout::Presence);
                 Ok(self.goal_of(vec![left, right]))
             }
             ast::Goal::Bound(bound) => self.bound(&bound, source),
         }
     }
 
+    /// Whether the program could have anything to say about the atom's predicate.
     fn knows(&self, atom: &Term) -> bool {
         let (operator, known) = (atom.operator(), &self.analysis.predicates);
         !operator.is_ground()
             || known.contains(&predicate(atom))
-            || (self.analysis.layout > Layout::ByPredicate && self.spells(operator))
+            || (self.analysis.layout > Layout::ByPredicate && self.occurs_in_text(operator))
     }
 
-    fn spells(&self, term: &Term) -> bool {
+    fn occurs_in_text(&self, term: &Term) -> bool {
         self.sources.iter().any(|(_, source)| source.text().contains(&term.to_string()))
     }
 
@@ -98,14 +100,14 @@ impl Program {
                 return Err(source.error(span.clone(), "a bound that is a goal has no variables"));
             }
             if !is_open && !declared.contains(&predicate(term)) {
-                let unknown = spell(&predicate(term));
+                let unknown = indicator(&predicate(term));
                 let cause = format!("integer variable `{unknown}` has no `in`");
                 let error = source.error(span.clone(), cause);
-                return Err(error.suggest(&unknown, declared.iter().map(spell)));
+                return Err(error.suggest(&unknown, declared.iter().map(indicator)));
             }
         }
         let constraint = arithmetic::constraint(bound, &Bindings::new());
-        let constraint = constraint.map_err(|fault| source.error(fault.span, fault.value))?;
+        let constraint = constraint.map_err(|error| source.error(error.span, error.value))?;
         let presence = self.present(constraint.variables());
         self.compiled.families.add_intervals(&mut self.compiled.solver);
         let (text, cx) = (constraint.to_string(), &mut self.compiled.solver.root());
@@ -129,7 +131,7 @@ impl Program {
 
     fn node_of(&mut self, terms: &[Term]) -> Node {
         let (families, cx) = (self.compiled.families, &mut self.compiled.solver.root());
-        match (terms, families.modulo) {
+        match (terms, families.equality) {
             ([left, right], _) => families.equality().node(cx, left.clone(), right.clone()),
             (_, Some((_, demons))) => {
                 let class = cx.class("");
@@ -147,15 +149,15 @@ impl Program {
         }
     }
 
-    /// A new assumption under which the terms are present, if anything looks.
+    /// Makes a presence assumption for `terms`, or returns `None` in a layout without demons.
     fn present<'a>(&mut self, terms: impl Iterator<Item = &'a Term>) -> Option<Assumption> {
-        self.compiled.families.modulo?;
+        self.compiled.families.equality?;
         let cx = &mut self.compiled.solver.root();
         let class = cx.hidden_class("the question");
         let question = cx.assume(class, ());
         let asked = cx.assumed(question);
         self.compiled.families.mention(&mut cx.given(&[asked]), terms.cloned());
-        self.compiled.questions.insert(question);
+        self.compiled.presence_assumptions.insert(question);
         Some(question)
     }
 
@@ -170,13 +172,13 @@ impl Program {
         if goal.is_ground() {
             return Ok(vec![goal.clone()]);
         }
-        // A demon does not tell what `_` stood for.
+        // A demon reports no binding for `_`, so every variable is given a name.
         let (whole, mut named) = (tuple(0, goal.terms.iter().cloned()), Bindings::new());
         for (number, variable) in whole.variables().enumerate() {
             named.insert(variable.clone(), Term::variable(&format!("V{number}")));
         }
         let whole = named.apply(&whole);
-        let found = self.compiled.families.modulo.map(|(_, demons)| {
+        let found = self.compiled.families.equality.map(|(_, demons)| {
             demons.matches(&mut self.compiled.solver.root(), pattern(whole.arguments()))
         });
         self.query(&goal.within(given), budget)?.saturate()?;
@@ -224,14 +226,14 @@ impl Program {
         let network = self.solver().network();
         if let Some(intervals) = self.compiled.families.intervals.filter(|_| stopped.is_none())
             && let Err(error) = intervals.check_declared(network)
-            && !matches!(&error, IntervalError::Undeclared(name) if self.compiled.equatable.could_equal_another(name))
+            && !matches!(&error, IntervalError::Undeclared(name) if self.compiled.equality_analysis.could_equal_another(name))
             && self.query(&Env::new(), budget)?.context()?.is_consistent()
         {
-            return Err(self.reader().place(&error, self.solver().network()).into());
+            return Err(self.reader().locate(&error, self.solver().network()).into());
         }
-        let other_questions = self.compiled.questions.difference(&goal.within(given));
-        if !other_questions.is_empty() {
-            label = label.avoiding(&other_questions, &Budget::new())?;
+        let of_other_goals = self.compiled.presence_assumptions.difference(&goal.within(given));
+        if !of_other_goals.is_empty() {
+            label = label.avoiding(&of_other_goals, &Budget::new())?;
         }
         Ok((label, stopped))
     }
@@ -240,7 +242,8 @@ impl Program {
 fn pattern(terms: &[Term]) -> Pattern {
     match terms {
         [left, right] => {
-            // A side that is a variable stands for every term that is present, in each spelling.
+            // A side that is a variable ranges over all terms that are present, including equal
+            // ones.
             let variables = terms.iter().filter(|side| side.is_variable()).cloned();
             variables.fold(Pattern::new(), Pattern::present).equal(left.clone(), right.clone())
         }

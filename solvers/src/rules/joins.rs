@@ -1,20 +1,22 @@
-//! Bodies as the engine's rules: a chain of keyed joins, or one demon.
+//! Compiles the body of a statement. With syntactic matching it becomes a left-deep chain of binary
+//! hash joins, as in a Rete network. With matching modulo equality it becomes one demon.
 
 use indexmap::IndexSet;
 use suppose::equality::{Demons, Match, Pattern};
 use suppose::terms::{Bindings, Term};
-use suppose::{Class, Cx, Keyed, Trigger};
+use suppose::{Class, Cx, Keyed, Node, Trigger};
 
 use super::action::{Action, Check, Conclusion};
 use super::analysis::Analysis;
-use super::arithmetic::compares_spelling;
-use super::atoms::{Atom, Classes, Layout, tuple};
-use super::equatable::Equatable;
-use super::plan::{self, Bound};
-use super::syntax::ast::{Condition, Head, Statement};
+use super::arithmetic::is_syntactic_disequality;
+use super::atoms::{AtomPattern, Classes, Layout, tuple};
+use super::equality_analysis::EqualityAnalysis;
+use super::plan::{self, BoundVariables};
+use super::syntax::ast::{Condition, Head, Spanned, Statement};
 
-/// Matches the body as it is spelt, and then does `action`, which has no checks yet.
-pub(super) fn chain(
+/// Adds rules that match the body syntactically and then run `action`. Conditions that are not
+/// joined are added to the checks of `action`, which must start empty.
+pub(super) fn compile_to_joins(
     cx: &mut Cx<'_>,
     statement: &Statement,
     mut action: Action,
@@ -23,43 +25,30 @@ pub(super) fn chain(
 ) {
     if statement.body.iter().all(|condition| condition.value.terms().all(Term::is_ground)) {
         action.checks.extend(statement.body.iter().map(|condition| match &condition.value {
-            Condition::Atom(atom) => Check::Cite(classes.atom(cx, atom)),
+            Condition::Atom(atom) => Check::Antecedent(classes.atom(cx, atom)),
             other => Check::Other(other.clone()),
         }));
         return action.run_once(cx);
     }
-    // Ground atoms guard the rules, so that nothing is matched where they do not hold.
-    let (mut guards, mut open) = (Vec::new(), Vec::new());
-    for condition in &statement.body {
-        match &condition.value {
-            Condition::Atom(atom) if atom.is_ground() => {
-                let class = classes.atom(cx, atom).class;
-                guards.push(cx.node(class, atom.clone()));
-            }
-            _ => open.push(condition.clone()),
-        }
-    }
+    let (guards, open) = split_guards(cx, statement, classes);
     let cx = &mut cx.given(&guards);
     let conditions = plan::order(&open, |atom| analysis.is_fixed(atom));
     let conditions = conditions.expect("the analysis found that no presence is needed");
 
-    let (mut slots, mut bound) = (Vec::<Atom>::new(), Bound::default());
+    let (mut slots, mut bound) = (Vec::<AtomPattern>::new(), BoundVariables::default());
     for (at, &condition) in conditions.iter().enumerate() {
         match condition {
-            // A contradiction that cites its atoms needs no partial match between them.
+            // The atom is ground by now. In a contradiction it can be an antecedent, which saves a
+            // join and the node of its partial match.
             Condition::Atom(atom)
                 if statement.head == Head::Contradiction && bound.covers(atom) =>
             {
-                action.checks.push(Check::Cite(classes.atom(cx, atom)));
+                action.checks.push(Check::Antecedent(classes.atom(cx, atom)));
             }
             Condition::Atom(atom) => {
                 let can_wait = |check: &Check| matches!(check, Check::Other(Condition::Test(_)));
                 if slots.len() == 2 || !action.checks.iter().all(can_wait) {
-                    let later = conditions[at..].iter().flat_map(|later| later.variables());
-                    let needed = later.chain(statement.head.variables()).filter(|v| bound.has(v));
-                    let pattern =
-                        tuple(0, IndexSet::<&Term>::from_iter(needed).into_iter().cloned());
-                    let partial = Atom { class: cx.hidden_class("match"), pattern };
+                    let partial = partial_match(cx, &conditions[at..], &statement.head, &bound);
                     let (checks, conclusion) =
                         (std::mem::take(&mut action.checks), Conclusion::Node(partial.clone()));
                     let link = Action { checks, conclusion, ..action.clone() };
@@ -74,12 +63,46 @@ pub(super) fn chain(
     join(cx, slots, action);
 }
 
-/// One link of a chain, on at most two atoms.
-fn join(cx: &mut Cx<'_>, slots: Vec<Atom>, action: Action) {
+/// Splits a body into the nodes of its ground atoms and its other conditions. Those nodes guard the
+/// rules, so that nothing is matched where they do not hold.
+fn split_guards(
+    cx: &mut Cx<'_>,
+    statement: &Statement,
+    classes: &mut Classes,
+) -> (Vec<Node>, Vec<Spanned<Condition>>) {
+    let (mut guards, mut open) = (Vec::new(), Vec::new());
+    for condition in &statement.body {
+        match &condition.value {
+            Condition::Atom(atom) if atom.is_ground() => {
+                let class = classes.atom(cx, atom).class;
+                guards.push(cx.node(class, atom.clone()));
+            }
+            _ => open.push(condition.clone()),
+        }
+    }
+    (guards, open)
+}
+
+/// A hidden atom for the result of a join. It keeps only the variables that the `later` conditions
+/// or the `head` need, like a supplementary predicate of Datalog.
+fn partial_match(
+    cx: &mut Cx<'_>,
+    later: &[&Condition],
+    head: &Head,
+    bound: &BoundVariables<'_>,
+) -> AtomPattern {
+    let variables = later.iter().flat_map(|condition| condition.variables());
+    let needed = variables.chain(head.variables()).filter(|variable| bound.has(variable));
+    let pattern = tuple(0, IndexSet::<&Term>::from_iter(needed).into_iter().cloned());
+    AtomPattern { class: cx.hidden_class("match"), pattern }
+}
+
+/// Adds one join of the chain: a rule on at most two atoms, keyed by their shared variables.
+fn join(cx: &mut Cx<'_>, slots: Vec<AtomPattern>, action: Action) {
     let mut sets = slots.iter().map(|atom| IndexSet::<&Term>::from_iter(atom.pattern.variables()));
     let (first, second) = (sets.next().unwrap_or_default(), sets.next().unwrap_or_default());
     let shared: Vec<Term> = first.intersection(&second).map(|&v| v.clone()).collect();
-    let takes_all = |atom: &Atom| {
+    let takes_all = |atom: &AtomPattern| {
         let (operator, arguments) = (atom.pattern.operator(), atom.pattern.arguments());
         action.families.layout == Layout::ByPredicate
             && operator.is_ground()
@@ -87,7 +110,7 @@ fn join(cx: &mut Cx<'_>, slots: Vec<Atom>, action: Action) {
             && atom.pattern.variables().count() == arguments.len()
     };
     let is_keyed = !shared.is_empty() || !slots.iter().all(takes_all);
-    let keyed = |atom: &Atom| keyed(atom, shared.clone());
+    let keyed = |atom: &AtomPattern| keyed(atom, shared.clone());
     let patterns = Vec::from_iter(slots.iter().map(|atom| atom.pattern.clone()));
     let bind = move |terms: &[Term]| {
         let mut bindings = Bindings::new();
@@ -106,7 +129,8 @@ fn join(cx: &mut Cx<'_>, slots: Vec<Atom>, action: Action) {
     }
 }
 
-fn keyed(atom: &Atom, shared: Vec<Term>) -> Keyed<Term, Vec<Term>> {
+/// The instances of `atom`, keyed by the values of the `shared` variables.
+fn keyed(atom: &AtomPattern, shared: Vec<Term>) -> Keyed<Term, Vec<Term>> {
     let pattern = atom.pattern.clone();
     atom.class.filter_by(move |term| {
         let bindings = pattern.matches(term)?;
@@ -114,6 +138,7 @@ fn keyed(atom: &Atom, shared: Vec<Term>) -> Keyed<Term, Vec<Term>> {
     })
 }
 
+/// Adds the engine's rule that runs `action` on each match of `on`.
 fn add<G: Trigger>(
     cx: &mut Cx<'_>,
     on: G,
@@ -121,22 +146,23 @@ fn add<G: Trigger>(
     bind: impl Fn(G::Args) -> Bindings + Send + Sync + 'static,
 ) {
     let name = action.origin.text();
-    if action.is_detector() {
-        cx.try_forbid(&name, on, move |found| action.detect(bind(found)));
+    if action.only_forbids() {
+        cx.try_forbid(&name, on, move |found| action.is_forbidden(bind(found)));
     } else {
         cx.rule(&name, on, move |cx, found| action.run(cx, bind(found)));
     }
 }
 
-/// Matches the body modulo equality, and then does `action`, which has no checks yet.
-pub(super) fn demon(
+/// Adds a demon that matches the body modulo equality and then runs `action`. The other conditions
+/// are added to the checks of `action`, which must start empty.
+pub(super) fn compile_to_demon(
     cx: &mut Cx<'_>,
     statement: &Statement,
     mut action: Action,
     demons: Demons,
-    equatable: &Equatable,
+    equality_analysis: &EqualityAnalysis,
 ) {
-    let (mut pattern, mut bound) = (None::<Pattern>, Bound::default());
+    let (mut pattern, mut bound) = (None::<Pattern>, BoundVariables::default());
     let mut numbers = IndexSet::<&Term>::new();
     if let Head::Domain { low, high, .. } = &statement.head {
         numbers.extend([low, high]);
@@ -147,7 +173,7 @@ pub(super) fn demon(
             Condition::Equality(a, b) => pattern.unwrap_or_default().equal(a.clone(), b.clone()),
             _ => {
                 match condition {
-                    Condition::Test(test) if compares_spelling(test) => {}
+                    Condition::Test(test) if is_syntactic_disequality(test) => {}
                     Condition::Bound(_) => {}
                     _ => numbers.extend(condition.terms()),
                 }
@@ -162,32 +188,34 @@ pub(super) fn demon(
     let has_equalities = action.families.layout == Layout::Equalities;
     let numbers = numbers.into_iter().filter(|term| has_equalities && bound.has(term)).cloned();
     let numbers = Vec::from_iter(numbers);
-    if !numbers.is_empty() && !equatable.is_open() {
+    if !numbers.is_empty() && !equality_analysis.equates_anything() {
         let matches = demons.matches(cx, pattern.clone());
-        refuse_names(cx, matches, numbers.clone(), action.clone(), equatable.clone());
+        report_non_numbers(cx, matches, numbers.clone(), action.clone(), equality_analysis.clone());
     }
     let matches = demons.matches(cx, numbers.into_iter().fold(pattern, Pattern::number));
     add(cx, matches, action, |found| found.bindings().clone());
 }
 
-/// Does `action` on the matches that give `numbers` a value which can never equal a number. It
-/// fails on them, unless an earlier check turns them away.
-fn refuse_names(
+/// Reports a type error for matches that bind a variable of `numbers` to a term that can never
+/// equal a number. Running `action` on them raises that error, unless an earlier check fails.
+fn report_non_numbers(
     cx: &mut Cx<'_>,
     matches: Class<Match>,
     numbers: Vec<Term>,
     action: Action,
-    equatable: Equatable,
+    equality_analysis: EqualityAnalysis,
 ) {
-    let is_faulty = move |found: &Match| {
+    let has_non_number = move |found: &Match| {
         let values = numbers.iter().filter_map(|variable| found.bindings().get(variable));
         let mut names = values.filter(|value| value.as_number().is_none()).peekable();
-        names.peek().is_some() && names.all(|name| !equatable.could_be_a_number(name))
+        names.peek().is_some() && names.all(|name| !equality_analysis.could_be_a_number(name))
     };
-    let is_still_faulty = is_faulty.clone();
-    let faulty = matches.filter_by(move |found| is_faulty(found).then_some(()));
-    cx.rule(&action.origin.text(), faulty, move |cx, found| match is_still_faulty(&found) {
-        true => action.run(cx, found.bindings().clone()),
-        false => Ok(()),
+    let still_has_non_number = has_non_number.clone();
+    let ill_typed = matches.filter_by(move |found| has_non_number(found).then_some(()));
+    cx.rule(&action.origin.text(), ill_typed, move |cx, found| {
+        match still_has_non_number(&found) {
+            true => action.run(cx, found.bindings().clone()),
+            false => Ok(()),
+        }
     });
 }

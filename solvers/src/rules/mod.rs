@@ -1,18 +1,24 @@
-//! Rule files, compiled to the engine's consumers and families.
+//! Rule files, compiled to the engine's rules and families.
+//!
+//! `syntax` parses and checks the text, and `analysis` decides how atoms are to be matched.
+//! `compile` then turns each statement into rules: `plan` orders its body, `joins` matches the
+//! body, and `action` draws the conclusion. The assumptions and choices of `assume` and `choose`
+//! are made later, by `deferred`. `program` holds the result, and `goals`, `proof`, `bounds`,
+//! `conflicts` and `givens` each add one kind of question to it.
 
 mod action;
 mod analysis;
 mod arithmetic;
 mod atoms;
 mod bounds;
-mod clashes;
 mod compile;
-mod equatable;
+mod conflicts;
+mod declarations;
+mod deferred;
+mod equality_analysis;
 mod givens;
 mod goals;
 mod joins;
-mod ledger;
-mod offers;
 mod plan;
 mod program;
 mod proof;

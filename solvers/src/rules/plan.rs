@@ -1,7 +1,9 @@
-//! The order in which a body's conditions are met, where atoms are matched as they are spelt.
+//! Join ordering: the order in which to evaluate a body's conditions under syntactic matching.
 //!
-//! Atoms that are the same in every environment go first, so that few partial matches depend on an
-//! assumption. Arithmetic waits for every condition written before it, which may be its guard.
+//! The order is greedy. It prefers an atom that shares a variable with earlier ones, which avoids a
+//! cross product. Then it prefers one that is the same in every environment, so that few partial
+//! matches depend on an assumption. Arithmetic stays after every condition written before it, since
+//! those may guard it against errors.
 
 use rustc_hash::FxHashSet;
 use suppose::terms::Term;
@@ -10,9 +12,9 @@ use super::syntax::ast::{Condition, Spanned};
 
 /// The variables that have values.
 #[derive(Default)]
-pub(super) struct Bound<'a>(FxHashSet<&'a Term>);
+pub(super) struct BoundVariables<'a>(FxHashSet<&'a Term>);
 
-impl<'a> Bound<'a> {
+impl<'a> BoundVariables<'a> {
     pub fn has(&self, variable: &Term) -> bool {
         self.0.contains(variable)
     }
@@ -25,7 +27,8 @@ impl<'a> Bound<'a> {
         self.0.extend(condition.variables());
     }
 
-    /// Whether the condition can be met now. An equality can if no term need be present for it.
+    /// Whether the condition can be evaluated with these variables bound. An equality can if one
+    /// side gives the other its value, so that it need not range over the terms that are present.
     fn allows(&self, condition: &Condition) -> bool {
         let fixes = |side: &Term, other: &Term| {
             self.has(side) || (side.is_ground() && (other.is_ground() || other.is_variable()))
@@ -45,22 +48,23 @@ pub(super) fn needs_presence(body: &[Spanned<Condition>]) -> bool {
         && order(body, |_| false).is_none()
 }
 
-/// The conditions in the order to meet them, unless the body [`needs_presence`].
+/// The conditions in the order of evaluation, or `None` if the body [`needs_presence`].
 pub(super) fn order(
     body: &[Spanned<Condition>],
     is_fixed: impl Fn(&Term) -> bool,
 ) -> Option<Vec<&Condition>> {
     let mut left: Vec<&Condition> = body.iter().map(|condition| &condition.value).collect();
-    let (mut bound, mut ordered) = (Bound::default(), Vec::new());
+    let (mut bound, mut ordered) = (BoundVariables::default(), Vec::new());
     while !left.is_empty() {
         let first = left.iter().position(|condition| bound.allows(condition))?;
-        // No atom overtakes an `is`, whose result may be its key.
-        let rivals = left.iter().enumerate().skip(first);
-        let rivals = rivals.take_while(|(_, rival)| !matches!(rival, Condition::Is(..)));
-        let costs = rivals.filter_map(|(at, rival)| match rival {
+        // No atom is moved ahead of an `is`, whose result may be the key of its join.
+        let candidates = left.iter().enumerate().skip(first);
+        let candidates =
+            candidates.take_while(|(_, candidate)| !matches!(candidate, Condition::Is(..)));
+        let costs = candidates.filter_map(|(at, candidate)| match candidate {
             Condition::Atom(atom) => {
-                let is_apart = !atom.variables().any(|variable| bound.has(variable));
-                Some((is_apart, !is_fixed(atom), at))
+                let is_cross_product = !atom.variables().any(|variable| bound.has(variable));
+                Some((is_cross_product, !is_fixed(atom), at))
             }
             _ => None,
         });

@@ -8,11 +8,11 @@ use suppose::{Budget, Env, Error, Query, RuleFailure, Solver};
 use super::analysis::Analysis;
 use super::atoms::Layout;
 use super::compile::Compiled;
-use super::offers::Stage;
+use super::deferred::Stage;
 use super::reader::Reader;
 use super::sources::Sources;
 use super::syntax::ast::Statement;
-use super::syntax::{self, Survey};
+use super::syntax::{self, ProgramChecks};
 use crate::{InputError, Source};
 
 /// The statements of a rule file, ready for questions.
@@ -76,14 +76,14 @@ impl Program {
             let new = warnings.iter().filter(|w| w.line() > Some(lines_before as usize));
             (analysis, new.map(|warning| sources.relocate(warning)).collect())
         };
-        self.require(self.analysis.layout);
+        self.ensure_layout(self.analysis.layout);
         self.compiled.add(statements, &source, lines_before, &self.analysis);
         self.sources = sources;
         Ok(())
     }
 
-    /// Compiles the program anew, if its layout is less than `layout`.
-    pub(super) fn require(&mut self, layout: Layout) {
+    /// Recompiles the program with `layout`, unless its layout supports that already.
+    pub(super) fn ensure_layout(&mut self, layout: Layout) {
         if self.compiled.families.layout < layout {
             self.compiled = Compiled::new(layout);
             for (lines_before, source) in self.sources.iter() {
@@ -93,7 +93,7 @@ impl Program {
         }
     }
 
-    /// What is doubtful in the statements that were added last.
+    /// The warnings about the statements that were added last.
     pub fn warnings(&self) -> &[InputError] {
         &self.warnings
     }
@@ -106,7 +106,7 @@ impl Program {
     /// Starts a question of the engine, in `given` and within `budget`. The choices that are
     /// active there are put in order first, which runs that environment's rules.
     pub fn query(&mut self, given: &Env, budget: &Budget) -> Result<Query<'_>, Error> {
-        self.compiled.open(Stage::Choices, given, budget)?;
+        self.compiled.declare_up_to(Stage::Choices, given, budget)?;
         Ok(self.compiled.solver.query().given(given).budget(budget.clone()))
     }
 
@@ -120,11 +120,12 @@ impl Program {
         self.compiled.solver.skip(failure)
     }
 
-    /// What puts answers into the program's names.
+    /// A [`Reader`], which translates the engine's answers into the program's names.
     pub fn reader(&self) -> Reader {
-        let Compiled { classes, families, ledger, .. } = &self.compiled;
-        let (classes, ledger, sources) = (classes.clone(), ledger.clone(), self.sources.clone());
-        Reader { classes, intervals: families.intervals, ledger, sources }
+        let Compiled { classes, families, declarations, .. } = &self.compiled;
+        let (classes, declarations, sources) =
+            (classes.clone(), declarations.clone(), self.sources.clone());
+        Reader { classes, intervals: families.intervals, declarations, sources }
     }
 }
 
@@ -133,9 +134,9 @@ fn parse(source: &Source) -> Result<Vec<Statement>, InputError> {
 }
 
 fn check(all: &[Statement], source: &Source) -> Result<(Analysis, Vec<InputError>), InputError> {
-    let mut survey = Survey::default();
-    all.iter().for_each(|statement| survey.note(statement));
-    let warnings = survey.check(source)?;
+    let mut checks = ProgramChecks::default();
+    all.iter().for_each(|statement| checks.note(statement));
+    let warnings = checks.check(source)?;
     Ok((Analysis::of(all, source)?, warnings))
 }
 

@@ -72,7 +72,8 @@ impl Program {
         Ok(proof.map(|proof| NamedProof { env, steps: self.steps(&proof) }))
     }
 
-    /// Leaves out that the goal's terms are present, and steps that only repeat their one ground.
+    /// Names the steps of the engine's proof. It leaves out presence assumptions, and steps that
+    /// only restate their single antecedent.
     fn steps(&self, proof: &Proof) -> Vec<NamedStep> {
         let network = self.solver().network();
         let (mut steps, mut places) = (Vec::<NamedStep>::new(), Vec::<Option<usize>>::new());
@@ -80,7 +81,9 @@ impl Program {
             let fact = network.describe(step.node());
             let from: Vec<usize> = step.from().iter().filter_map(|&at| places[at]).collect();
             let assumption = network.assumption(step.node());
-            if assumption.is_some_and(|assumption| self.compiled.questions.contains(assumption)) {
+            if assumption
+                .is_some_and(|assumption| self.compiled.presence_assumptions.contains(assumption))
+            {
                 places.push(None);
                 continue;
             }

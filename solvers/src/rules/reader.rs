@@ -1,14 +1,18 @@
 //! Answers in a program's own names.
 
+use std::ops::RangeInclusive;
+
 use suppose::intervals::{IntervalError, Intervals};
 use suppose::terms::{Term, View};
 use suppose::{Context, Env, Error, Network, RuleFailure, Solutions};
 
 use super::atoms::Classes;
-use super::bounds::Bounds;
-use super::ledger::Ledger;
+use super::declarations::Declarations;
 use super::sources::Sources;
 use crate::InputError;
+
+/// Integer variables in the order of terms, each with its interval.
+pub(super) type Bounds = Vec<(Term, RangeInclusive<i64>)>;
 
 /// Reads environments and contexts of a [`Program`](crate::Program), also while a search has
 /// borrowed it. Take a new one after adding statements.
@@ -27,14 +31,14 @@ use crate::InputError;
 pub struct Reader {
     pub(super) classes: Classes,
     pub(super) intervals: Option<Intervals>,
-    pub(super) ledger: Ledger,
+    pub(super) declarations: Declarations,
     pub(super) sources: Sources,
 }
 
 impl Reader {
     /// The names of the assumptions, in the order declared.
     pub fn names(&self, env: &Env, network: &Network) -> Vec<String> {
-        let members = self.ledger.in_order(env).into_iter();
+        let members = self.declarations.in_order(env).into_iter();
         members.map(|member| network.describe(network.assumed(member))).collect()
     }
 
@@ -65,7 +69,7 @@ impl Reader {
     /// If a constraint that holds there has a variable without an `in`.
     pub fn bounds(&self, context: &Context<'_>) -> Result<Bounds, InputError> {
         let Some(intervals) = self.intervals else { return Ok(Vec::new()) };
-        intervals.bounds(context).map_err(|e| self.place(&e, context.network()))
+        intervals.bounds(context).map_err(|e| self.locate(&e, context.network()))
     }
 
     /// The variables whose [`bounds`](Self::bounds) leave more than one value.
@@ -74,7 +78,7 @@ impl Reader {
         Ok(open.map(|(variable, _)| variable.to_string()).collect())
     }
 
-    /// A rule's failure as the error in the program that it is.
+    /// Turns the failure of a rule into an error that points at its statement.
     pub fn blame(&self, failure: &RuleFailure, network: &Network) -> InputError {
         let cause = failure.cause();
         match (cause.downcast_ref::<InputError>(), cause.downcast_ref::<IntervalError>()) {
@@ -82,21 +86,22 @@ impl Reader {
             (Some(error), _) => {
                 error.clone().with_hint(format!("it ran on {}", failure.arguments().join(", ")))
             }
-            (_, Some(error)) => self.place(error, network),
+            (_, Some(error)) => self.locate(error, network),
             _ => self.sources.error(failure.line(), &cause.to_string()),
         }
     }
 
-    pub(super) fn place(&self, error: &IntervalError, network: &Network) -> InputError {
+    /// Turns an error of the interval family into one that points at the constraint's statement.
+    pub(super) fn locate(&self, error: &IntervalError, network: &Network) -> InputError {
         let line = match (error, self.intervals) {
             (
                 IntervalError::Overflow { node, .. } | IntervalError::SlowFixpoint { node, .. },
                 _,
-            ) => self.ledger.line_of(*node),
+            ) => self.declarations.line_of(*node),
             (IntervalError::Undeclared(variable), Some(intervals)) => network
                 .nodes(intervals.constraints())
                 .filter(|(_, constraint)| constraint.variables().any(|other| other == variable))
-                .find_map(|(node, _)| self.ledger.line_of(node)),
+                .find_map(|(node, _)| self.declarations.line_of(node)),
             _ => None,
         };
         self.sources.error(line, &error.to_string())

@@ -1,4 +1,5 @@
-//! The texts of a program. The engine knows a statement by a line counted through all of them.
+//! The source texts of a program. The engine keeps only a line number for each rule, so lines are
+//! numbered through all the sources, and this module maps them back.
 
 use std::sync::Arc;
 
@@ -22,7 +23,7 @@ impl Sources {
         self.0.push((self.line_count(), source));
     }
 
-    /// All the texts as one, whose lines are those that the engine knows.
+    /// All the texts as one, so that its line numbers are those that the engine has.
     pub fn joined(&self) -> Source {
         Source::new("", Vec::from_iter(self.iter().map(|(_, source)| source.text())).join("\n"))
     }

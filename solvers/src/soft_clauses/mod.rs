@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 
 use suppose::{Assumption, Budget, Error, Query, Solver};
 
-use crate::variables::{Variables, check_now_and_then};
+use crate::variables::{Variables, check_budget_periodically};
 use crate::{Clauses, NamedSets};
 
 /// Finds the conflicts and repairs among the groups of a clause set, by their numbers.
@@ -42,7 +42,7 @@ impl SoftClauses {
         let class = cx.class("group");
         let mut groups = BTreeMap::new();
         for (step, clause) in clauses.clauses().enumerate() {
-            check_now_and_then(step, &budget)?;
+            check_budget_periodically(step, &budget)?;
             let condition = (clause.group != 0).then(|| {
                 let group = groups.entry(clause.group);
                 let assumption = *group.or_insert_with(|| cx.assume(class, clause.group));

@@ -59,6 +59,7 @@ struct Row {
     stats: Stats,
     time: Duration,
     stop: Option<Error>,
+    /// Whether the run ended and its lattice of environments is small enough to draw.
     is_small: bool,
 }
 
@@ -76,7 +77,7 @@ impl Compare {
         }
         print(&rows, session)?;
         if let Some(path) = &self.picture.picture {
-            // Listening slows a search, so the lattices come from runs of their own.
+            // Recording events slows a search, so the lattices come from separate, untimed runs.
             let mut lattices = Vec::new();
             for (_, strategy) in STRATEGIES.into_iter().filter(|_| rows.iter().all(|r| r.is_small))
             {
@@ -92,7 +93,7 @@ impl Compare {
 }
 
 impl Problem {
-    /// Poses the problem to a new solver, and asks it `question` within a new budget.
+    /// Builds the problem in a new solver, and asks it `question` within a new budget.
     fn ask<T>(
         &self,
         source: Option<&Source>,
@@ -110,11 +111,11 @@ impl Problem {
         let ask = |query: Query<'_>, order: OrderOption| question(query.order(order.into()));
         let answer = match *self {
             Problem::Queens { board, order } => {
-                board.pose(&mut solver);
+                board.add_to(&mut solver);
                 Ok(ask(solver.query().budget(session.budget.clone()), order)?)
             }
             Problem::Parity { bits, order } => {
-                bits.pose(&mut solver);
+                bits.add_to(&mut solver);
                 Ok(ask(solver.query().budget(session.budget.clone()), order)?)
             }
             Problem::Solve { ref input, order } => {
@@ -123,17 +124,18 @@ impl Problem {
                     .givens
                     .resolve(program, session)
                     .and_then(|given| Ok(ask(program.query(&given, &session.budget)?, order)?));
-                answer.map_err(|failure| questions::blame(failure, program))
+                answer.map_err(|failure| questions::locate_failure(failure, program))
             }
         };
-        // Freeing this solver takes time, which is no reason to lose the comparison.
+        // Dropping the solver may outlast the timeout. The watchdog must not end the process for
+        // that, so from here it reacts only to Ctrl-C.
         session.output.watchdog.lock().budget = Some(session.limits.interruption());
         answer
     }
 }
 
 impl Row {
-    /// A spent budget is a result of the comparison; a failing rule is an error.
+    /// Runs one strategy. A spent budget is recorded in the row, but a failing rule is an error.
     fn measure(name: &'static str, query: Query<'_>, limit: Option<u64>) -> Result<Row, Error> {
         let (mut solutions, start) = (query.solutions(), Instant::now());
         let mut is_complete = || {
@@ -150,7 +152,7 @@ impl Row {
             outcome => (matches!(outcome, Ok(true)), outcome.err()),
         };
         let (time, count, solver) = (start.elapsed(), solutions.found(), solutions.solver());
-        let is_small = stop.is_none() && Exploration::suits(solver.network());
+        let is_small = stop.is_none() && Exploration::can_draw(solver.network());
         Ok(Row { name, count, is_complete, stats: solver.stats(), time, stop, is_small })
     }
 

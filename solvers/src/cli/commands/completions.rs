@@ -1,8 +1,6 @@
 //! `suppose completions`
 
-use clap::CommandFactory;
-
-use crate::cli::{Arguments, Failure, Session};
+use crate::cli::{Failure, Session};
 
 /// Print a script that completes commands and flags in your shell
 #[derive(Debug, clap::Args)]
@@ -13,12 +11,13 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn run(self, session: &mut Session) -> Result<(), Failure> {
+    /// Writes the script for `grammar`, the definition of the whole command line.
+    pub fn run(self, mut grammar: clap::Command, session: &mut Session) -> Result<(), Failure> {
         if session.output.options.json {
             return Err(Failure::Usage("a completion script has no JSON form".to_owned()));
         }
         let script = &mut session.output.buffer;
-        clap_complete::generate(self.shell, &mut Arguments::command(), "suppose", script);
+        clap_complete::generate(self.shell, &mut grammar, "suppose", script);
         Ok(())
     }
 }

@@ -10,7 +10,7 @@ use suppose_solvers::{ClauseFormat, Clauses, Configurator, Feature, FeatureModel
 use super::conflicts::print_sets;
 use crate::cli::list::{Member, Names};
 use crate::cli::output::Output;
-use crate::cli::{Failure, Session, keep};
+use crate::cli::{Failure, Session, leak};
 
 /// Show what a selection of features forces, or what is wrong with it
 #[derive(Debug, clap::Args)]
@@ -50,7 +50,7 @@ enum Format {
     Dimacs,
 }
 
-/// How many dead features text explains by default.
+/// How many explanations the text output shows by default.
 const EXPLAINED: u64 = 20;
 
 impl Configure {
@@ -58,7 +58,7 @@ impl Configure {
         let source = session.read(&self.model)?;
         let (tree, clauses);
         let mut configurator =
-            keep(if self.format.unwrap_or_else(|| guess(&source)) == Format::Uvl {
+            leak(if self.format.unwrap_or_else(|| guess(&source)) == Format::Uvl {
                 tree = FeatureModel::parse(&source)?;
                 Configurator::new(&tree)
             } else {
@@ -108,13 +108,14 @@ impl Configure {
             let dead = configurator.forced()?.into_iter().flatten().filter(|pick| !pick.is_on);
             dead.map(|pick| vec![pick.feature.pick(true)]).collect()
         } else {
-            self.print_clashes(configurator, wish, session)?
+            self.print_conflicts_and_repairs(configurator, wish, session)?
         };
         if self.explain { print_explanations(configurator, &to_explain, session) } else { Ok(()) }
     }
 
-    /// Returns the conflicts that are to be explained, each with the wish.
-    fn print_clashes<'m>(
+    /// Prints both lists. Under `--explain` it returns the printed conflicts, each with the wish
+    /// added.
+    fn print_conflicts_and_repairs<'m>(
         &self,
         configurator: &mut Configurator<'m>,
         wish: Option<Pick<'m>>,
@@ -122,11 +123,11 @@ impl Configure {
     ) -> Result<Vec<Vec<Pick<'m>>>, Failure> {
         let (output, mut printed) = (&mut session.output, Vec::new());
         let options = output.options;
-        let (clashes, drops) = match wish {
+        let (conflicts_title, repairs_title) = match wish {
             Some(wish) => (format!("Picks that rule out {wish}:"), format!("To get {wish}, drop:")),
             None => ("Picks that conflict:".into(), "To repair the selection, drop:".into()),
         };
-        heading(output, clashes)?;
+        heading(output, conflicts_title)?;
         let mut conflicts = configurator.conflicts(wish)?;
         print_sets(
             output.list("conflicts")?.among_others(),
@@ -141,14 +142,14 @@ impl Configure {
             },
         )?;
         drop(conflicts);
-        heading(output, drops)?;
+        heading(output, repairs_title)?;
         let mut repairs = configurator.repairs(wish)?;
         print_sets(output.list("repairs")?.among_others(), options, &mut repairs, Names)?;
         Ok(printed)
     }
 }
 
-/// DIMACS starts with a comment, its header or a literal.
+/// Tells DIMACS from UVL by the first word: DIMACS starts with a comment, a header or a literal.
 fn guess(source: &Source) -> Format {
     let first = source.text().split_whitespace().next().unwrap_or_default();
     let is_dimacs =
@@ -173,14 +174,14 @@ fn print_forced(forced: &[Pick<'_>], session: &mut Session) -> Result<(), Failur
 
 fn print_explanations<'m>(
     configurator: &mut Configurator<'m>,
-    clashes: &[Vec<Pick<'m>>],
+    conflicts: &[Vec<Pick<'m>>],
     session: &mut Session,
 ) -> Result<(), Failure> {
     let output = &mut session.output;
     let options = output.options;
     let shown = options.limit.or((!options.json && !options.all).then_some(EXPLAINED));
     let (mut entries, mut outcome) = (Vec::new(), Ok(()));
-    for picks in clashes.iter().take(shown.map_or(usize::MAX, |shown| shown as usize)) {
+    for picks in conflicts.iter().take(shown.map_or(usize::MAX, |shown| shown as usize)) {
         let constraints = match configurator.explain(picks) {
             Ok(constraints) => constraints.expect("no product has a conflict or a dead feature"),
             Err(error) => {
@@ -199,7 +200,7 @@ fn print_explanations<'m>(
         let constraints = constraints.iter().map(|c| json!({"line": c.line, "text": c.text}));
         entries.push(json!({"picks": picks, "constraints": Value::from_iter(constraints)}));
     }
-    if entries.len() < clashes.len() {
+    if entries.len() < conflicts.len() {
         output.note_complete(false);
         let advice = if outcome.is_ok() && options.limit.is_none() {
             " (--all prints them all)"
@@ -208,7 +209,7 @@ fn print_explanations<'m>(
         };
         heading(
             output,
-            format_args!("{} of {} explanations{advice}", entries.len(), clashes.len()),
+            format_args!("{} of {} explanations{advice}", entries.len(), conflicts.len()),
         )?;
     }
     output.field("explanations", entries)?;

@@ -6,7 +6,7 @@ use suppose_solvers::{ClauseFormat, Clauses, NamedSets, Program, SoftClauses, So
 
 use crate::cli::list::{List, Member, Names, Numbers};
 use crate::cli::options::Options;
-use crate::cli::{Failure, Session, diagnostic, keep, questions};
+use crate::cli::{Failure, Session, diagnostic, leak, questions};
 
 /// List the minimal sets of clauses or assumptions that cannot hold together
 #[derive(Debug, clap::Args)]
@@ -68,18 +68,18 @@ impl Input {
             Some(Format::Gcnf) => Clauses::parse_as(&source, ClauseFormat::Gcnf),
             Some(Format::Wcnf) => Clauses::parse_as(&source, ClauseFormat::Wcnf),
             Some(Format::Sup) | None => {
-                let mut program = keep(Program::load(source)?);
+                let mut program = leak(Program::load(source)?);
                 program.warnings().iter().for_each(diagnostic::warning);
                 session.show_progress();
                 let outcome = self.ask_program(key, &mut program, session);
                 session.output.engine_stats(program.solver().stats());
-                return outcome.map_err(|failure| questions::blame(failure, &program));
+                return outcome.map_err(|failure| questions::locate_failure(failure, &program));
             }
         }?;
         session.show_progress();
         let soft = SoftClauses::new(&clauses, session.budget.clone());
-        let mut soft = keep(soft.map_err(|error| none_found(key, error.into(), session))?);
-        let mut sets = keep(match key {
+        let mut soft = leak(soft.map_err(|error| print_empty_list(key, error.into(), session))?);
+        let mut sets = leak(match key {
             "conflicts" => soft.conflicts(self.max_size),
             _ => soft.repairs(self.max_size),
         });
@@ -96,12 +96,12 @@ impl Input {
         session: &mut Session,
     ) -> Result<(), Failure> {
         let undecided = program.undecided(&session.budget);
-        let undecided = undecided.map_err(|error| none_found(key, error.into(), session))?;
+        let undecided = undecided.map_err(|error| print_empty_list(key, error.into(), session))?;
         let sets = match key {
             "conflicts" => program.conflicts(self.max_size, &session.budget),
             _ => program.repairs(self.max_size, &session.budget),
         };
-        let mut sets = keep(sets.map_err(|error| none_found(key, error.into(), session))?);
+        let mut sets = leak(sets.map_err(|error| print_empty_list(key, error.into(), session))?);
         let options = session.output.options;
         let outcome = print_sets(session.output.list(key)?, options, &mut sets, Names);
         questions::print_undecided(undecided, &mut session.output)?;
@@ -109,7 +109,8 @@ impl Input {
     }
 }
 
-/// By the extension, or else by the first line that could not be a DIMACS comment.
+/// Whether the file holds clauses and not rules, judged by its extension or else by its first line
+/// that cannot be a DIMACS comment.
 fn holds_clauses(source: &Source) -> bool {
     let extension = source.name().rsplit('.').next().unwrap_or_default().to_lowercase();
     let mut lines = source.text().lines().map(str::trim);
@@ -123,8 +124,9 @@ fn holds_clauses(source: &Source) -> bool {
     }
 }
 
-/// A run that is stopped before its search still answers with a list.
-fn none_found(key: &'static str, failure: Failure, session: &mut Session) -> Failure {
+/// Prints an empty, incomplete list for a run that was stopped before its search began, so that the
+/// answer keeps its shape. Returns the failure.
+fn print_empty_list(key: &'static str, failure: Failure, session: &mut Session) -> Failure {
     if matches!(failure, Failure::Input(_) | Failure::Stopped(suppose::Error::Rule(_))) {
         return failure;
     }
@@ -139,7 +141,8 @@ pub fn print_sets<T: Clone, M: Member>(
     sets: &mut NamedSets<'_, T>,
     mut show: impl FnMut(Vec<T>) -> M,
 ) -> Result<(), Failure> {
-    // If counting is stopped, the loop counts what was found and is then stopped in its turn.
+    // If the budget stops `total`, the loop below counts the sets found so far and then meets the
+    // same error.
     if options.count
         && options.limit.is_none()
         && let Ok(total) = sets.total()

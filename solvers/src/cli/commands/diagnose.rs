@@ -31,7 +31,7 @@ pub struct Diagnose {
     next: bool,
 }
 
-/// How many gates text ranks without `--all`.
+/// How many gates the text output ranks without `--all`.
 const RANKED: usize = 20;
 
 impl Diagnose {

@@ -7,6 +7,7 @@ use suppose::Budget;
 use suppose::terms::{Generalization, Term};
 use suppose_solvers::Source;
 
+use crate::cli::pacing::BYTES_PER_BUDGET_CHECK;
 use crate::cli::{Failure, Session};
 
 /// Find the most specific term of which all the given terms are instances
@@ -26,9 +27,6 @@ pub struct Generalize {
     #[arg(long, value_name = "TERM")]
     form: Option<String>,
 }
-
-/// Bytes of the answer between two looks at the budget.
-const CHECK_INTERVAL: usize = 1 << 16;
 
 impl Generalize {
     pub fn run(self, session: &mut Session) -> Result<(), Failure> {
@@ -51,7 +49,8 @@ impl Generalize {
                 .bind(&variable, &value)
                 .map_err(|error| source.error(0..equals, error.to_string()))?;
         }
-        let text = general.term().map(|term| spell(&term, &session.budget)).transpose()?;
+        let text =
+            general.term().map(|term| format_within_budget(&term, &session.budget)).transpose()?;
         session.output.line(text.as_deref().unwrap_or("no term fits the form"))?;
         Ok(session.output.field("generalization", text)?)
     }
@@ -69,7 +68,9 @@ impl Generalize {
                 if !line.trim().is_empty() && !line.trim_start().starts_with('%') {
                     terms.push(term(&source, start..start + line.len())?);
                 }
-                if (start + line.len() + 1) / CHECK_INTERVAL > start / CHECK_INTERVAL {
+                if (start + line.len() + 1) / BYTES_PER_BUDGET_CHECK
+                    > start / BYTES_PER_BUDGET_CHECK
+                {
                     session.budget.check()?;
                 }
                 start += line.len() + 1;
@@ -94,8 +95,8 @@ fn term(source: &Source, span: std::ops::Range<usize>) -> Result<Term, Failure> 
     })
 }
 
-/// Each binding can double the length of the answer, so spelling it out draws on the budget.
-fn spell(term: &Term, budget: &Budget) -> Result<String, suppose::Error> {
+/// The term as text. Each binding can double its length, so writing it checks the budget.
+fn format_within_budget(term: &Term, budget: &Budget) -> Result<String, suppose::Error> {
     struct Metered<'a> {
         text: String,
         next_check: usize,
@@ -106,7 +107,7 @@ fn spell(term: &Term, budget: &Budget) -> Result<String, suppose::Error> {
     impl Write for Metered<'_> {
         fn write_str(&mut self, piece: &str) -> fmt::Result {
             if self.text.len() >= self.next_check {
-                self.next_check += CHECK_INTERVAL;
+                self.next_check += BYTES_PER_BUDGET_CHECK;
                 self.verdict = self.budget.check();
             }
             self.text.push_str(piece);

@@ -29,7 +29,8 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(self, session: &mut Session) -> Result<(), Failure> {
+    /// `grammar` builds the definition of the whole command line, which `completions` describes.
+    pub fn run(self, session: &mut Session, grammar: fn() -> clap::Command) -> Result<(), Failure> {
         match self {
             Command::Rules(command) => command.run(session),
             Command::Repl(command) => command.run(session),
@@ -41,7 +42,7 @@ impl Command {
             Command::Parity(command) => command.run(session),
             Command::Compare(command) => command.run(session),
             Command::Generalize(command) => command.run(session),
-            Command::Completions(command) => command.run(session),
+            Command::Completions(command) => command.run(grammar(), session),
         }
     }
 }

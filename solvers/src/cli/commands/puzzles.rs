@@ -5,7 +5,7 @@ use suppose::{Context, Datum, Solver, Var};
 
 use crate::cli::list::Numbers;
 use crate::cli::search::SearchOptions;
-use crate::cli::{Failure, Session, keep};
+use crate::cli::{Failure, Session, leak};
 
 #[derive(Clone, Copy, Debug, clap::Args)]
 pub struct Board {
@@ -22,13 +22,13 @@ pub struct Bits {
 }
 
 impl Board {
-    pub fn pose(self, solver: &mut Solver) -> Vec<Var<usize>> {
+    pub fn add_to(self, solver: &mut Solver) -> Vec<Var<usize>> {
         suppose_solvers::queens(solver, self.n as usize)
     }
 }
 
 impl Bits {
-    pub fn pose(self, solver: &mut Solver) -> Vec<Var<u8>> {
+    pub fn add_to(self, solver: &mut Solver) -> Vec<Var<u8>> {
         suppose_solvers::parity(solver, self.n as usize)
     }
 }
@@ -65,23 +65,23 @@ pub struct Parity {
 
 impl Queens {
     pub fn run(self, session: &mut Session) -> Result<(), Failure> {
-        print(|solver| self.board.pose(solver), self.search, session)
+        print(|solver| self.board.add_to(solver), self.search, session)
     }
 }
 
 impl Parity {
     pub fn run(self, session: &mut Session) -> Result<(), Failure> {
-        print(|solver| self.bits.pose(solver), self.search, session)
+        print(|solver| self.bits.add_to(solver), self.search, session)
     }
 }
 
 fn print<T: Datum + std::fmt::Display>(
-    pose: impl FnOnce(&mut Solver) -> Vec<Var<T>>,
+    add_to: impl FnOnce(&mut Solver) -> Vec<Var<T>>,
     search: SearchOptions,
     session: &mut Session,
 ) -> Result<(), Failure> {
-    let mut solver = keep(Solver::new());
-    let vars = pose(&mut solver);
+    let mut solver = leak(Solver::new());
+    let vars = add_to(&mut solver);
     let read = |solution: Context<'_>| {
         Numbers(vars.iter().filter_map(|&var| solution.get(var).cloned()).collect())
     };

@@ -52,7 +52,7 @@ enum Command {
     Quit,
 }
 
-struct State {
+struct ReplState {
     program: Program,
     givens: Givens,
     /// The flags of the command line, which those of a line add to.
@@ -66,16 +66,16 @@ impl Repl {
             Some(path) => questions::load(path, session)?,
             None => Program::load(Source::new("<input>", ""))?,
         };
-        // A question that is slow to stop must not end the conversation.
+        // The watchdog is off, since it would end the whole REPL when one question is slow to stop.
         session.output.watchdog.lock().budget = None;
         let options = session.output.options;
-        let mut state = State { program, givens: Givens::default(), options, inputs: 0 };
+        let mut state = ReplState { program, givens: Givens::default(), options, inputs: 0 };
         let config = Config::builder().auto_add_history(true).completion_type(CompletionType::List);
-        let mut editor = Editor::<Vocabulary, DefaultHistory>::with_config(config.build())
+        let mut editor = Editor::<WordCompleter, DefaultHistory>::with_config(config.build())
             .map_err(io::Error::other)?;
         let mut text = String::new();
         loop {
-            editor.set_helper(Some(Vocabulary::of(&state.program)));
+            editor.set_helper(Some(WordCompleter::of(&state.program)));
             match editor.readline(if text.is_empty() { "> " } else { "| " }) {
                 Ok(line) => text += &line,
                 Err(ReadlineError::Interrupted) => text.clear(),
@@ -89,14 +89,15 @@ impl Repl {
                 text.push('\n');
                 continue;
             }
-            match state.obey(&std::mem::take(&mut text), session) {
+            match state.execute(&std::mem::take(&mut text), session) {
                 Ok(true) => {}
                 Ok(false) => break,
                 Err(failure @ Failure::Output(_)) => return Err(failure),
                 Err(failure) => _ = failure.report(),
             }
         }
-        // Each answer was closed, and the session has none of its own.
+        // Each answer has been closed already. Clearing the flags keeps `Session::finish` from
+        // printing one more JSON object.
         session.output.options = Options::default();
         Ok(())
     }
@@ -108,9 +109,9 @@ fn is_command(text: &str) -> bool {
     !is_statement && (word == "help" || Line::command().find_subcommand(word).is_some())
 }
 
-impl State {
-    /// Returns false to leave.
-    fn obey(&mut self, text: &str, session: &mut Session) -> Result<bool, Failure> {
+impl ReplState {
+    /// Adds a statement or runs a command. Returns false if the user asked to quit.
+    fn execute(&mut self, text: &str, session: &mut Session) -> Result<bool, Failure> {
         let text = text.trim();
         if !is_command(text) {
             if !text.is_empty() {
@@ -149,16 +150,16 @@ impl State {
         Ok(session.output.flush().map(|()| true)?)
     }
 
-    /// The one spelling of an assumption.
+    /// The canonical name of the assumption that `words` denote.
     fn name(&mut self, words: &[String], session: &Session) -> Result<String, Failure> {
         let givens = Givens { given: vec![words.join(" ")], given_all: false };
-        let env = self.skipping(|program| givens.resolve(program, session))?;
+        let env = self.skipping_failures(|program| givens.resolve(program, session))?;
         Ok(self.program.reader().names(&env, self.program.solver().network()).concat())
     }
 
     fn ask(&mut self, question: &Question, session: &mut Session) -> Result<(), Failure> {
         let givens = self.givens.clone();
-        self.skipping(|program| {
+        self.skipping_failures(|program| {
             let outcome = question.ask(program, &givens, session);
             if outcome.is_err() || !program.solver().is_complete() {
                 session.output.note_complete(false);
@@ -172,8 +173,9 @@ impl State {
         Ok(())
     }
 
-    /// Tries again past each match on which a rule fails.
-    fn skipping<T>(
+    /// Runs `attempt`. Whenever a rule fails on a match, it warns, skips that match and tries
+    /// again.
+    fn skipping_failures<T>(
         &mut self,
         mut attempt: impl FnMut(&mut Program) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
@@ -185,7 +187,8 @@ impl State {
                     diagnostic::line("skipped that match");
                 }
                 outcome => {
-                    return outcome.map_err(|failure| questions::blame(failure, &self.program));
+                    return outcome
+                        .map_err(|failure| questions::locate_failure(failure, &self.program));
                 }
             }
         }
@@ -193,18 +196,18 @@ impl State {
 }
 
 /// The words that Tab completes.
-struct Vocabulary(BTreeSet<String>);
+struct WordCompleter(BTreeSet<String>);
 
-impl Vocabulary {
+impl WordCompleter {
     fn of(program: &Program) -> Self {
         let line = Line::command();
         let commands = line.get_subcommands().map(clap::Command::get_name);
         let words = commands.chain(["help", "assume", "choose", "distinct", "false"]);
-        Vocabulary(words.map(str::to_owned).chain(program.predicates()).collect())
+        WordCompleter(words.map(str::to_owned).chain(program.predicates()).collect())
     }
 }
 
-impl rustyline::completion::Completer for Vocabulary {
+impl rustyline::completion::Completer for WordCompleter {
     type Candidate = String;
 
     fn complete(
@@ -220,10 +223,10 @@ impl rustyline::completion::Completer for Vocabulary {
     }
 }
 
-impl rustyline::hint::Hinter for Vocabulary {
+impl rustyline::hint::Hinter for WordCompleter {
     type Hint = String;
 }
 
-impl rustyline::highlight::Highlighter for Vocabulary {}
-impl rustyline::validate::Validator for Vocabulary {}
-impl rustyline::Helper for Vocabulary {}
+impl rustyline::highlight::Highlighter for WordCompleter {}
+impl rustyline::validate::Validator for WordCompleter {}
+impl rustyline::Helper for WordCompleter {}

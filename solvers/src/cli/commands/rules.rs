@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use crate::cli::picture::PictureOption;
-use crate::cli::questions::{self, Closure, Givens, Question, Solve, Words};
-use crate::cli::{Failure, Session, keep};
+use crate::cli::questions::{self, ExhaustiveOption, Givens, GoalArgument, Question, Solve};
+use crate::cli::{Failure, Session, leak};
 
 #[derive(Debug, clap::Args)]
 pub struct RuleFile {
@@ -38,9 +38,9 @@ Example:
         #[command(flatten)]
         input: RuleFile,
         #[command(flatten)]
-        goal: Words,
+        goal: GoalArgument,
         #[command(flatten)]
-        closure: Closure,
+        exhaustive: ExhaustiveOption,
     },
     /// List the minimal sets of assumptions that derive a contradiction
     #[command(after_help = "Example:\n  $ suppose nogoods budget.sup")]
@@ -48,7 +48,7 @@ Example:
         #[command(flatten)]
         input: RuleFile,
         #[command(flatten)]
-        closure: Closure,
+        exhaustive: ExhaustiveOption,
     },
     /// Prove a goal, in what is given or else in its smallest environment
     #[command(after_help = "Example:\n  $ suppose why budget.sup false --given-all")]
@@ -56,7 +56,7 @@ Example:
         #[command(flatten)]
         input: RuleFile,
         #[command(flatten)]
-        goal: Words,
+        goal: GoalArgument,
         #[command(flatten)]
         picture: PictureOption,
     },
@@ -72,13 +72,15 @@ impl Rules {
     pub fn run(self, session: &mut Session) -> Result<(), Failure> {
         let (input, question) = match self {
             Rules::Solve { input, solve } => (input, Question::Solve(solve)),
-            Rules::Label { input, goal, closure } => (input, Question::Label { goal, closure }),
-            Rules::Nogoods { input, closure } => (input, Question::Nogoods(closure)),
+            Rules::Label { input, goal, exhaustive } => {
+                (input, Question::Label { goal, exhaustive })
+            }
+            Rules::Nogoods { input, exhaustive } => (input, Question::Nogoods(exhaustive)),
             Rules::Why { input, goal, picture } => (input, Question::Why { goal, picture }),
             Rules::Bounds { input } => (input, Question::Bounds),
         };
-        let mut program = keep(questions::load(&input.file, session)?);
+        let mut program = leak(questions::load(&input.file, session)?);
         let outcome = question.ask(&mut program, &input.givens, session);
-        outcome.map_err(|failure| questions::blame(failure, &program))
+        outcome.map_err(|failure| questions::locate_failure(failure, &program))
     }
 }

@@ -1,6 +1,6 @@
 //! A picture in the language of Graphviz.
 
-use super::{Cell, Paint, Picture};
+use super::scene::{Cell, Paint, Picture};
 
 /// Text for a quoted string. Graphviz reads entities there too.
 fn escaped(text: &str) -> String {

@@ -12,9 +12,9 @@ use crate::cli::trace::Fields;
 /// Assumptions by their indices, in order.
 type Indices = Vec<usize>;
 
-/// What became of one environment.
+/// What the search did with one environment.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Fate {
+pub(super) enum Status {
     Untouched,
     Explored,
     Nogood,
@@ -22,13 +22,13 @@ pub(super) enum Fate {
     Solution,
 }
 
-/// The ways to make some of a problem's choices, each with its members' names and its fate.
-pub struct Exploration(pub(super) Vec<(Vec<String>, Fate)>);
+/// The lattice of a problem's partial assignments. Each has its members' names and its status.
+pub struct Exploration(pub(super) Vec<(Vec<String>, Status)>);
 
 #[derive(Default)]
 struct Log {
     runs: HashSet<Indices>,
-    clashes: Vec<Indices>,
+    conflicts: Vec<Indices>,
 }
 
 struct Recorder(Arc<Mutex<Log>>);
@@ -40,7 +40,7 @@ impl<S: Subscriber> Layer<S> for Recorder {
         let numbers = indices.split(|c: char| !c.is_ascii_digit()).filter_map(|n| n.parse().ok());
         let mut log = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         match fields.get("message").map(String::as_str) {
-            Some("clash") => log.clashes.push(numbers.collect()),
+            Some("clash") => log.conflicts.push(numbers.collect()),
             _ => _ = log.runs.insert(numbers.collect()),
         }
     }
@@ -51,7 +51,7 @@ impl Exploration {
     const LARGEST: usize = 100;
 
     /// Whether the choices have few enough environments to draw.
-    pub fn suits(network: &Network) -> bool {
+    pub fn can_draw(network: &Network) -> bool {
         let mut sizes = network.choices().map(|members| members.len() + 1);
         let size = sizes.try_fold(1usize, usize::checked_mul);
         size.is_some_and(|size| (2..=Self::LARGEST).contains(&size))
@@ -80,20 +80,21 @@ impl Exploration {
         let drawn =
             |env: &Indices| Indices::from_iter(env.iter().copied().filter(|a| members.contains(a)));
         let log = log.lock().unwrap_or_else(PoisonError::into_inner);
-        let (runs, clashes) =
-            (Vec::from_iter(log.runs.iter().map(drawn)), log.clashes.iter().map(drawn));
-        let fates = envs.iter().map(|env| {
+        let (runs, conflicts) =
+            (Vec::from_iter(log.runs.iter().map(drawn)), log.conflicts.iter().map(drawn));
+        let statuses = envs.iter().map(|env| {
             let own = Indices::from_iter(env.iter().map(|a| a.index()));
-            let mut within = clashes.clone().filter(|clash| clash.iter().all(|a| own.contains(a)));
-            let fate = match () {
-                () if found.contains(env) => Fate::Solution,
-                () if within.clone().any(|clash| clash == own) => Fate::Nogood,
-                () if runs.contains(&own) => Fate::Explored,
-                () if within.next().is_some() => Fate::RuledOut,
-                () => Fate::Untouched,
+            let mut within =
+                conflicts.clone().filter(|conflict| conflict.iter().all(|a| own.contains(a)));
+            let status = match () {
+                () if found.contains(env) => Status::Solution,
+                () if within.clone().any(|conflict| conflict == own) => Status::Nogood,
+                () if runs.contains(&own) => Status::Explored,
+                () if within.next().is_some() => Status::RuledOut,
+                () => Status::Untouched,
             };
-            (env.iter().map(|a| network.describe(network.assumed(a))).collect(), fate)
+            (env.iter().map(|a| network.describe(network.assumed(a))).collect(), status)
         });
-        Ok(Exploration(fates.collect()))
+        Ok(Exploration(statuses.collect()))
     }
 }

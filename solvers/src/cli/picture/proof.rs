@@ -5,7 +5,9 @@ use std::path::Path;
 use suppose::Reason;
 use suppose_solvers::NamedStep;
 
-use super::{Cell, Failure, Graph, Paint, Picture, caption};
+use super::file::save;
+use super::scene::{Cell, Graph, Paint, Picture, caption};
+use crate::cli::Failure;
 
 const KINDS: [(Reason, Paint, &str); 5] = [
     (Reason::Premise, Paint::GREY, "stated"),
@@ -38,5 +40,5 @@ pub fn draw_proof(steps: &[NamedStep], path: &Path) -> Result<(), Failure> {
     }
     let used = KINDS.iter().filter(|kind| graph.boxes.iter().any(|cell| cell.paint == kind.1));
     let key = used.map(|&(_, paint, text)| (paint, text)).collect();
-    Picture { charts: Vec::new(), graphs: vec![graph], key }.save(path)
+    save(&Picture { charts: Vec::new(), graphs: vec![graph], key }, path)
 }

@@ -6,18 +6,20 @@ use std::time::Duration;
 
 use suppose::Stats;
 
-use super::exploration::{Exploration, Fate};
-use super::{Cell, Chart, Failure, Graph, Paint, Picture, caption};
+use super::exploration::{Exploration, Status};
+use super::file::save;
+use super::scene::{Cell, Chart, Graph, Paint, Picture, caption};
+use crate::cli::Failure;
 
-const FATES: [(Fate, Paint, &str); 5] = [
-    (Fate::Explored, Paint::BLUE, "rules ran"),
-    (Fate::Nogood, Paint::RED, "found to be nogood"),
-    (Fate::RuledOut, Paint::FADED, "ruled out unseen"),
-    (Fate::Solution, Paint::GREEN, "solution"),
-    (Fate::Untouched, Paint::PLAIN, "no rule ran"),
+const STATUSES: [(Status, Paint, &str); 5] = [
+    (Status::Explored, Paint::BLUE, "rules ran"),
+    (Status::Nogood, Paint::RED, "found to be nogood"),
+    (Status::RuledOut, Paint::FADED, "ruled out unseen"),
+    (Status::Solution, Paint::GREEN, "solution"),
+    (Status::Untouched, Paint::PLAIN, "no rule ran"),
 ];
 
-/// `lattices` has one for each of `runs`, or none.
+/// Draws `runs` to `path`. `lattices` is empty, or has one entry for each run.
 pub fn draw_strategies(
     runs: &[(&'static str, Stats, Duration)],
     lattices: &[Exploration],
@@ -36,16 +38,16 @@ pub fn draw_strategies(
         Chart { title: "time", bars: times.collect() },
     ];
     let graphs = Vec::from_iter(runs.iter().zip(lattices).map(|(run, seen)| lattice(run.0, seen)));
-    let key = FATES.iter().filter(|_| !graphs.is_empty()).map(|&(_, paint, text)| (paint, text));
-    Picture { charts, key: key.collect(), graphs }.save(path)
+    let key = STATUSES.iter().filter(|_| !graphs.is_empty()).map(|&(_, paint, text)| (paint, text));
+    save(&Picture { charts, key: key.collect(), graphs }, path)
 }
 
 fn lattice(name: &str, Exploration(envs): &Exploration) -> Graph {
     let mut graph = Graph { title: name.to_owned(), ..Graph::default() };
-    for (at, (members, fate)) in envs.iter().enumerate() {
+    for (at, (members, status)) in envs.iter().enumerate() {
         let text = if members.is_empty() { "{}".to_owned() } else { caption(&members.join(" ")) };
         let paint =
-            FATES.iter().find(|known| known.0 == *fate).map_or(Paint::PLAIN, |known| known.1);
+            STATUSES.iter().find(|known| known.0 == *status).map_or(Paint::PLAIN, |known| known.1);
         graph.boxes.push(Cell { row: members.len(), text, note: String::new(), paint });
         let is_below = |smaller: &[String]| {
             smaller.len() + 1 == members.len() && smaller.iter().all(|a| members.contains(a))

@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Cell, Chart, Graph, Paint, Picture};
+use super::scene::{Cell, Chart, Graph, Paint, Picture};
 
 const MARGIN: f64 = 16.0;
 const FONT: f64 = 13.0;
@@ -48,7 +48,7 @@ impl Canvas {
     fn text(&mut self, x: f64, y: f64, font: f64, text: &str) {
         self.width = self.width.max(x + width_of(text, font));
         let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-        // XML has no way at all to write these two.
+        // XML cannot represent these two characters, even escaped.
         let text = text.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
         self.elements
             .push(format!(r#"<text x="{x:.1}" y="{y:.1}" font-size="{font}">{text}</text>"#));
@@ -80,7 +80,7 @@ impl Canvas {
     }
 
     fn graph(&mut self, graph: &Graph) {
-        let (drawn, graph) = (graph.boxes.len(), &with_gaps(graph));
+        let (drawn, graph) = (graph.boxes.len(), &with_dummy_boxes(graph));
         self.text(MARGIN, self.height + FONT, FONT, &graph.title);
         let has_notes = graph.boxes.iter().any(|cell| !cell.note.is_empty());
         let (first_top, height) = (self.height + 2.0 * FONT, if has_notes { 38.0 } else { 22.0 });
@@ -121,9 +121,10 @@ impl Canvas {
     }
 }
 
-/// The graph with an empty box added in each row that a line crosses, to keep its way clear.
-fn with_gaps(graph: &Graph) -> Graph {
-    // Gaps can be quadratic in number, and nobody follows a line in a picture that large.
+/// The graph with an empty box in each row that a line crosses, so that lines avoid real boxes.
+/// These are the dummy nodes of Sugiyama's layered layout.
+fn with_dummy_boxes(graph: &Graph) -> Graph {
+    // Dummy boxes can be quadratic in number, so a very large picture does without the rest.
     const MOST_BOXES: usize = 10_000;
     let mut wider = Graph { lines: Vec::new(), ..graph.clone() };
     for &(mut upper, lower) in &graph.lines {
@@ -131,22 +132,22 @@ fn with_gaps(graph: &Graph) -> Graph {
             if wider.boxes.len() >= MOST_BOXES {
                 break;
             }
-            let gap = wider.boxes.len();
+            let dummy = wider.boxes.len();
             wider.boxes.push(Cell {
                 row,
                 text: String::new(),
                 note: String::new(),
                 paint: Paint::PLAIN,
             });
-            wider.lines.push((std::mem::replace(&mut upper, gap), gap));
+            wider.lines.push((std::mem::replace(&mut upper, dummy), dummy));
         }
         wider.lines.push((upper, lower));
     }
     wider
 }
 
-/// The middle of each box. Rows are centred; in a directed graph, they are laid out from the
-/// bottom, each box as near as may be above those that it points to.
+/// The x coordinate of each box's middle. Rows are centred. In a directed graph they are laid out
+/// from the bottom, each box near the mean of those that it points to (the barycentre heuristic).
 fn place(graph: &Graph) -> Vec<f64> {
     let mut rows = vec![Vec::new(); graph.boxes.iter().map(|cell| cell.row + 1).max().unwrap_or(0)];
     graph.boxes.iter().enumerate().for_each(|(at, cell)| rows[cell.row].push(at));
@@ -154,16 +155,16 @@ fn place(graph: &Graph) -> Vec<f64> {
     graph.lines.iter().filter(|_| graph.is_directed).for_each(|&(a, b)| targets[a].push(b));
     let mut middles = vec![0.0; graph.boxes.len()];
     for row in rows.iter().rev() {
-        let wish = |at: usize| {
+        let ideal = |at: usize| {
             targets[at].iter().map(|&to| middles[to]).sum::<f64>() / targets[at].len().max(1) as f64
         };
-        let mut wishes = Vec::from_iter(row.iter().map(|&at| (wish(at), at)));
-        wishes.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut ideals = Vec::from_iter(row.iter().map(|&at| (ideal(at), at)));
+        ideals.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (mut right, mut excess) = (f64::NEG_INFINITY, 0.0);
-        for &(wish, at) in &wishes {
+        for &(ideal, at) in &ideals {
             let half = box_width(&graph.boxes[at]) / 2.0;
-            middles[at] = wish.max(right + half + 8.0);
-            (right, excess) = (middles[at] + half, excess + middles[at] - wish);
+            middles[at] = ideal.max(right + half + 8.0);
+            (right, excess) = (middles[at] + half, excess + middles[at] - ideal);
         }
         row.iter().for_each(|&at| middles[at] -= excess / row.len() as f64);
     }

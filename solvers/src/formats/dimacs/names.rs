@@ -1,6 +1,7 @@
-//! Which comments name variables. No standard says, so the file is judged as a whole.
+//! Decides which comments name variables. DIMACS has no standard for this, so the decision rests on
+//! what most of the file's comments look like.
 
-use super::Name;
+use super::clauses::Name;
 
 /// The types that Kconfig extractors write after a name.
 const TYPES: [&str; 9] = [
@@ -15,7 +16,8 @@ const TYPES: [&str; 9] = [
     "hex",
 ];
 
-/// Takes the comments without their `c`. A variable's first name counts.
+/// The names, sorted by variable. `comments` come without their leading `c`. If a variable is named
+/// twice, the first name is kept.
 pub(super) fn read(comments: &[&str], variables: u32) -> Vec<Name> {
     let mut names: Vec<_> = comments.iter().filter_map(|text| split(text, variables)).collect();
     let is_typed = |text: &str| text.split_whitespace().nth(1).is_some_and(|w| TYPES.contains(&w));
@@ -37,6 +39,7 @@ pub(super) fn read(comments: &[&str], variables: u32) -> Vec<Name> {
     names.into_iter().map(name).collect()
 }
 
+/// Reads `7 Name` or `7$ Name` as a variable, its name, and whether it is auxiliary.
 fn split(comment: &str, variables: u32) -> Option<(u32, &str, bool)> {
     let (number, text) = comment.trim().split_once([' ', '\t'])?;
     let digits = number.strip_suffix('$');

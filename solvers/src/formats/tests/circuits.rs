@@ -1,5 +1,6 @@
 use super::*;
 use crate::formats::bench::Function;
+use crate::ids::GateId;
 use crate::{Circuit, Observations};
 
 const CIRCUIT: &str = "# a comment\ninput(1gat)\n\tINPUT( b )\nOUTPUT(b)\nOUTPUT(z)
@@ -19,7 +20,7 @@ fn every_dialect_is_read() {
     let circuit = Circuit::parse(&source(CIRCUIT)).unwrap();
     assert!(circuit.inputs().eq(["1gat", "b"]) && circuit.outputs().eq(["b", "z"]));
     assert!(circuit.gates().eq(["z", "y", "x", "one"]));
-    assert_eq!(circuit.topological_order, [2, 1, 0, 3]);
+    assert_eq!(circuit.topological_order, [2, 1, 0, 3].map(GateId::new));
     assert_eq!(circuit.gates[0].function, Function::Table([false, true, false, false].into()));
     let fan_in = circuit.fan_in(&circuit.gates[1]).iter().map(|&wire| circuit.name(wire));
     assert!(fan_in.eq(["x", "x", "1gat"]));
@@ -35,6 +36,8 @@ fn bad_circuits_are_refused() {
         ("INPUT(a)\nb = DFF(a)", 2, "flip-flop"),
         ("INPUT(a)\n\na = NOT(a)", 3, "first driven on line 1"),
         ("d = NOT(b)\nb = NOT(c)\nc = NOT(b)", 2, "cycle: b <- c <- b"),
+        ("b = NOT(b)", 1, "cycle: b <- b"),
+        ("INPUT(a)\nb = OR(n, c, b)\nn = NOT(a)\nc = OR(n, d)\nd = OR(c, b)", 4, "c <- d <- c"),
         ("INPUT(a)\nb = NOT(a, a)", 2, "one input"),
         ("INPUT(a)\nb = AND(a,)", 2, "one wire"),
         ("INPUT(a)\nb = AND(a", 2, "`)`"),
@@ -48,7 +51,7 @@ fn bad_circuits_are_refused() {
 fn a_long_chain_written_backwards_is_sorted() {
     let text = String::from_iter((0..200_000).map(|i| format!("w{i} = NOT(w{})\n", i + 1)));
     let circuit = Circuit::parse(&source(&(text + "INPUT(w200000)"))).unwrap();
-    assert!(circuit.topological_order.into_iter().eq((0..200_000).rev()));
+    assert!(circuit.topological_order.into_iter().eq((0..200_000).rev().map(GateId::new)));
 }
 
 #[test]
@@ -59,9 +62,9 @@ fn real_circuits_are_read() {
         let statements = source.text().lines().filter(|line| !line.starts_with('#'));
         assert_eq!(circuit.gates.len(), statements.filter(|line| line.contains('=')).count());
         let mut known: Vec<_> = circuit.drivers.iter().map(Option::is_none).collect();
-        for gate in circuit.topological_order.iter().map(|&gate| &circuit.gates[gate as usize]) {
-            assert!(circuit.fan_in(gate).iter().all(|&wire| known[wire as usize]));
-            known[gate.output as usize] = true;
+        for gate in circuit.topological_order.iter().map(|&gate| &circuit.gates[gate.index()]) {
+            assert!(circuit.fan_in(gate).iter().all(|&wire| known[wire.index()]));
+            known[gate.output.index()] = true;
         }
         assert!(!known.contains(&false));
     }

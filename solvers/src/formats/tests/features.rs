@@ -1,6 +1,7 @@
 use super::*;
 use crate::FeatureModel;
 use crate::formats::uvl::Symbol::{self, And, Equivalent, Implies, Not, Or};
+use crate::ids::FeatureId;
 
 const MODEL: &str = "namespace \"a b\".c\ninclude\n\tBoolean.group-cardinality\n
 features // a comment
@@ -20,11 +21,16 @@ constraints
 fn the_boolean_level_is_read() {
     let model = FeatureModel::parse(&source(MODEL)).unwrap();
     assert!(model.features().eq(["Root", "A", "C", "D", "B // b"]));
+    let [root, a, c, d, b] = [0, 1, 2, 3, 4].map(FeatureId::new);
     let groups = model.groups.iter().map(|g| (g.parent, &g.members[..], g.cardinality(), g.line));
-    assert!(groups.eq([(0, &[1][..], 1..=1, 8), (1, &[2, 3], 2..=2, 10), (0, &[4], 0..=1, 14)]));
+    assert!(groups.eq([
+        (root, &[a][..], 1..=1, 8),
+        (a, &[c, d], 2..=2, 10),
+        (root, &[b], 0..=1, 14)
+    ]));
     assert!(model.constraints().take(3).eq(["A => \"B // b\"", "C", "!D"]));
     assert!(model.constraints.iter().map(|constraint| constraint.line).eq([7, 9, 9, 17, 18]));
-    let [a, c, d] = [1, 2, 3].map(Symbol::Feature);
+    let [a, c, d] = [a, c, d].map(Symbol::Feature);
     let expected = [a, Not, Not, c, d, And, Or, a, Implies, c, Implies, d, Equivalent];
     assert_eq!(model.constraints[3].postfix, expected);
     assert_eq!(model.constraints[4].postfix, [a, c, Or, Not, d, And]);

@@ -1,9 +1,10 @@
 //! Constraints, in their own section or among a feature's attributes.
 
-use super::lexer::{Kind, Lexer};
-use super::{Constraint, Symbol};
+use super::lexer::{Lexer, TokenKind};
+use super::model::{Constraint, Symbol};
 use crate::formats::error::InputError;
-use crate::formats::precedence::Yard;
+use crate::formats::precedence::ShuntingYard;
+use crate::ids::FeatureId;
 
 /// Loosest first. The published grammar groups all of them to the left, `=>` included.
 const OPERATORS: [(&str, Symbol); 4] =
@@ -21,7 +22,7 @@ pub(super) struct Constraints<'a> {
 impl<'a> Constraints<'a> {
     pub fn read(&mut self, lexer: &mut Lexer<'a>) -> Result<(), InputError> {
         let first = lexer.token;
-        let mut yard = Yard::new();
+        let mut yard = ShuntingYard::new();
         let last = loop {
             while lexer.token.is("!") || lexer.token.is("(") {
                 let nested =
@@ -31,7 +32,7 @@ impl<'a> Constraints<'a> {
             }
             refuse_arithmetic(lexer)?;
             let name = lexer.token.name().ok_or_else(|| lexer.expected("a feature"))?;
-            yard.operand(Symbol::Feature(self.mentions.len() as u32));
+            yard.operand(Symbol::Feature(FeatureId::new(self.mentions.len())));
             self.mentions.push(name);
             let mut last = lexer.advance()?;
             if lexer.token.is(".") {
@@ -62,7 +63,7 @@ impl<'a> Constraints<'a> {
     pub fn read_attributes(&mut self, lexer: &mut Lexer<'a>) -> Result<(), InputError> {
         lexer.expect("{")?;
         while !lexer.eat("}")? {
-            // Spelt exactly, since any other word is a key of the user's own.
+            // Unlike other keywords these are case-sensitive, since any other word is a user's key.
             let key = lexer.token;
             key.name().ok_or_else(|| lexer.expected("an attribute or `}`"))?;
             lexer.advance()?;
@@ -85,7 +86,7 @@ impl<'a> Constraints<'a> {
 
 fn refuse_arithmetic(lexer: &Lexer<'_>) -> Result<(), InputError> {
     let token = lexer.token;
-    if token.kind == Kind::Other
+    if token.kind == TokenKind::Other
         && (ARITHMETIC.contains(&token.text) || token.text.starts_with('\''))
     {
         return Err(lexer.error(format!("arithmetic (`{}`) is not supported", token.text)));
@@ -111,7 +112,7 @@ fn skip_value(lexer: &mut Lexer<'_>) -> Result<(), InputError> {
             "constraint" | "constraints" => {
                 return Err(lexer.error("a constraint cannot be part of an attribute's value"));
             }
-            _ if lexer.token.kind == Kind::EndOfLine => {
+            _ if lexer.token.kind == TokenKind::EndOfLine => {
                 return Err(lexer.source.error_in(first.text, "these attributes are not closed"));
             }
             _ => {}

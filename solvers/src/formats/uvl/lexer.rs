@@ -4,7 +4,7 @@ use crate::formats::error::InputError;
 use crate::formats::source::Source;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum TokenKind {
     /// A keyword, a bare name or a number.
     Word,
     /// In double quotes: a name, or an attribute's string.
@@ -16,7 +16,7 @@ pub(super) enum Kind {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Token<'a> {
-    pub kind: Kind,
+    pub kind: TokenKind,
     /// A slice of the source, with any quotes.
     pub text: &'a str,
     pub line: u32,
@@ -29,8 +29,8 @@ impl<'a> Token<'a> {
 
     pub fn name(&self) -> Option<&'a str> {
         match self.kind {
-            Kind::Word => Some(self.text),
-            Kind::Quoted if self.text.len() > 2 => Some(&self.text[1..self.text.len() - 1]),
+            TokenKind::Word => Some(self.text),
+            TokenKind::Quoted if self.text.len() > 2 => Some(&self.text[1..self.text.len() - 1]),
             _ => None,
         }
     }
@@ -45,19 +45,19 @@ pub(super) struct Lexer<'a> {
     open_brackets: usize,
 }
 
-/// As in the language's own lexer.
+/// The tab width of UVL's reference lexer.
 const TAB_STOP: usize = 8;
 
 impl<'a> Lexer<'a> {
     pub fn new(source: &'a Source) -> Self {
         let rest = source.text();
-        let token = Token { kind: Kind::EndOfLine, text: &rest[..0], line: 1 };
+        let token = Token { kind: TokenKind::EndOfLine, text: &rest[..0], line: 1 };
         Lexer { source, token, rest, line: 1, open_brackets: 0 }
     }
 
     /// Goes from the end of a line to the next line that has tokens, and returns its indentation.
     pub fn next_line(&mut self) -> Result<Option<usize>, InputError> {
-        if self.token.kind != Kind::EndOfLine {
+        if self.token.kind != TokenKind::EndOfLine {
             return Err(self.expected("the end of the line"));
         }
         while !self.rest.is_empty() {
@@ -67,7 +67,7 @@ impl<'a> Lexer<'a> {
                 _ => column + 1,
             });
             self.advance()?;
-            if self.token.kind != Kind::EndOfLine {
+            if self.token.kind != TokenKind::EndOfLine {
                 return Ok(Some(indentation));
             }
         }
@@ -78,29 +78,29 @@ impl<'a> Lexer<'a> {
     pub fn advance(&mut self) -> Result<Token<'a>, InputError> {
         self.skip_blanks()?;
         let (kind, length) = match self.rest.as_bytes() {
-            [] => (Kind::EndOfLine, 0),
-            [b'\n', ..] => (Kind::EndOfLine, 1),
-            [b'"', ..] => (Kind::Quoted, self.quoted_length('"')?),
-            [b'\'', ..] => (Kind::Other, self.quoted_length('\'')?),
-            [b'<', b'=', b'>', ..] => (Kind::Other, 3),
+            [] => (TokenKind::EndOfLine, 0),
+            [b'\n', ..] => (TokenKind::EndOfLine, 1),
+            [b'"', ..] => (TokenKind::Quoted, self.quoted_length('"')?),
+            [b'\'', ..] => (TokenKind::Other, self.quoted_length('\'')?),
+            [b'<', b'=', b'>', ..] => (TokenKind::Other, 3),
             [b'=', b'>', ..] | [b'=' | b'<' | b'>' | b'!', b'=', ..] | [b'.', b'.', ..] => {
-                (Kind::Other, 2)
+                (TokenKind::Other, 2)
             }
             [b'(' | b'[' | b'{', ..] => {
                 self.open_brackets += 1;
-                (Kind::Other, 1)
+                (TokenKind::Other, 1)
             }
             [b')' | b']' | b'}', ..] => {
                 self.open_brackets = self.open_brackets.saturating_sub(1);
-                (Kind::Other, 1)
+                (TokenKind::Other, 1)
             }
             _ => match self.rest.find(|c| !is_in_word(c)).unwrap_or(self.rest.len()) {
-                0 => (Kind::Other, self.rest.ceil_char_boundary(1)),
-                length => (Kind::Word, length),
+                0 => (TokenKind::Other, self.rest.ceil_char_boundary(1)),
+                length => (TokenKind::Word, length),
             },
         };
         let token = Token { kind, text: &self.rest[..length], line: self.line };
-        self.line += u32::from(kind == Kind::EndOfLine);
+        self.line += u32::from(kind == TokenKind::EndOfLine);
         self.rest = &self.rest[length..];
         Ok(std::mem::replace(&mut self.token, token))
     }
@@ -123,7 +123,7 @@ impl<'a> Lexer<'a> {
 
     pub fn expected(&self, what: &str) -> InputError {
         match self.token.kind {
-            Kind::EndOfLine => self.error(format!("expected {what}")),
+            TokenKind::EndOfLine => self.error(format!("expected {what}")),
             _ => self.error(format!("expected {what}, found `{}`", self.token.text)),
         }
     }

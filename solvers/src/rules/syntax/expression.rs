@@ -4,13 +4,13 @@ use suppose::terms::{Term, View};
 
 use super::ast::{Expression, Spanned, Symbol, operands};
 use super::lexer::Lexer;
-use crate::formats::precedence::Yard;
+use crate::formats::precedence::ShuntingYard;
 use crate::{InputError, Source};
 
 pub(super) fn read(lexer: &mut Lexer<'_>) -> Result<Expression, InputError> {
-    let mut yard = Yard::new();
+    let mut yard = ShuntingYard::new();
     loop {
-        // A sign belongs to its number, or the least integer could not be written.
+        // A minus sign before a digit is part of the number. Otherwise `i64::MIN` would overflow.
         while lexer.token == "(" || (lexer.token == "-" && !is_negative_number(lexer.rest())) {
             let nested = match lexer.token {
                 "(" => yard.open(),
@@ -41,7 +41,7 @@ fn is_negative_number(text: &str) -> bool {
     matches!(text.as_bytes(), [b'-', b'0'..=b'9', ..])
 }
 
-/// The term that an expression is, where no arithmetic may be.
+/// The expression as a single term, for places that allow no arithmetic.
 pub(super) fn into_term(
     source: &Source,
     mut expression: Expression,
@@ -70,7 +70,8 @@ pub(super) fn check_integers(source: &Source, expression: &Expression) -> Result
     Err(source.error(span.clone(), format!("`{term}` is not an integer")).with_hint(hint))
 }
 
-/// A rule's variables count as numbers here. What they stand for is known only in a match.
+/// Checks that a constraint is linear. A rule's variables count as numbers here, since their values
+/// are known only in a match.
 pub(super) fn check_linear(source: &Source, expression: &Expression) -> Result<(), InputError> {
     // For each value on the stack, whether it has an integer variable in it.
     let mut varies = Vec::new();

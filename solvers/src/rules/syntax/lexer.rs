@@ -1,4 +1,4 @@
-//! Keywords, punctuation and terms, read on demand, and what to say about anything else.
+//! Reads keywords, punctuation and terms on demand, and explains syntax that is not supported.
 
 use suppose::terms::{Term, View};
 
@@ -7,7 +7,7 @@ use crate::{InputError, Source};
 
 const RESERVED: [&str; 8] = ["assume", "choose", "distinct", "in", "is", "mod", "false", "not"];
 
-/// Each comes before any that it starts with.
+/// Symbols of several characters. The first match is taken, so each comes before its prefixes.
 const LONG_SYMBOLS: [&str; 24] = [
     "#=<", "#<=", "#>=", "#\\=", "#!=", "=:=", "=\\=", "\\==", "#<", "#>", "#=", ":-", ":~", "?-",
     "..", "=<", "<=", ">=", "!=", "\\=", "\\+", "==", "=>", "->",
@@ -15,7 +15,7 @@ const LONG_SYMBOLS: [&str; 24] = [
 
 const NO_NEGATION: &str = "state the opposite as an atom and rule out both, as in `:- wet, dry.`";
 
-/// What people bring from Prolog, clingo and elsewhere, and what to write instead.
+/// Syntax of Prolog, clingo and other languages: its tokens, its name, and what to write instead.
 const UNSUPPORTED: [(&[&str], &str, &str); 10] = [
     (&["not", "\\+", "~"], "negation", NO_NEGATION),
     (&["{"], "a set or aggregate", "`choose a ; b.` picks one atom, and `assume a.` allows one"),
@@ -35,7 +35,7 @@ pub(super) struct Lexer<'a> {
     pub token: &'a str,
     /// Where the token starts.
     pub at: usize,
-    /// Where what was last taken ends.
+    /// Where the previous token or term ends.
     pub end: usize,
     /// Each variable taken since this was last cleared, in the order written.
     pub variables: Vec<Spanned<Term>>,
@@ -49,8 +49,8 @@ impl<'a> Lexer<'a> {
     }
 
     fn take(&mut self, length: usize) -> Span {
-        let taken = self.at..self.at + length;
-        self.end = taken.end;
+        let declared = self.at..self.at + length;
+        self.end = declared.end;
         let text = self.source.text();
         let mut rest = text[self.end..].trim_start();
         while rest.starts_with('%') {
@@ -58,7 +58,7 @@ impl<'a> Lexer<'a> {
         }
         self.at = text.len() - rest.len();
         self.token = &rest[..token_length(rest)];
-        taken
+        declared
     }
 
     pub fn advance(&mut self) -> Span {
@@ -118,7 +118,8 @@ impl<'a> Lexer<'a> {
         unsupported(self.source, self.token)
     }
 
-    /// What is missing at the end of a line is shown there, and not at the next statement.
+    /// The error that `what` is missing. If the next token is on a later line, it points at the end
+    /// of the previous token, where the omission is.
     pub fn expected(&self, what: &str) -> InputError {
         self.unsupported().unwrap_or_else(|| {
             if self.token.is_empty() || self.source.text()[self.end..self.at].contains('\n') {

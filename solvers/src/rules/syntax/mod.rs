@@ -1,16 +1,16 @@
 //! The rule language, from text to checked statements.
 //!
-//! [`statements`] checks what can be judged from one statement, and a [`Survey`] what takes the
+//! [`statements`] checks each statement by itself. [`ProgramChecks`] makes the checks that need the
 //! whole file.
 
 pub(crate) mod ast;
+mod checks;
 mod expression;
 mod lexer;
 mod parser;
 mod safety;
-mod survey;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use checks::{Predicate, ProgramChecks, indicator, predicate};
 pub(crate) use parser::{goal, statements};
-pub(crate) use survey::{Predicate, Survey, predicate, spell};

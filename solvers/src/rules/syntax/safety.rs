@@ -1,4 +1,4 @@
-//! Safety: each variable of a statement must get its value from a match, or from `is`.
+//! Safety, as in Datalog: each variable of a statement must get its value from a match or an `is`.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -19,7 +19,8 @@ pub(super) fn order(
     if variables.is_empty() {
         return Ok(body);
     }
-    let roles: Vec<_> = body.iter().map(|condition| Roles::of(condition, variables)).collect();
+    let roles: Vec<_> =
+        body.iter().map(|condition| VariableRoles::of(condition, variables)).collect();
     let mut missing: Vec<usize> = roles.iter().map(|roles| roles.needs.len()).collect();
     let mut waiting: FxHashMap<&Term, Vec<usize>> = FxHashMap::default();
     for (index, roles) in roles.iter().enumerate() {
@@ -45,7 +46,8 @@ pub(super) fn order(
         }
     }
 
-    // What the body lacks comes first, since it may be why the head lacks something too.
+    // An unsafe variable of the body is reported first, since it may be why one in the head is
+    // unbound.
     let needed = roles.iter().flat_map(|roles| roles.needs);
     if let Some(Spanned { value, span }) =
         needed.chain(variables).find(|v| !bound.contains(&v.value))
@@ -61,12 +63,13 @@ pub(super) fn order(
     Ok(order.into_iter().filter_map(|index| body[index].take()).collect())
 }
 
-struct Roles<'a> {
+/// The variables that a condition binds, and those that must be bound before it.
+struct VariableRoles<'a> {
     binds: &'a [Spanned<Term>],
     needs: &'a [Spanned<Term>],
 }
 
-impl<'a> Roles<'a> {
+impl<'a> VariableRoles<'a> {
     fn of(condition: &Spanned<Condition>, variables: &'a [Spanned<Term>]) -> Self {
         let before = |offset| variables.partition_point(|variable| variable.span.start < offset);
         let own = &variables[before(condition.span.start)..before(condition.span.end)];
@@ -75,6 +78,6 @@ impl<'a> Roles<'a> {
             Condition::Is(result, _) => usize::from(result.is_variable()),
             Condition::Test(_) | Condition::Bound(_) => 0,
         });
-        Roles { binds, needs }
+        VariableRoles { binds, needs }
     }
 }

@@ -18,9 +18,9 @@ false :- x #>= 5."#;
 
 fn read(source: &Source) -> Result<(Vec<Statement>, Vec<InputError>), InputError> {
     let statements: Vec<_> = statements(source).collect::<Result<_, _>>()?;
-    let mut survey = Survey::default();
-    statements.iter().for_each(|statement| survey.note(statement));
-    Ok((statements, survey.check(source)?))
+    let mut checks = ProgramChecks::default();
+    statements.iter().for_each(|statement| checks.note(statement));
+    Ok((statements, checks.check(source)?))
 }
 
 fn postfix(expression: &Expression) -> String {

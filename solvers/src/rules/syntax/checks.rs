@@ -1,7 +1,8 @@
-//! The checks that take a whole file, made as its statements stream past.
+//! The checks that need a whole program: undefined predicates, undeclared integer variables, and
+//! atoms that are both assumed and chosen.
 //!
-//! They report only what is certain from the text. A fault that depends on what variables stand
-//! for is left to be found when the rules run.
+//! They report only what is certain from the text. An error that depends on the values of variables
+//! is found when the rules run.
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
@@ -11,35 +12,35 @@ use super::ast::{Atom, Comparison, Condition, Head, Relation, Span, Spanned, Sta
 use super::expression::may_be_number;
 use crate::{InputError, Source};
 
-/// An operator, and the number of parts of its terms.
+/// An operator, and the number of parts of its terms: 0 for a name, or else the arity plus one.
 pub(crate) type Predicate = (Term, usize);
 
 /// Each key with its first mention.
 type Mentions<K> = IndexMap<K, Span, FxBuildHasher>;
 
-/// Each warning costs a pass over the text.
+/// The most warnings to give. Finding the line of each takes a pass over the text.
 const MAX_WARNINGS: usize = 20;
 
 #[derive(Debug, Default)]
-pub(crate) struct Survey {
-    atoms: Vocabulary,
-    integer_variables: Vocabulary,
+pub(crate) struct ProgramChecks {
+    atoms: PredicateUses,
+    integer_variables: PredicateUses,
     assumed: Mentions<Term>,
     chosen: Mentions<Term>,
     /// The first operand of `!=` that an equality could change.
-    spelling_test: Option<Span>,
+    disequality_of_names: Option<Span>,
     concludes_equalities: bool,
 }
 
 #[derive(Debug, Default)]
-struct Vocabulary {
+struct PredicateUses {
     defined: IndexSet<Predicate, FxBuildHasher>,
     used: Mentions<Predicate>,
     /// A variable stands for an operator in some definition, which may then define anything.
     is_open: bool,
 }
 
-impl Survey {
+impl ProgramChecks {
     pub fn note(&mut self, statement: &Statement) {
         match &statement.head {
             Head::Atom(atom) => self.atoms.define(&atom.value),
@@ -61,8 +62,8 @@ impl Survey {
                     let is_name =
                         |term: &Term| matches!(term.view(), View::Name(_) | View::Compound(..));
                     let name = test.operands().find(|(term, _)| is_name(term));
-                    self.spelling_test =
-                        self.spelling_test.take().or(name.map(|name| name.1.clone()));
+                    self.disequality_of_names =
+                        self.disequality_of_names.take().or(name.map(|name| name.1.clone()));
                 }
                 _ => {}
             }
@@ -84,25 +85,28 @@ impl Survey {
         }
         if self.concludes_equalities {
             // Any name may turn out to equal one that is defined, so none is reported.
-            let Some(span) = self.spelling_test.clone() else { return Ok(Vec::new()) };
+            let Some(span) = self.disequality_of_names.clone() else { return Ok(Vec::new()) };
             let cause = "where equalities are concluded, `!=` takes only numbers and strings";
             return Err(source.error(span, cause).with_hint("state the side condition as an atom"));
         }
         if let Some((predicate, span)) = self.integer_variables.undefined().next() {
             let error = source
-                .error(span.clone(), format!("integer variable `{}` has no `in`", spell(predicate)))
+                .error(
+                    span.clone(),
+                    format!("integer variable `{}` has no `in`", indicator(predicate)),
+                )
                 .with_hint("give it a range, as in `x in 0..9.`");
             return Err(self.integer_variables.suggest(error, predicate));
         }
         let warn = |(predicate, span): (&Predicate, &Span)| {
-            let cause = format!("`{}` is used but never defined", spell(predicate));
+            let cause = format!("`{}` is used but never defined", indicator(predicate));
             self.atoms.suggest(source.error(span.clone(), cause), predicate)
         };
         Ok(self.atoms.undefined().take(MAX_WARNINGS).map(warn).collect())
     }
 }
 
-impl Vocabulary {
+impl PredicateUses {
     fn define(&mut self, term: &Term) {
         self.is_open |= !term.operator().is_ground();
         self.defined.insert(predicate(term));
@@ -126,7 +130,7 @@ impl Vocabulary {
     }
 
     fn suggest(&self, error: InputError, unknown: &Predicate) -> InputError {
-        error.suggest(&spell(unknown), self.defined.iter().map(spell))
+        error.suggest(&indicator(unknown), self.defined.iter().map(indicator))
     }
 }
 
@@ -134,7 +138,8 @@ pub(crate) fn predicate(term: &Term) -> Predicate {
     (term.operator().clone(), term.parts().len())
 }
 
-pub(crate) fn spell((operator, parts): &Predicate) -> String {
+/// The predicate as Prolog writes it, such as `edge/2`, or a bare name.
+pub(crate) fn indicator((operator, parts): &Predicate) -> String {
     match parts {
         0 => operator.to_string(),
         _ => format!("{operator}/{}", parts - 1),

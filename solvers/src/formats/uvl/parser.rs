@@ -1,13 +1,14 @@
-//! The sections of a UVL file, and the tree of features that its indentation draws.
+//! Parses the sections of a UVL file, and builds the feature tree from its indentation.
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::constraint::Constraints;
-use super::lexer::{Kind, Lexer};
-use super::{Feature, FeatureModel, Group, GroupKind, Symbol};
+use super::lexer::{Lexer, TokenKind};
+use super::model::{Feature, FeatureModel, Group, GroupKind, Symbol};
 use crate::formats::error::InputError;
 use crate::formats::source::Source;
+use crate::ids::FeatureId;
 
 const GROUPS: [(&str, GroupKind); 4] = [
     ("mandatory", GroupKind::Mandatory),
@@ -22,40 +23,47 @@ enum Item<'a> {
     Includes,
     Features,
     Constraints,
-    Feature(u32),
+    Feature(FeatureId),
     /// A group's index, and its first token.
     Group(usize, &'a str),
     Leaf,
 }
 
-struct Reader<'a> {
+struct Parser<'a> {
     lexer: Lexer<'a>,
     model: FeatureModel,
     names: IndexSet<&'a str, FxBuildHasher>,
     constraints: Constraints<'a>,
-    /// The last line and the lines that it is under, with their indentation.
+    /// The last line and its ancestors, outermost first, each with its indentation.
     path: Vec<(usize, Item<'a>)>,
 }
 
-pub(super) fn read(source: &Source) -> Result<FeatureModel, InputError> {
-    let mut reader = Reader {
+impl FeatureModel {
+    /// Reads a `.uvl` file.
+    pub fn parse(source: &Source) -> Result<FeatureModel, InputError> {
+        read(source)
+    }
+}
+
+fn read(source: &Source) -> Result<FeatureModel, InputError> {
+    let mut parser = Parser {
         lexer: Lexer::new(source),
         model: FeatureModel::default(),
         names: IndexSet::default(),
         constraints: Constraints::default(),
         path: Vec::new(),
     };
-    while let Some(indentation) = reader.lexer.next_line()? {
-        reader.line(indentation)?;
+    while let Some(indentation) = parser.lexer.next_line()? {
+        parser.line(indentation)?;
     }
-    reader.finish()
+    parser.finish()
 }
 
-impl<'a> Reader<'a> {
+impl<'a> Parser<'a> {
     fn line(&mut self, indentation: usize) -> Result<(), InputError> {
         let sibling = self.close_from(indentation)?;
         let item = match self.path.last().map(|step| step.1) {
-            // Constraints are all on one level, so stray spaces before one mislead nobody.
+            // Constraints do not nest, so uneven indentation among them is accepted.
             Some(Item::Constraints) => {
                 return self.constraints.read(&mut self.lexer);
             }
@@ -117,12 +125,13 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// A level only permits constructs, and those that we lack are refused where they are used.
+    /// Skips a line of `include`. A language level only permits constructs, and unsupported ones
+    /// are refused where they are used.
     fn language_level(&mut self) -> Result<Item<'a>, InputError> {
         if !["Boolean", "Arithmetic", "Type"].iter().any(|level| self.lexer.token.is(level)) {
             return Err(self.lexer.expected("a language level: `Boolean`, `Arithmetic` or `Type`"));
         }
-        while self.lexer.token.kind != Kind::EndOfLine {
+        while self.lexer.token.kind != TokenKind::EndOfLine {
             self.lexer.advance()?;
         }
         Ok(Item::Leaf)
@@ -146,7 +155,7 @@ impl<'a> Reader<'a> {
             self.constraints.read_attributes(lexer)?;
         } else if lexer.token.is("cardinality") {
             return Err(lexer.error("feature cardinalities are not supported"));
-        } else if lexer.token.kind != Kind::EndOfLine {
+        } else if lexer.token.kind != TokenKind::EndOfLine {
             let hint = "put a name with spaces or punctuation in double quotes";
             return Err(lexer.expected("attributes or the end of the line").with_hint(hint));
         }
@@ -160,12 +169,12 @@ impl<'a> Reader<'a> {
         }
         self.model.features.push(Feature { name: name.into(), line: token.line });
         if let Some(group) = group {
-            self.model.groups[group].members.push(index as u32);
+            self.model.groups[group].members.push(FeatureId::new(index));
         }
-        Ok(Item::Feature(index as u32))
+        Ok(Item::Feature(FeatureId::new(index)))
     }
 
-    fn group(&mut self, parent: u32) -> Result<Item<'a>, InputError> {
+    fn group(&mut self, parent: FeatureId) -> Result<Item<'a>, InputError> {
         let token = self.lexer.token;
         let kind = if self.lexer.eat("[")? {
             self.cardinality()?
@@ -202,17 +211,17 @@ impl<'a> Reader<'a> {
 
     fn finish(mut self) -> Result<FeatureModel, InputError> {
         self.close_from(0)?;
-        let Reader { lexer: Lexer { source, .. }, mut model, names, constraints, .. } = self;
+        let Parser { lexer: Lexer { source, .. }, mut model, names, constraints, .. } = self;
         if names.is_empty() {
             return Err(source.file_error("the model has no features"));
         }
         model.constraints = constraints.list;
         for symbol in model.constraints.iter_mut().flat_map(|constraint| &mut constraint.postfix) {
-            if let Symbol::Feature(index) = symbol {
-                let name = constraints.mentions[*index as usize];
+            if let Symbol::Feature(id) = symbol {
+                let name = constraints.mentions[id.index()];
                 let unknown = || source.error_in(name, format!("unknown feature `{name}`"));
                 let feature = names.get_index_of(name);
-                *index = feature.ok_or_else(|| unknown().suggest(name, &names))? as u32;
+                *id = FeatureId::new(feature.ok_or_else(|| unknown().suggest(name, &names))?);
             }
         }
         Ok(model)

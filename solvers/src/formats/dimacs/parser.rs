@@ -1,16 +1,30 @@
 //! One pass over a DIMACS file. A clause ends at its 0, wherever the lines end.
 
-use super::{ClauseFormat, Clauses, Entry, names};
+use super::clauses::{ClauseFormat, Clauses, Entry};
+use super::names;
 use crate::formats::error::InputError;
 use crate::formats::source::Source;
 
 /// The most variables, and the most groups of a gcnf.
 const MAX_DECLARED: u32 = 10_000_000;
-/// More than fit in a file.
+/// More clauses than fit in a file of the largest size.
 const MAX_CLAUSES: u32 = 200_000_000;
 
-pub(super) fn read(source: &Source, format: Option<ClauseFormat>) -> Result<Clauses, InputError> {
-    let mut reader = Reader {
+impl Clauses {
+    /// Reads a file in the format that its header names. One with no header must be a wcnf, known
+    /// by a hard clause or by its extension, or a gcnf.
+    pub fn parse(source: &Source) -> Result<Clauses, InputError> {
+        read(source, None)
+    }
+
+    /// Reads a file in the given format. It needs no header, but one that it has must agree.
+    pub fn parse_as(source: &Source, format: ClauseFormat) -> Result<Clauses, InputError> {
+        read(source, Some(format))
+    }
+}
+
+fn read(source: &Source, format: Option<ClauseFormat>) -> Result<Clauses, InputError> {
+    let mut parser = Parser {
         source,
         at: 0,
         line: 1,
@@ -20,19 +34,19 @@ pub(super) fn read(source: &Source, format: Option<ClauseFormat>) -> Result<Clau
         comments: Vec::new(),
         clauses: Clauses::default(),
     };
-    while let Some(byte) = reader.skip_blanks() {
+    while let Some(byte) = parser.skip_blanks() {
         match byte.to_ascii_lowercase() {
-            b'c' => reader.comment(),
-            b'p' => reader.header()?,
-            b'%' => reader.trailer()?,
+            b'c' => parser.comment(),
+            b'p' => parser.header()?,
+            b'%' => parser.trailer()?,
             b'o' => {
                 let cause = "`o` lines, which list observations, are not supported";
-                return Err(source.error_in(reader.word(), cause));
+                return Err(source.error_in(parser.word(), cause));
             }
-            _ => reader.clause()?,
+            _ => parser.clause()?,
         }
     }
-    reader.finish()
+    parser.finish()
 }
 
 struct Header<'a> {
@@ -43,18 +57,19 @@ struct Header<'a> {
     top: Option<u128>,
 }
 
-struct Reader<'a> {
+struct Parser<'a> {
     source: &'a Source,
     at: usize,
     line: u32,
     format: Option<ClauseFormat>,
     header: Option<Header<'a>>,
+    /// The weight of the first soft clause, which all others must share.
     soft_weight: Option<u128>,
     comments: Vec<&'a str>,
     clauses: Clauses,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> Parser<'a> {
     /// Returns the next byte that is not white space.
     #[inline]
     fn skip_blanks(&mut self) -> Option<u8> {

@@ -5,9 +5,7 @@ use suppose::{Assumption, Budget, Env, Error, Query};
 
 use super::program::{Program, ProgramError};
 use crate::NamedSets;
-
-/// So many maximal consistent sets are searched for variables that they leave unfixed.
-const EXAMINED: usize = 256;
+use crate::tuning::Tuning;
 
 impl Program {
     /// The minimal sets of free assumptions that have no solution when given.
@@ -28,17 +26,18 @@ impl Program {
         self.among_free(max_size, budget).map(|(query, free)| NamedSets::repairs(query, free))
     }
 
-    /// The integer variables that are unfixed in the solutions on which conflicts and repairs rest,
-    /// one for each maximal consistent set. Where those sets are many, the variables that are
-    /// unfixed without any assumption stand in for the rest.
+    /// The integer variables that bounds leave more than one value in the solutions behind the
+    /// conflicts and repairs. One solution of each maximal consistent set is examined. If those
+    /// sets are many, a solution without any assumption stands in for the later ones.
     pub fn undecided(&mut self, budget: &Budget) -> Result<Vec<String>, ProgramError> {
         let (free, reader) = (self.free_assumptions(budget)?, self.reader());
         if !reader.has_integers() {
             return Ok(Vec::new());
         }
+        let most = Tuning::current().max_sets_examined_for_undecided;
         let consistent = self.query(&Env::new(), budget)?.maximal_consistent(&free);
-        let mut examined = consistent.take(EXAMINED).collect::<Result<Vec<_>, _>>()?;
-        examined.extend((examined.len() == EXAMINED).then(Env::new));
+        let mut examined = consistent.take(most).collect::<Result<Vec<_>, _>>()?;
+        examined.extend((examined.len() == most).then(Env::new));
         let mut undecided = IndexSet::<String>::new();
         for given in &examined {
             let solutions = self.query(given, budget)?.solutions();
@@ -56,7 +55,7 @@ impl Program {
     ) -> Result<(Query<'_>, Vec<(Assumption, String)>), Error> {
         let free = self.free_assumptions(budget)?;
         let names = self.reader().names(&free, self.solver().network());
-        let members = self.compiled.ledger.in_order(&free).into_iter().zip(names).collect();
+        let members = self.compiled.declarations.in_order(&free).into_iter().zip(names).collect();
         Ok((self.query(&Env::new(), budget)?.max_size(max_size.unwrap_or(usize::MAX)), members))
     }
 }

@@ -1,5 +1,7 @@
-//! Which statement made each assumption and constraint. Rules write here as they run, and never
-//! conclude anything from what they read but an error.
+//! Records which statement made each assumption and constraint, to order names and locate errors.
+//!
+//! Rules write here as they run. What they read can only raise an error, so no conclusion depends
+//! on the order in which they ran.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -7,13 +9,15 @@ use rustc_hash::FxHashMap;
 use suppose::terms::Term;
 use suppose::{Assumption, Env, Node};
 
-/// How an assumption was declared. Their order is by statement, then by term.
+/// Where an assumption was declared. Declarations sort by statement, then by request, then by
+/// position in the head.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Declaration {
     pub line: u32,
     pub offset: usize,
-    pub offer: Term,
+    pub request: Term,
     pub position: usize,
+    /// Whether it comes from `assume`, and not from `choose`.
     pub is_free: bool,
 }
 
@@ -21,11 +25,12 @@ pub(super) struct Declaration {
 struct Entries {
     /// The first declaration of each assumption, by its index.
     declarations: Vec<Option<(Declaration, Assumption)>>,
+    /// The line of the statement that first made each constraint.
     constraints: FxHashMap<Node, u32>,
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Ledger(Arc<Mutex<Entries>>);
+pub(super) struct Declarations(Arc<Mutex<Entries>>);
 
 impl Entries {
     fn declaration(&self, assumption: Assumption) -> Option<&Declaration> {
@@ -33,13 +38,14 @@ impl Entries {
     }
 }
 
-impl Ledger {
+impl Declarations {
     fn entries(&self) -> MutexGuard<'_, Entries> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Notes all of `members`, or none if one would be both free and chosen. The error is that
-    /// one's position, and the line of its other declaration.
+    /// Records the declarations of `members`, the atoms of one head. If one of them would be both
+    /// assumed and chosen, it records nothing, and returns that member's position and the line of
+    /// its other declaration.
     pub fn declare(&self, members: &[Assumption], first: Declaration) -> Result<(), (usize, u32)> {
         let mut entries = self.entries();
         for (position, &member) in members.iter().enumerate() {
@@ -69,6 +75,7 @@ impl Ledger {
         self.entries().declaration(assumption).is_some()
     }
 
+    /// The members of `env`, in the order declared.
     pub fn in_order(&self, env: &Env) -> Vec<Assumption> {
         let (entries, mut members) = (self.entries(), Vec::from_iter(env));
         members.sort_by_key(|&member| entries.declaration(member));

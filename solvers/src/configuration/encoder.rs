@@ -1,0 +1,126 @@
+//! Writes the clauses and auxiliary variables of one requirement, and encodes cardinality
+//! constraints.
+
+use std::ops::RangeInclusive;
+
+use suppose::{Budget, Cx, Error, Node};
+
+use crate::booleans::{Booleans, Literal};
+use crate::tuning::Tuning;
+use crate::variables::check_budget_periodically;
+
+/// Writes the clauses of one requirement. With a `condition`, they apply only where it holds.
+pub(super) struct Encoder<'a> {
+    cx: Cx<'a>,
+    booleans: &'a mut Booleans,
+    condition: Option<Node>,
+    budget: &'a Budget,
+    /// How many auxiliary variables it has made, to pace the checks of the budget.
+    auxiliaries: usize,
+}
+
+impl<'a> Encoder<'a> {
+    pub fn new(
+        cx: Cx<'a>,
+        booleans: &'a mut Booleans,
+        condition: Option<Node>,
+        budget: &'a Budget,
+    ) -> Self {
+        Encoder { cx, booleans, condition, budget, auxiliaries: 0 }
+    }
+
+    /// Adds a clause.
+    pub fn require(&mut self, literals: impl IntoIterator<Item = Literal>) {
+        self.booleans.require(&mut self.cx, self.condition, literals);
+    }
+
+    /// A new auxiliary variable.
+    pub fn auxiliary(&mut self) -> Result<Literal, Error> {
+        self.auxiliaries += 1;
+        check_budget_periodically(self.auxiliaries, self.budget)?;
+        Ok(self.booleans.fresh(&mut self.cx))
+    }
+
+    /// Requires the number of true `members` to be `allowed` where `parent` is true.
+    pub fn require_cardinality(
+        &mut self,
+        parent: Literal,
+        mut members: Vec<Literal>,
+        allowed: RangeInclusive<usize>,
+    ) -> Result<(), Error> {
+        let (min, max) = allowed.into_inner();
+        if min > max {
+            self.require([!parent]);
+        } else if min <= 1 && (max == 1 || max == members.len()) {
+            if min == 1 {
+                self.require(members.iter().copied().chain([!parent]));
+            }
+            if max == 1 {
+                self.at_most_one(parent, members)?;
+            }
+        } else {
+            self.sort(&mut members)?;
+            if min > 0 {
+                self.require([!parent, members[min - 1]]);
+            }
+            if let Some(&excess) = members.get(max) {
+                self.require([!parent, !excess]);
+            }
+        }
+        Ok(())
+    }
+
+    /// The commander encoding (Klieber and Kwon, "Efficient CNF Encoding for Selecting 1 from N
+    /// Objects"). Members exclude each other in pairs within a chunk. Each chunk is then replaced
+    /// by its disjunction, and the same is done with those.
+    fn at_most_one(&mut self, parent: Literal, mut members: Vec<Literal>) -> Result<(), Error> {
+        // If no requirement can be switched off, each member implies its parent, so the clauses
+        // need not mention the parent.
+        let parent = if self.condition.is_some() { parent } else { Literal::Constant(true) };
+        let chunk_size = Tuning::current().max_pairwise_members;
+        loop {
+            for chunk in members.chunks(chunk_size) {
+                for (at, &member) in chunk.iter().enumerate() {
+                    chunk[..at].iter().for_each(|&other| self.require([!parent, !member, !other]));
+                }
+            }
+            if members.len() <= chunk_size {
+                return Ok(());
+            }
+            members = members
+                .chunks(chunk_size)
+                .map(|chunk| self.any(chunk))
+                .collect::<Result<_, _>>()?;
+        }
+    }
+
+    /// Replaces `wires` by the outputs of a sorting network, so that output `k` is true exactly
+    /// when more than `k` inputs are. It is the odd-even merge sort of Batcher, "Sorting Networks
+    /// and Their Applications".
+    fn sort(&mut self, wires: &mut [Literal]) -> Result<(), Error> {
+        for round in 0..wires.len().next_power_of_two().ilog2() {
+            let run = 1 << round;
+            for gap in (0..=round).rev().map(|power| 1 << power) {
+                for low in gap % run..wires.len() - gap {
+                    let high = low + gap;
+                    if (low - gap % run) & gap == 0 && low / (2 * run) == high / (2 * run) {
+                        let (a, b) = (wires[low], wires[high]);
+                        (wires[low], wires[high]) = (self.any(&[a, b])?, !self.any(&[!a, !b])?);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A literal that is equivalent to the disjunction of `inputs`.
+    fn any(&mut self, inputs: &[Literal]) -> Result<Literal, Error> {
+        if let [only] = *inputs {
+            return Ok(only);
+        }
+        let output = self.auxiliary()?;
+        self.require(inputs.iter().copied().chain([!output]));
+        inputs.iter().for_each(|&input| self.require([!input, output]));
+        Ok(output)
+    }
+}

@@ -1,0 +1,179 @@
+//! Defers `assume` and `choose`, so that assumptions and choices are made in the order declared.
+//!
+//! The engine searches choices in the order in which they were made, but rules do not run in the
+//! order of the file. So an `assume` or `choose` statement only concludes a *request*: a hidden
+//! node that holds the terms of its head. Before the first question, the requests that hold are
+//! sorted and their assumptions and choices are made. A rule does the same for each request that
+//! comes to hold later.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+use suppose::terms::Term;
+use suppose::{Assumption, Budget, Class, Cx, Env, Error, Node, RuleError, RuleResult, Solver};
+
+use super::action::Origin;
+use super::atoms::{AtomPattern, Families};
+use super::declarations::{Declaration, Declarations};
+
+#[derive(Debug)]
+pub(super) enum DeferredKind {
+    Assume(AtomPattern),
+    Choose(Vec<AtomPattern>),
+    /// `choose x in low..high`. Its request holds the variable and the two ends.
+    Values,
+}
+
+/// An `assume` or `choose` statement. Its requests are tagged with its index among these.
+#[derive(Debug)]
+pub(super) struct DeferredStatement {
+    pub kind: DeferredKind,
+    pub origin: Origin,
+    pub is_ground: bool,
+    /// Whether it makes the same requests in every environment.
+    pub is_fixed: bool,
+}
+
+/// The `assume` and `choose` statements of one source, and the class of their requests.
+#[derive(Clone, Debug)]
+pub(super) struct DeferredChoices {
+    pub class: Class<Term>,
+    pub statements: Arc<[DeferredStatement]>,
+    pub families: Families,
+    pub declarations: Declarations,
+}
+
+/// Requests are declared in two passes, since the order of the choices depends on what is given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Stage {
+    /// Makes the assumptions, so that a question can be given them by name.
+    Assumptions,
+    /// Makes the choices among them.
+    Choices,
+}
+
+impl DeferredStatement {
+    pub fn atoms(&self) -> &[AtomPattern] {
+        match &self.kind {
+            DeferredKind::Assume(atom) => std::slice::from_ref(atom),
+            DeferredKind::Choose(atoms) => atoms,
+            DeferredKind::Values => &[],
+        }
+    }
+
+    pub fn stage(&self) -> Stage {
+        match self.kind {
+            DeferredKind::Assume(_) => Stage::Assumptions,
+            _ => Stage::Choices,
+        }
+    }
+
+    fn error(&self, cause: String) -> RuleError {
+        Box::new(self.origin.source.error(self.origin.span.clone(), cause))
+    }
+}
+
+impl DeferredChoices {
+    fn number(request: &Term) -> usize {
+        request.operator().as_number().expect("an offer is tagged") as usize
+    }
+
+    fn statement(&self, request: &Term) -> &DeferredStatement {
+        &self.statements[Self::number(request)]
+    }
+
+    /// Declares the requests that are ground or hold in `given`, in order, and adds a rule for the
+    /// others. Returns false if `given` is inconsistent.
+    pub fn declare_stage(
+        &self,
+        stage: Stage,
+        solver: &mut Solver,
+        given: &Env,
+        budget: &Budget,
+    ) -> Result<bool, Error> {
+        let is_due = |statement: &DeferredStatement| {
+            stage == Stage::Assumptions || statement.stage() == stage
+        };
+        if !self.statements.iter().any(is_due) {
+            return Ok(true);
+        }
+        let context = solver.query().given(given).budget(budget.clone()).context()?;
+        let is_consistent = context.is_consistent();
+        let requests = context.network().nodes(self.class).filter(|&(node, request)| {
+            is_due(self.statement(request))
+                && (self.statement(request).is_ground || context.holds(node))
+        });
+        let mut requests: Vec<(Node, Term)> = requests.map(|(node, o)| (node, o.clone())).collect();
+        requests.sort_by(|a, b| (Self::number(&a.1), &a.1).cmp(&(Self::number(&b.1), &b.1)));
+
+        // A request that fails here is left to the rule, which reports the error only where the
+        // statement's body holds.
+        let (cx, mut declared) = (&mut solver.root(), FxHashSet::default());
+        let mut has_failed = false;
+        for (node, request) in requests {
+            match self.declare_request(&mut cx.given(&[node]), &request, stage) {
+                Ok(()) => _ = declared.insert(request),
+                Err(_) => has_failed = true,
+            }
+        }
+        if has_failed || self.statements.iter().any(|o| o.stage() == stage && !o.is_ground) {
+            let (all, deferred) = (self.clone(), self.clone());
+            let rest = self.class.filter_by(move |request| {
+                (all.statement(request).stage() == stage && !declared.contains(request))
+                    .then_some(())
+            });
+            let name = if stage == Stage::Choices { "add a choice" } else { "add an assumption" };
+            cx.rule(name, rest, move |cx, request| deferred.declare_request(cx, &request, stage));
+        }
+        Ok(is_consistent)
+    }
+
+    /// Makes the assumptions of one request and, at [`Stage::Choices`], its choice.
+    fn declare_request(&self, cx: &mut Cx<'_>, request: &Term, stage: Stage) -> RuleResult {
+        let (statement, terms) = (self.statement(request), request.arguments());
+        let cx = &mut statement.origin.attribute(cx);
+        let members: Vec<Assumption> = match (&statement.kind, terms) {
+            (DeferredKind::Values, [variable, low, high]) if stage == Stage::Choices => {
+                let [low, high] = [low, high].map(|end| end.as_number().unwrap_or_default());
+                let values = self.families.intervals().choose(cx, variable.clone(), low..=high);
+                values.map_err(|error| statement.error(error.to_string()))?
+            }
+            _ => {
+                let atoms = statement.atoms().iter().zip(terms);
+                atoms.map(|(atom, term)| cx.assume(atom.class, term.clone())).collect()
+            }
+        };
+        let first = Declaration {
+            line: statement.origin.line,
+            offset: statement.origin.span.start,
+            request: request.clone(),
+            position: 0,
+            is_free: statement.stage() == Stage::Assumptions,
+        };
+        self.declarations.declare(&members, first).map_err(|(position, line)| {
+            let atom = &terms[position];
+            statement.error(format!("`{atom}` is both assumed and chosen, here and on line {line}"))
+        })?;
+        if stage == Stage::Choices && matches!(statement.kind, DeferredKind::Choose(_)) {
+            cx.choose_among(&members);
+            self.exclude_modulo_equality(cx, terms, &statement.origin.text());
+        }
+        Ok(())
+    }
+
+    /// Makes the atoms of a choice exclude each other even where one holds only through an
+    /// equality.
+    fn exclude_modulo_equality(&self, cx: &mut Cx<'_>, atoms: &[Term], name: &str) {
+        let Some((_, demons)) = self.families.equality else { return };
+        let held = cx.hidden_class("member");
+        for atom in atoms {
+            let atom = atom.clone();
+            let pattern = suppose::equality::Pattern::new().fact(atom.clone());
+            demons.demon(cx, name, pattern, move |cx, _| {
+                cx.derive(held, atom.clone());
+                Ok(())
+            });
+        }
+        cx.forbid(name, (held, held), |(first, second)| first < second);
+    }
+}

@@ -1,0 +1,54 @@
+//! The thresholds that trade one cost against another in the solvers.
+//!
+//! Limits on the size of an input stay with its parser, and the command's timers are in
+//! `cli/pacing.rs`. The benchmark workloads are described in `docs/benchmarks.md`.
+
+/// Each threshold, with its meaning and the workload that set it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tuning {
+    /// The most literals in a clause that is distributed over a conjunction. A longer clause gets
+    /// an auxiliary variable instead, so that it is not copied for each conjunct.
+    ///
+    /// Distribution is there for successive picks on feature models: with fewer auxiliary
+    /// variables, the engine can more often adapt an earlier solution. No workload is known to
+    /// have set the value itself.
+    pub max_distributed_literals: usize,
+    /// The most members for which "at most one" is a clause for each pair. Larger groups are cut
+    /// into chunks of this size. At least 2. No workload is known to have set it.
+    pub max_pairwise_members: usize,
+    /// How many smallest diagnoses are listed one by one before the engine is asked for all of
+    /// them as a product. A search that is stopped while factoring still has these to show. No
+    /// workload is known to have set it.
+    pub diagnoses_before_factoring: usize,
+    /// The most work, as diagnoses times gates times observations, that choosing a measurement
+    /// may take before it uses a sample of the diagnoses. It can change which wire is chosen. No
+    /// workload is known to have set it.
+    pub probe_effort: usize,
+    /// The smallest such sample, which `docs/commands.md` promises. No workload is known to have
+    /// set it.
+    pub min_probe_sample: usize,
+    /// How many maximal consistent sets of a rule file are searched for unfixed integer variables.
+    /// It can change which variables are reported as undecided. No workload is known to have set
+    /// it.
+    pub max_sets_examined_for_undecided: usize,
+    /// How many clauses or variables are loaded between two checks of the budget. No workload is
+    /// known to have set it.
+    pub load_steps_per_budget_check: usize,
+}
+
+impl Tuning {
+    pub const DEFAULT: Tuning = Tuning {
+        max_distributed_literals: 10,
+        max_pairwise_members: 32,
+        diagnoses_before_factoring: 64,
+        probe_effort: 1 << 21,
+        min_probe_sample: 128,
+        max_sets_examined_for_undecided: 256,
+        load_steps_per_budget_check: 4096,
+    };
+
+    /// The thresholds in force.
+    pub fn current() -> Tuning {
+        Tuning::DEFAULT
+    }
+}

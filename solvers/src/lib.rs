@@ -23,6 +23,9 @@ mod named_sets;
 mod puzzles;
 mod rules;
 mod soft_clauses;
+#[cfg(feature = "testing")]
+#[doc(hidden)]
+pub mod testing;
 mod tuning;
 mod variables;
 

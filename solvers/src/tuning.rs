@@ -47,8 +47,33 @@ impl Tuning {
         load_steps_per_budget_check: 4096,
     };
 
-    /// The thresholds in force.
+    /// The thresholds in force. In an ordinary build they are constants.
+    #[cfg(not(feature = "testing"))]
     pub fn current() -> Tuning {
         Tuning::DEFAULT
+    }
+}
+
+#[cfg(feature = "testing")]
+thread_local! {
+    pub(crate) static CURRENT: std::cell::Cell<Tuning> =
+        const { std::cell::Cell::new(Tuning::DEFAULT) };
+}
+
+#[cfg(feature = "testing")]
+impl Tuning {
+    /// Thresholds so low that small inputs take the paths of large ones. Those that can change an
+    /// answer keep their values, so that one oracle serves for both tunings.
+    pub const STRESSED: Tuning = Tuning {
+        max_distributed_literals: 4,
+        max_pairwise_members: 2,
+        diagnoses_before_factoring: 1,
+        load_steps_per_budget_check: 1,
+        ..Tuning::DEFAULT
+    };
+
+    /// The thresholds in force on this thread.
+    pub fn current() -> Tuning {
+        CURRENT.get()
     }
 }

@@ -7,6 +7,7 @@ use crate::formats::tests::{assert_family, expected, real_files, source};
 use crate::formats::uvl::Symbol;
 use crate::ids::FeatureId;
 use crate::soft_clauses::tests::{brute_force, sorted};
+use crate::testing::plain_and_stressed;
 
 fn random_formula(random: &mut Rng, features: usize, depth: usize) -> String {
     let not = ["", "!"][random.usize(..2)];
@@ -87,71 +88,77 @@ fn fits(product: u32, picks: &[Pick<'_>]) -> bool {
 
 #[test]
 fn random_sessions_agree_with_brute_force() {
-    let mut random = Rng::with_seed(1);
-    for _ in 0..300 {
-        let text = random_model(&mut random);
-        let model = FeatureModel::parse(&source(&text)).unwrap();
-        let mut configurator = Configurator::new(&model);
-        let all: Vec<_> =
-            configurator.features().flat_map(|f| [f.pick(false), f.pick(true)]).collect();
-        let broken: Vec<_> =
-            (0..1 << model.features.len()).map(|p| broken_lines(&model, p)).collect();
-        let subsets = || 0..broken.len() as u32;
-        let products = || subsets().filter(|&product| broken[product as usize].is_empty());
-        let exists = |picks: &[Pick<'_>]| products().any(|product| fits(product, picks));
-        assert_eq!(configurator.is_void().unwrap(), !exists(&[]), "{text}");
-        for _ in 0..10 {
-            match random.choice(configurator.picks.clone()).filter(|_| random.u8(..5) < 2) {
-                Some(pick) => configurator.remove(pick),
-                None => configurator.add(*random.choice(&all).unwrap()),
-            }
-            let picks = Vec::from_iter(configurator.picks.clone());
-            let is_forced =
-                |pick: &Pick<'_>| products().all(|p| !fits(p, &picks) || fits(p, &[*pick]));
-            let forced = exists(&picks).then(|| all.iter().copied().filter(is_forced).collect());
-            assert_eq!(configurator.forced().unwrap(), forced, "{picks:?} in {text}");
+    plain_and_stressed(|| {
+        let mut random = Rng::with_seed(1);
+        for _ in 0..300 {
+            let text = random_model(&mut random);
+            let model = FeatureModel::parse(&source(&text)).unwrap();
+            let mut configurator = Configurator::new(&model);
+            let all: Vec<_> =
+                configurator.features().flat_map(|f| [f.pick(false), f.pick(true)]).collect();
+            let broken: Vec<_> =
+                (0..1 << model.features.len()).map(|p| broken_lines(&model, p)).collect();
+            let subsets = || 0..broken.len() as u32;
+            let products = || subsets().filter(|&product| broken[product as usize].is_empty());
+            let exists = |picks: &[Pick<'_>]| products().any(|product| fits(product, picks));
+            assert_eq!(configurator.is_void().unwrap(), !exists(&[]), "{text}");
+            for _ in 0..10 {
+                match random.choice(configurator.picks.clone()).filter(|_| random.u8(..5) < 2) {
+                    Some(pick) => configurator.remove(pick),
+                    None => configurator.add(*random.choice(&all).unwrap()),
+                }
+                let picks = Vec::from_iter(configurator.picks.clone());
+                let is_forced =
+                    |pick: &Pick<'_>| products().all(|p| !fits(p, &picks) || fits(p, &[*pick]));
+                let forced =
+                    exists(&picks).then(|| all.iter().copied().filter(is_forced).collect());
+                assert_eq!(configurator.forced().unwrap(), forced, "{picks:?} in {text}");
 
-            let wish = random.choice(&all).copied().filter(|_| random.bool());
-            let expected = brute_force(&picks, |kept| exists(&[kept, wish.as_slice()].concat()));
-            let conflicts = sorted(configurator.conflicts(wish).unwrap());
-            let repairs = sorted(configurator.repairs(wish).unwrap());
-            assert_eq!([conflicts, repairs], expected, "{picks:?} for {wish:?} in {text}");
+                let wish = random.choice(&all).copied().filter(|_| random.bool());
+                let expected =
+                    brute_force(&picks, |kept| exists(&[kept, wish.as_slice()].concat()));
+                let conflicts = sorted(configurator.conflicts(wish).unwrap());
+                let repairs = sorted(configurator.repairs(wish).unwrap());
+                assert_eq!([conflicts, repairs], expected, "{picks:?} for {wish:?} in {text}");
 
-            let core = configurator.explain(&picks).unwrap();
-            assert_eq!(core.is_none(), exists(&picks), "{picks:?} in {text}");
-            let Some(core) = core else { continue };
-            let allows = |kept: &[Requirement]| {
-                let is_kept = |&(line, words): &_| {
-                    kept.iter().any(|c| c.line == line && c.text.contains(words))
+                let core = configurator.explain(&picks).unwrap();
+                assert_eq!(core.is_none(), exists(&picks), "{picks:?} in {text}");
+                let Some(core) = core else { continue };
+                let allows = |kept: &[Requirement]| {
+                    let is_kept = |&(line, words): &_| {
+                        kept.iter().any(|c| c.line == line && c.text.contains(words))
+                    };
+                    subsets().any(|p| fits(p, &picks) && !broken[p as usize].iter().any(is_kept))
                 };
-                subsets().any(|p| fits(p, &picks) && !broken[p as usize].iter().any(is_kept))
-            };
-            let is_needed = |at| allows(&[&core[..at], &core[at + 1..]].concat());
-            assert!(
-                !allows(&core) && (0..core.len()).all(is_needed),
-                "{core:?} for {picks:?} in {text}"
-            );
+                let is_needed = |at| allows(&[&core[..at], &core[at + 1..]].concat());
+                assert!(
+                    !allows(&core) && (0..core.len()).all(is_needed),
+                    "{core:?} for {picks:?} in {text}"
+                );
+            }
         }
-    }
+    });
 }
 
 #[test]
 fn cardinalities_count_exactly() {
-    for members in 1..12 {
-        for (min, max) in [(0, 1), (1, 1), (2, 2), (2, 5), (4, 9), (0, 0)] {
-            let names: String = (0..members).map(|member| format!("   M{member}\n")).collect();
-            let text = format!("features\n Root\n  [{min}..{max}]\n{names}");
-            let model = FeatureModel::parse(&source(&text)).unwrap();
-            let mut configurator = Configurator::new(&model);
-            for on in (0..1u32 << members).step_by(1 + members) {
-                let features = configurator.features().skip(1);
-                configurator.picks =
-                    features.map(|f| f.pick(on >> (f.id.index() - 1) & 1 == 1)).collect();
-                let is_allowed = (min..=max).contains(&on.count_ones());
-                assert_eq!(configurator.is_valid().unwrap(), is_allowed, "{on:b} in {text}");
+    plain_and_stressed(|| {
+        for members in 1..12 {
+            for (min, max) in [(0, 1), (1, 1), (2, 2), (2, 5), (4, 9), (0, 0)] {
+                let names: String = (0..members).map(|member| format!("   M{member}\n")).collect();
+                let text = format!("features\n Root\n  [{min}..{max}]\n{names}");
+                let model = FeatureModel::parse(&source(&text)).unwrap();
+                let mut configurator = Configurator::new(&model);
+                for on in (0..1u32 << members).step_by(1 + members) {
+                    let features = configurator.features().skip(1);
+                    configurator.picks =
+                        features.map(|f| f.pick(on >> (f.id.index() - 1) & 1 == 1)).collect();
+                    let is_allowed = (min..=max).contains(&on.count_ones());
+                    assert_eq!(configurator.is_valid().unwrap(), is_allowed, "{on:b} in {text}");
+                }
             }
         }
-    }
+    });
 }
 
 #[test]

@@ -5,6 +5,7 @@ use serde_json::Value;
 use suppose::Budget;
 
 use crate::formats::tests::{assert_family, expected, real_files, source};
+use crate::testing::plain_and_stressed;
 use crate::{Circuit, Diagnoser, Diagnoses, Observations, Source};
 
 /// Wires `w0`, `w1`, ...: first the inputs, then one for each gate.
@@ -111,57 +112,65 @@ fn masks(diagnoses: &Diagnoses<'_>) -> Vec<u32> {
 
 #[test]
 fn random_circuits_agree_with_brute_force() {
-    for mut rng in (0..1500).map(Rng::with_seed) {
-        let sample = Sample::random(&mut rng);
-        let ((circuit, observations), mut all) = (sample.files(), sample.diagnoses());
-        let diagnoser = Diagnoser::new(&circuit, &observations);
-        let size = rng.u32(..5);
-        let small: Vec<u32> =
-            all.iter().copied().filter(|mask| mask.count_ones() <= size).collect();
-        assert_eq!(masks(&diagnoser.clone().max_size(size as usize).run()), small, "{circuit:?}");
+    plain_and_stressed(|| {
+        for mut rng in (0..1500).map(Rng::with_seed) {
+            let sample = Sample::random(&mut rng);
+            let ((circuit, observations), mut all) = (sample.files(), sample.diagnoses());
+            let diagnoser = Diagnoser::new(&circuit, &observations);
+            let size = rng.u32(..5);
+            let small: Vec<u32> =
+                all.iter().copied().filter(|mask| mask.count_ones() <= size).collect();
+            assert_eq!(
+                masks(&diagnoser.clone().max_size(size as usize).run()),
+                small,
+                "{circuit:?}"
+            );
 
-        let least = all.iter().map(|mask| mask.count_ones()).min();
-        all.retain(|mask| Some(mask.count_ones()) == least);
-        let minimum = diagnoser.clone().run();
-        assert!(minimum.is_complete());
-        assert_eq!(masks(&minimum), all, "{circuit:?} {observations:?}");
-        for (gate, count) in minimum.ranking() {
-            let wire: u32 = gate[1..].parse().unwrap();
-            assert_eq!(count, all.iter().filter(|&mask| mask >> wire & 1 == 1).count() as u64);
+            let least = all.iter().map(|mask| mask.count_ones()).min();
+            all.retain(|mask| Some(mask.count_ones()) == least);
+            let minimum = diagnoser.clone().run();
+            assert!(minimum.is_complete());
+            assert_eq!(masks(&minimum), all, "{circuit:?} {observations:?}");
+            for (gate, count) in minimum.ranking() {
+                let wire: u32 = gate[1..].parse().unwrap();
+                assert_eq!(count, all.iter().filter(|&mask| mask >> wire & 1 == 1).count() as u64);
+            }
+            let first = masks(&diagnoser.limit(2).run());
+            assert!(first.len() >= all.len().min(2) && first.iter().all(|mask| all.contains(mask)));
         }
-        let first = masks(&diagnoser.limit(2).run());
-        assert!(first.len() >= all.len().min(2) && first.iter().all(|mask| all.contains(mask)));
-    }
+    });
 }
 
 /// Many copies of a random circuit share its inputs, so that the search has to factor.
 #[test]
 fn independent_faults_multiply() {
-    let mut factored = 0;
-    for mut rng in (0..300).map(Rng::with_seed) {
-        let mut sample = Sample::random(&mut rng);
-        sample.rows.iter_mut().flat_map(|row| &mut row[..sample.inputs]).for_each(|cell| {
-            cell.get_or_insert(false);
-        });
-        let (circuit, observations) = sample.files();
-        let one = Diagnoser::new(&circuit, &observations).run().count().to_u64().unwrap();
-        let (gates, rows) = (sample.gates.clone(), sample.rows.clone());
-        for shift in (1..8).map(|copy| copy * gates.len()) {
-            let moved = |&wire: &usize| if wire < sample.inputs { wire } else { wire + shift };
-            let copy =
-                gates.iter().map(|(kind, inputs)| (*kind, inputs.iter().map(moved).collect()));
-            sample.gates.extend(copy);
-            sample
-                .rows
-                .iter_mut()
-                .zip(&rows)
-                .for_each(|(row, own)| row.extend(&own[sample.inputs..]));
+    plain_and_stressed(|| {
+        let mut factored = 0;
+        for mut rng in (0..300).map(Rng::with_seed) {
+            let mut sample = Sample::random(&mut rng);
+            sample.rows.iter_mut().flat_map(|row| &mut row[..sample.inputs]).for_each(|cell| {
+                cell.get_or_insert(false);
+            });
+            let (circuit, observations) = sample.files();
+            let one = Diagnoser::new(&circuit, &observations).run().count().to_u64().unwrap();
+            let (gates, rows) = (sample.gates.clone(), sample.rows.clone());
+            for shift in (1..8).map(|copy| copy * gates.len()) {
+                let moved = |&wire: &usize| if wire < sample.inputs { wire } else { wire + shift };
+                let copy =
+                    gates.iter().map(|(kind, inputs)| (*kind, inputs.iter().map(moved).collect()));
+                sample.gates.extend(copy);
+                sample
+                    .rows
+                    .iter_mut()
+                    .zip(&rows)
+                    .for_each(|(row, own)| row.extend(&own[sample.inputs..]));
+            }
+            let (circuit, observations) = sample.files();
+            assert_eq!(Diagnoser::new(&circuit, &observations).run().count(), one.pow(8));
+            factored += usize::from(one > 2);
         }
-        let (circuit, observations) = sample.files();
-        assert_eq!(Diagnoser::new(&circuit, &observations).run().count(), one.pow(8));
-        factored += usize::from(one > 2);
-    }
-    assert!(factored > 20);
+        assert!(factored > 20);
+    });
 }
 
 #[test]

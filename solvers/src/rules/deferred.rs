@@ -75,7 +75,7 @@ impl DeferredStatement {
 
 impl DeferredChoices {
     fn number(request: &Term) -> usize {
-        request.operator().as_number().expect("an offer is tagged") as usize
+        request.operator().as_number().expect("a request is tagged") as usize
     }
 
     fn statement(&self, request: &Term) -> &DeferredStatement {

@@ -9,7 +9,7 @@ use super::syntax::{self, ast};
 use crate::Source;
 
 impl Program {
-    /// The assumption that `name` spells: an atom that is assumed or chosen, or a value such as
+    /// The assumption that `name` denotes: an atom that is assumed or chosen, or a value such as
     /// `y=3` of a variable that is searched.
     pub fn assumption(
         &mut self,

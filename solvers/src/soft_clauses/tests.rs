@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::formats::tests::{assert_family, expected, real_files, source};
+use crate::testing::plain_and_stressed;
 use crate::{Program, Source};
 
 pub(crate) fn sorted<T: Clone + Ord>(sets: NamedSets<'_, T>) -> Vec<Vec<T>> {
@@ -45,41 +46,48 @@ fn as_rules(clauses: &Clauses) -> String {
 
 #[test]
 fn random_groups_agree_with_brute_force() {
-    let mut random = Rng::with_seed(1);
-    for _ in 0..500 {
-        let mut text = String::new();
-        for _ in 0..random.usize(1..14) {
-            text += &format!("{{{}}}", random.usize(0..8));
-            for _ in 0..random.usize(1..80).div_ceil(30) - usize::from(random.u8(..20) == 0) {
-                text += &format!(" {}", random.i32(1..5) * [1, -1][random.usize(..2)]);
+    plain_and_stressed(|| {
+        let mut random = Rng::with_seed(1);
+        for _ in 0..500 {
+            let mut text = String::new();
+            for _ in 0..random.usize(1..14) {
+                text += &format!("{{{}}}", random.usize(0..8));
+                for _ in 0..random.usize(1..80).div_ceil(30) - usize::from(random.u8(..20) == 0) {
+                    text += &format!(" {}", random.i32(1..5) * [1, -1][random.usize(..2)]);
+                }
+                text += " 0\n";
             }
-            text += " 0\n";
-        }
-        let clauses = Clauses::parse(&source(&text)).unwrap();
-        let can_hold = |groups: &[u32]| {
-            let kept = || clauses.clauses().filter(|c| c.group == 0 || groups.contains(&c.group));
-            let is_true = |values: i32, literal: i32| {
-                (values >> (literal.abs() - 1) & 1 == 1) == (literal > 0)
+            let clauses = Clauses::parse(&source(&text)).unwrap();
+            let can_hold = |groups: &[u32]| {
+                let kept =
+                    || clauses.clauses().filter(|c| c.group == 0 || groups.contains(&c.group));
+                let is_true = |values: i32, literal: i32| {
+                    (values >> (literal.abs() - 1) & 1 == 1) == (literal > 0)
+                };
+                (0..16).any(|values| kept().all(|c| c.literals.iter().any(|&l| is_true(values, l))))
             };
-            (0..16).any(|values| kept().all(|c| c.literals.iter().any(|&l| is_true(values, l))))
-        };
-        let max_size = random.bool().then(|| random.usize(..4));
-        let mut expected = brute_force(&[1, 2, 3, 4, 5, 6, 7], can_hold);
-        for sets in &mut expected {
-            sets.retain(|set| max_size.is_none_or(|size| set.len() <= size));
-        }
-        let mut soft = SoftClauses::new(&clauses, Budget::new()).unwrap();
-        let found = [sorted(soft.conflicts(max_size)), sorted(soft.repairs(max_size))];
-        assert_eq!(found, expected, "{text} up to {max_size:?}");
-        assert_eq!(soft.conflicts(max_size).total().unwrap(), expected[0].len() as u64, "{text}");
+            let max_size = random.bool().then(|| random.usize(..4));
+            let mut expected = brute_force(&[1, 2, 3, 4, 5, 6, 7], can_hold);
+            for sets in &mut expected {
+                sets.retain(|set| max_size.is_none_or(|size| set.len() <= size));
+            }
+            let mut soft = SoftClauses::new(&clauses, Budget::new()).unwrap();
+            let found = [sorted(soft.conflicts(max_size)), sorted(soft.repairs(max_size))];
+            assert_eq!(found, expected, "{text} up to {max_size:?}");
+            assert_eq!(
+                soft.conflicts(max_size).total().unwrap(),
+                expected[0].len() as u64,
+                "{text}"
+            );
 
-        let mut program = Program::load(source(&as_rules(&clauses))).unwrap();
-        let names = |set: &Vec<u32>| set.iter().map(|group| format!("g({group})")).collect();
-        let expected = expected.map(|sets| sets.iter().map(names).collect::<Vec<Vec<_>>>());
-        let conflicts = sorted(program.conflicts(max_size, &Budget::new()).unwrap());
-        let repairs = sorted(program.repairs(max_size, &Budget::new()).unwrap());
-        assert_eq!([conflicts, repairs], expected, "{text} as rules, up to {max_size:?}");
-    }
+            let mut program = Program::load(source(&as_rules(&clauses))).unwrap();
+            let names = |set: &Vec<u32>| set.iter().map(|group| format!("g({group})")).collect();
+            let expected = expected.map(|sets| sets.iter().map(names).collect::<Vec<Vec<_>>>());
+            let conflicts = sorted(program.conflicts(max_size, &Budget::new()).unwrap());
+            let repairs = sorted(program.repairs(max_size, &Budget::new()).unwrap());
+            assert_eq!([conflicts, repairs], expected, "{text} as rules, up to {max_size:?}");
+        }
+    });
 }
 
 #[test]

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 use suppose::{Budget, Env, Order, Strategy};
+use suppose_solvers::testing::plain_and_stressed;
 use suppose_solvers::{Program, Source};
 
 use super::oracle::{Family, World};
@@ -13,12 +14,14 @@ fn source(text: &str) -> Source {
 }
 
 fn each_world(check: impl Fn(&mut World, &mut Rng, &str)) {
-    for seed in 0..400 {
-        let rng = &mut Rng::with_seed(seed);
-        let mut world = World::random(rng, seed % 4 == 1, seed % 3 == 1);
-        let text = world.statements.join("\n");
-        check(&mut world, rng, &text);
-    }
+    plain_and_stressed(|| {
+        for seed in 0..400 {
+            let rng = &mut Rng::with_seed(seed);
+            let mut world = World::random(rng, seed % 4 == 1, seed % 3 == 1);
+            let text = world.statements.join("\n");
+            check(&mut world, rng, &text);
+        }
+    });
 }
 
 #[test]

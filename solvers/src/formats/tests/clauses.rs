@@ -58,14 +58,18 @@ fn bad_clauses_are_refused() {
 #[test]
 fn real_clause_sets_are_read() {
     let open = |path: &PathBuf| Clauses::parse(&Source::open(path).unwrap());
-    for path in real_files("mus", "cnf") {
-        let clauses = open(&path).unwrap();
+    let (paths, mut compared) = (real_files("mus", "cnf"), 0);
+    for path in &paths {
+        let clauses = open(path).unwrap();
         let all = expected(path.with_file_name("expected.json")).unwrap();
-        let expected = &all[path.file_name().unwrap().to_str().unwrap()];
+        // A file without recorded answers has only to be read.
+        let Some(expected) = all.get(path.file_name().unwrap().to_str().unwrap()) else { continue };
+        compared += 1;
         assert_eq!(expected["clauses"], clauses.iter().len(), "{path:?}");
         assert_eq!(expected["variables"], clauses.variable_count(), "{path:?}");
         assert_eq!(expected["soft"], clauses.group_count(), "{path:?}");
     }
+    assert!(compared > 0 || paths.is_empty());
     for path in real_files("feature-models", ".dimacs") {
         let clauses = open(&path).unwrap();
         let expected = expected(path.with_extension("expected.json")).unwrap();

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use suppose::terms::Term;
 use suppose::{Budget, Env, Error, Solver};
 
 use super::action::{Action, Conclusion, Origin};
@@ -38,24 +37,16 @@ impl Compiled {
         let mut solver = Solver::new();
         let families = Families::install(&mut solver, layout);
         let classes = Classes::new(&mut solver.root(), families);
-        let (
-            declarations,
-            equality_analysis,
-            deferred,
-            declared_sources,
-            presence_assumptions,
-            is_inconsistent,
-        ) = Default::default();
         Compiled {
             solver,
             families,
             classes,
-            declarations,
-            equality_analysis,
-            deferred,
-            declared_sources,
-            presence_assumptions,
-            is_inconsistent,
+            declarations: Declarations::default(),
+            equality_analysis: EqualityAnalysis::default(),
+            deferred: Vec::new(),
+            declared_sources: [0; 2],
+            presence_assumptions: Env::new(),
+            is_inconsistent: false,
         }
     }
 
@@ -78,34 +69,17 @@ impl Compiled {
             let (span, line) = (statement.span.clone(), lines_before + statement.line);
             let origin = Origin { source: Arc::clone(source), span, line };
             let cx = &mut origin.attribute(root);
-            let head = &statement.head;
-            let mut atoms: Vec<AtomPattern> =
-                head.atoms().map(|atom| classes.atom(cx, atom)).collect();
-            let mut request = |kind| {
-                let pattern = tuple(deferred_statements.len(), head.terms().cloned());
-                let is_ground = head.terms().all(Term::is_ground);
-                let is_fixed = analysis.has_fixed_body(&statement);
-                if is_ground {
+            let atoms = statement.head.atoms().map(|atom| classes.atom(cx, atom)).collect();
+            let conclusion = conclusion(&statement.head, atoms, |kind| {
+                let deferred = DeferredStatement::new(kind, &statement, &origin, analysis);
+                let pattern = tuple(deferred_statements.len(), statement.head.terms().cloned());
+                // A ground request is declared whether or not it holds yet, so it needs its node.
+                if deferred.is_ground {
                     cx.node(class, pattern.clone());
                 }
-                deferred_statements.push(DeferredStatement {
-                    kind,
-                    origin: origin.clone(),
-                    is_ground,
-                    is_fixed,
-                });
+                deferred_statements.push(deferred);
                 AtomPattern { class, pattern }
-            };
-            let conclusion = match head {
-                Head::Atom(_) => Conclusion::Node(atoms.remove(0)),
-                Head::Assume(_) => Conclusion::Node(request(DeferredKind::Assume(atoms.remove(0)))),
-                Head::Choice(_) => Conclusion::Node(request(DeferredKind::Choose(atoms))),
-                Head::Cases(_) => Conclusion::Cases(atoms),
-                Head::Domain { is_searched: true, .. } => {
-                    Conclusion::Other(head.clone(), Some(request(DeferredKind::Values)))
-                }
-                _ => Conclusion::Other(head.clone(), None),
-            };
+            });
             let (checks, declarations) = (Vec::new(), declarations.clone());
             let action = Action { checks, conclusion, origin, families, declarations };
             match families.equality {
@@ -145,5 +119,24 @@ impl Compiled {
 
     pub fn deferred_statements(&self) -> impl Iterator<Item = &DeferredStatement> {
         self.deferred.iter().flat_map(|deferred| deferred.statements.iter())
+    }
+}
+
+/// What a statement concludes. `atoms` are those of its `head`. If the statement is deferred,
+/// `defer` registers it and returns the pattern of its requests.
+fn conclusion(
+    head: &Head,
+    mut atoms: Vec<AtomPattern>,
+    defer: impl FnOnce(DeferredKind) -> AtomPattern,
+) -> Conclusion {
+    match head {
+        Head::Atom(_) => Conclusion::Node(atoms.remove(0)),
+        Head::Assume(_) => Conclusion::Node(defer(DeferredKind::Assume(atoms.remove(0)))),
+        Head::Choice(_) => Conclusion::Node(defer(DeferredKind::Choose(atoms))),
+        Head::Cases(_) => Conclusion::Cases(atoms),
+        Head::Domain { is_searched: true, .. } => {
+            Conclusion::Other(head.clone(), Some(defer(DeferredKind::Values)))
+        }
+        _ => Conclusion::Other(head.clone(), None),
     }
 }

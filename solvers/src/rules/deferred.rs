@@ -13,8 +13,10 @@ use suppose::terms::Term;
 use suppose::{Assumption, Budget, Class, Cx, Env, Error, Node, RuleError, RuleResult, Solver};
 
 use super::action::Origin;
+use super::analysis::Analysis;
 use super::atoms::{AtomPattern, Families};
 use super::declarations::{Declaration, Declarations};
+use super::syntax::ast::Statement;
 
 #[derive(Debug)]
 pub(super) enum DeferredKind {
@@ -53,6 +55,17 @@ pub(super) enum Stage {
 }
 
 impl DeferredStatement {
+    pub fn new(
+        kind: DeferredKind,
+        statement: &Statement,
+        origin: &Origin,
+        analysis: &Analysis,
+    ) -> Self {
+        let is_ground = statement.head.terms().all(Term::is_ground);
+        let is_fixed = analysis.has_fixed_body(statement);
+        DeferredStatement { kind, origin: origin.clone(), is_ground, is_fixed }
+    }
+
     pub fn atoms(&self) -> &[AtomPattern] {
         match &self.kind {
             DeferredKind::Assume(atom) => std::slice::from_ref(atom),

@@ -62,7 +62,7 @@ def main() -> None:
         SNAPSHOT.write_text("".join(current))
     recorded = SNAPSHOT.read_text().splitlines(keepends=True)
     if difference := "".join(difflib.unified_diff(recorded, current, "snapshot", "now", n=0)):
-        sys.exit(f"{difference}\nThe public API has changed compatibly. To accept that, run with --update.")
+        sys.exit(f"{difference}\nThe public API changed compatibly. Accept it with --update.")
     print(f"The public API matches its snapshot of {len(recorded)} lines.")
 
 

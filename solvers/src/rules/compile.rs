@@ -64,7 +64,7 @@ impl Compiled {
         let Compiled { solver, families, classes, declarations, equality_analysis, .. } = self;
         equality_analysis.add(&statements);
         let (root, families) = (&mut solver.root(), *families);
-        let (class, mut deferred_statements) = (root.hidden_class("offer"), Vec::new());
+        let (class, mut deferred_statements) = (root.hidden_class("request"), Vec::new());
         for statement in statements {
             let (span, line) = (statement.span.clone(), lines_before + statement.line);
             let origin = Origin { source: Arc::clone(source), span, line };

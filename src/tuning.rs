@@ -14,6 +14,11 @@ pub(crate) struct Tuning {
     pub minimal: MinimalTuning,
     pub backbone: BackboneTuning,
     pub labels: LabelTuning,
+    pub sets: SetTuning,
+    pub diagrams: DiagramTuning,
+    pub compiler: CompilerTuning,
+    pub demons: DemonTuning,
+    pub terms: TermTuning,
 }
 
 /// How often a budget is checked. No workload: these keep the checks out of every profile.
@@ -130,6 +135,88 @@ pub(crate) struct LabelTuning {
     pub conclusions_per_round: usize,
 }
 
+/// Environments, antichains and their subsumption index. No workload is recorded for these.
+#[derive(Debug)]
+pub(crate) struct SetTuning {
+    /// A subset test uses binary search where the larger set is over so many times as large.
+    pub binary_search_ratio: usize,
+    /// An antichain with more members than this gets an index.
+    pub unindexed_members: usize,
+    /// The most members in a bucket of the index.
+    pub bucket_size: usize,
+    /// A node of the index with at most so many branches is always scanned.
+    pub scanned_branches: usize,
+    /// Looking up one branch by its key costs as much as scanning so many.
+    pub branches_per_look_up: usize,
+    /// For environments up to this size, the signature alone decides which branches to follow.
+    pub selective_signature_size: usize,
+}
+
+/// The tables of a diagram manager. No workload is recorded for these.
+#[derive(Debug)]
+pub(crate) struct DiagramTuning {
+    /// The first size of the unique table, a power of two above 1.
+    pub first_unique_slots: usize,
+    /// The first size of the computed table, likewise.
+    pub first_cache_slots: usize,
+    /// The computed table stops growing at this size or the number of nodes, whichever is larger.
+    pub most_cache_slots: usize,
+    /// Garbage is collected when the nodes are so many times those that the last collection kept.
+    pub growth_before_collection: usize,
+    /// And so many more, so that small diagrams are never collected.
+    pub least_garbage: usize,
+    /// A table may grow by fewer bytes than this without a check of the memory budget.
+    pub unchecked_bytes: usize,
+    /// Sets are listed in sorted batches of at most so many assumptions in all.
+    pub listing_batch: u64,
+}
+
+/// Compiling a label into a diagram. No workload is recorded, except where one is named.
+#[derive(Debug)]
+pub(crate) struct CompilerTuning {
+    /// With fewer steps than this for each justification, no attempt is made.
+    pub least_steps_per_justification: u64,
+    /// Pairs of a width and a factor: up to that width, the frontier method gets so many times the
+    /// effort. Wider networks split the effort with the fixpoint. Workload: the grids.
+    pub frontier_effort: [(u32, u64); 2],
+    /// How many nodes may close before a frontier state is reduced and their slots are reused.
+    pub most_closed_slots: u32,
+    /// The most antecedents of a justification that replaces two others.
+    pub longest_resolvent: usize,
+    /// A justification with more antecedents is not copied to eliminate one of them.
+    pub longest_copied: usize,
+    /// The ordering ignores a node that is in more than one in so many justifications.
+    pub hub_divisor: usize,
+    /// Unless it is in at most so many.
+    pub least_hub_mentions: usize,
+    /// The most starting points that the ordering tries.
+    pub most_starts: usize,
+    /// The ordering may take the remaining effort divided by this.
+    pub ordering_divisor: u64,
+    /// And so many steps for each state that its best order is estimated to lead to.
+    pub ordering_steps_per_state: f64,
+}
+
+/// Matching modulo equality. No workload is recorded: these keep joins linear in large classes.
+#[derive(Debug)]
+pub(crate) struct DemonTuning {
+    /// Constants at the end of a longer path are not used as keys of the index.
+    pub longest_path: usize,
+    /// A path that reaches more terms than this is abandoned, and all its entries are tried.
+    pub widest_path: usize,
+    /// So many candidates for a slot are tried without looking for a shorter list.
+    pub few_candidates: usize,
+}
+
+/// The table of terms. No workload: these return memory after many terms are dropped.
+#[derive(Debug)]
+pub(crate) struct TermTuning {
+    /// A shard with room for at most so many entries is never shrunk.
+    pub small_shard: usize,
+    /// A larger one is shrunk when it has room for over so many times its entries.
+    pub shrink_ratio: usize,
+}
+
 impl Tuning {
     pub const DEFAULT: Tuning = Tuning {
         budget: BudgetTuning { steps_per_check: 4096, checks_per_memory_check: 8 },
@@ -176,6 +263,37 @@ impl Tuning {
             minimise_above: 16,
             conclusions_per_round: 16,
         },
+        sets: SetTuning {
+            binary_search_ratio: 8,
+            unindexed_members: 32,
+            bucket_size: 32,
+            scanned_branches: 32,
+            branches_per_look_up: 4,
+            selective_signature_size: 24,
+        },
+        diagrams: DiagramTuning {
+            first_unique_slots: 256,
+            first_cache_slots: 128,
+            most_cache_slots: 1 << 22,
+            growth_before_collection: 3,
+            least_garbage: 1 << 20,
+            unchecked_bytes: 1 << 20,
+            listing_batch: 1 << 15,
+        },
+        compiler: CompilerTuning {
+            least_steps_per_justification: 100,
+            frontier_effort: [(14, 512), (24, 16)],
+            most_closed_slots: 8,
+            longest_resolvent: 6,
+            longest_copied: 48,
+            hub_divisor: 4,
+            least_hub_mentions: 64,
+            most_starts: 64,
+            ordering_divisor: 8,
+            ordering_steps_per_state: 16.0,
+        },
+        demons: DemonTuning { longest_path: 8, widest_path: 16, few_candidates: 8 },
+        terms: TermTuning { small_shard: 256, shrink_ratio: 8 },
     };
 
     /// The tuning in force. In an ordinary build this is a constant, which the compiler folds.
@@ -226,6 +344,35 @@ impl Tuning {
             conclusions_per_round: 1,
             ..Tuning::DEFAULT.labels
         },
+        sets: SetTuning {
+            binary_search_ratio: 1,
+            unindexed_members: 2,
+            bucket_size: 2,
+            scanned_branches: 1,
+            branches_per_look_up: 0,
+            selective_signature_size: 1,
+        },
+        diagrams: DiagramTuning {
+            first_unique_slots: 4,
+            first_cache_slots: 2,
+            most_cache_slots: 16,
+            growth_before_collection: 2,
+            least_garbage: 8,
+            unchecked_bytes: 0,
+            listing_batch: 16,
+        },
+        compiler: CompilerTuning {
+            least_steps_per_justification: 1,
+            frontier_effort: [(4, 512), (6, 1)],
+            most_closed_slots: 1,
+            longest_resolvent: 3,
+            longest_copied: 4,
+            least_hub_mentions: 4,
+            most_starts: 2,
+            ..Tuning::DEFAULT.compiler
+        },
+        demons: DemonTuning { longest_path: 1, widest_path: 1, few_candidates: 0 },
+        terms: TermTuning { small_shard: 0, shrink_ratio: 4 },
     };
 
     /// The tuning in force on this thread.

@@ -1,11 +1,13 @@
 //! Consumer families. They use the public API alone, as a user's own family would.
 //!
-//! `congruence` is a data structure that three of them share. It knows terms and nodes only.
+//! `congruence`, `ids` and `resumable` are not families, but parts that several of them share.
 
 mod all_different;
 mod congruence;
 pub(crate) mod demons;
 pub(crate) mod equality;
+mod ids;
 pub(crate) mod intervals;
+mod resumable;
 
 pub use all_different::all_different;

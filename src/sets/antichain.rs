@@ -3,6 +3,7 @@
 
 use super::Env;
 use super::index::Index;
+use crate::tuning::Tuning;
 
 /// A growing set of environments, none of which contains another.
 #[derive(Clone, Debug)]
@@ -13,9 +14,6 @@ enum Form {
     Scanned(Vec<Env>),
     Indexed(Box<Index>),
 }
-
-/// The most members that are searched without an index.
-const SCANNED: usize = 32;
 
 impl Antichain {
     pub fn len(&self) -> usize {
@@ -68,7 +66,7 @@ impl Antichain {
                     members.reserve_exact(1);
                 }
                 members.push(env);
-                if members.len() > SCANNED {
+                if members.len() > Tuning::current().sets.unindexed_members {
                     self.0 = Form::Indexed(Box::new(Index::new(members.drain(..))));
                 }
             }

@@ -7,6 +7,8 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use crate::tuning::Tuning;
+
 /// Something that may be supposed. Assumptions are ordered as they were declared.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Assumption(pub(crate) u32);
@@ -216,7 +218,7 @@ impl Env {
     }
 
     fn is_within(&self, sorted: &[u32]) -> bool {
-        if self.len() * 8 < sorted.len() {
+        if self.len() * Tuning::current().sets.binary_search_ratio < sorted.len() {
             return self.iter().all(|a| sorted.binary_search(&a.0).is_ok());
         }
         let mut rest = sorted.iter();

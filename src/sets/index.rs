@@ -10,11 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::{SmallVec, smallvec};
 
 use super::{Assumption, Env};
-
-/// The most members in a bucket.
-const BUCKET: usize = 32;
-/// The most branches of a node that are scanned, and not looked up.
-const NARROW: usize = 32;
+use crate::tuning::Tuning;
 
 #[derive(Clone, Debug)]
 pub(super) struct Index {
@@ -76,7 +72,7 @@ impl Index {
         let absent = !env.signature();
         // A small environment sets few signature bits, so the signature alone rejects most branches
         // and the exact test of the key can be skipped.
-        let is_signature_selective = env.len() <= 24;
+        let is_signature_selective = env.len() <= Tuning::current().sets.selective_signature_size;
         let mut pending: SmallVec<[u32; 64]> = smallvec![0];
         while let Some(at) = pending.pop() {
             let node = &self.nodes[at as usize];
@@ -117,7 +113,8 @@ impl Index {
     #[inline]
     fn is_wide(&self, at: u32, env: &Env) -> bool {
         let branches = self.nodes[at as usize].branches.len();
-        branches > NARROW && branches > 4 * env.len()
+        let tuning = &Tuning::current().sets;
+        branches > tuning.scanned_branches && branches > tuning.branches_per_look_up * env.len()
     }
 
     /// The positions of the node's branches whose keys are in `env`.
@@ -142,7 +139,7 @@ impl Index {
         self.largest = self.largest.max(env.len());
         self.nodes[at as usize].bucket.push((signature, self.slots.len() as u32));
         self.slots.push(Some(env));
-        if self.nodes[at as usize].bucket.len() > BUCKET {
+        if self.nodes[at as usize].bucket.len() > Tuning::current().sets.bucket_size {
             self.split(at);
         }
     }
@@ -183,7 +180,7 @@ impl Index {
 
 /// The assumption that is in nearest to half of `members`, and not in all.
 fn most_even_key(members: &[&Env]) -> Option<Assumption> {
-    let mut counts = FxHashMap::with_capacity_and_hasher(2 * BUCKET, FxBuildHasher);
+    let mut counts = FxHashMap::with_capacity_and_hasher(2 * members.len(), FxBuildHasher);
     members.iter().copied().flatten().for_each(|key| *counts.entry(key).or_insert(0usize) += 1);
     let keys = counts.into_iter().filter(|&(_, count)| count < members.len());
     keys.map(|(key, count)| ((2 * count).abs_diff(members.len()), key)).min().map(|best| best.1)

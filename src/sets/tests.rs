@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use proptest::collection::{btree_set, vec};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+use proptest::test_runner::{RngSeed, TestCaseResult};
 
 use super::diagram::Manager;
 use super::*;
@@ -17,6 +17,11 @@ pub(crate) const UNIVERSE: [u32; 7] = [0, 1, 64, 127, 128, 129, 70_000];
 pub(crate) fn seeded(cases: u32) -> ProptestConfig {
     let rng_seed = RngSeed::Fixed(1986);
     ProptestConfig { cases, rng_seed, failure_persistence: None, ..ProptestConfig::default() }
+}
+
+pub(crate) fn under_both_tunings(mut property: impl FnMut() -> TestCaseResult) -> TestCaseResult {
+    property()?;
+    crate::testing::stressed(property)
 }
 
 pub(crate) fn env(members: impl IntoIterator<Item = u32>) -> Env {
@@ -72,71 +77,83 @@ proptest! {
             (btree_set(0..n, 0..8), btree_set(0..n, 0..n as usize / 3), 0..n)
         })
     ) {
-        let (left, right) = (env(a.clone()), env(b.clone()));
-        prop_assert!(left.iter().map(|a| a.0).eq(a.iter().copied()));
-        prop_assert_eq!(left.union(&right), env(&a | &b));
-        prop_assert_eq!(right.difference(&left), env(&b - &a));
-        prop_assert_eq!(left.is_subset(&right), a.is_subset(&b));
-        prop_assert!(left.is_subset(&right.union(&left)));
-        prop_assert_eq!(left.is_disjoint(&right), a.is_disjoint(&b));
-        let same_size: BTreeSet<u32> = b.iter().copied().take(a.len()).collect();
-        let expected = (a.len(), &a).cmp(&(same_size.len(), &same_size));
-        prop_assert_eq!(left.cmp(&env(same_size)), expected);
-        let (mut changed, mut model) = (left, a);
-        prop_assert_eq!(changed.insert(Assumption(x)), model.insert(x));
-        prop_assert_eq!(&changed, &env(model.clone()));
-        prop_assert_eq!(changed.remove(Assumption(x)), model.remove(&x));
-        prop_assert_eq!(changed, env(model));
+        under_both_tunings(|| {
+            let (left, right) = (env(a.clone()), env(b.clone()));
+            prop_assert!(left.iter().map(|a| a.0).eq(a.iter().copied()));
+            prop_assert_eq!(left.union(&right), env(&a | &b));
+            prop_assert_eq!(right.difference(&left), env(&b - &a));
+            prop_assert_eq!(left.is_subset(&right), a.is_subset(&b));
+            prop_assert!(left.is_subset(&right.union(&left)));
+            prop_assert_eq!(left.is_disjoint(&right), a.is_disjoint(&b));
+            let same_size: BTreeSet<u32> = b.iter().copied().take(a.len()).collect();
+            let expected = (a.len(), &a).cmp(&(same_size.len(), &same_size));
+            prop_assert_eq!(left.cmp(&env(same_size)), expected);
+            let (mut changed, mut model) = (left, a.clone());
+            prop_assert_eq!(changed.insert(Assumption(x)), model.insert(x));
+            prop_assert_eq!(&changed, &env(model.clone()));
+            prop_assert_eq!(changed.remove(Assumption(x)), model.remove(&x));
+            prop_assert_eq!(changed, env(model));
+            Ok(())
+        })?;
     }
 
     #[test]
     fn sets_answer_as_their_list_does(sets in any_sets(60), size in 0..5usize) {
-        let budget = Budget::new();
-        let list: Vec<Env> = sets.iter().collect();
-        prop_assert!(list.is_sorted_by(|a, b| a < b));
-        prop_assert_eq!(sets.count(), list.len() as u64);
-        for env in all_envs() {
-            prop_assert_eq!(sets.contains(&env), list.contains(&env));
-            prop_assert_eq!(sets.covers(&env), list.iter().any(|e| e.is_subset(&env)));
-        }
-        let holders = |a| list.iter().filter(|env| env.contains(a)).count() as u64;
-        let counts = UNIVERSE.map(Assumption).map(|a| (a, Count::from(holders(a))));
-        let counts: Vec<_> = counts.into_iter().filter(|(_, count)| *count > 0).collect();
-        prop_assert_eq!(sets.count_by_member(), counts);
-        prop_assert_eq!(sets.minimal(&budget)?, minimal(list.clone()));
-        let small: Sets = list.iter().filter(|env| env.len() <= size).cloned().collect();
-        prop_assert_eq!(sets.up_to_size(size, &budget)?, small);
+        under_both_tunings(|| {
+            let budget = Budget::new();
+            let list: Vec<Env> = sets.iter().collect();
+            prop_assert!(list.is_sorted_by(|a, b| a < b));
+            prop_assert_eq!(sets.count(), list.len() as u64);
+            for env in all_envs() {
+                prop_assert_eq!(sets.contains(&env), list.contains(&env));
+                prop_assert_eq!(sets.covers(&env), list.iter().any(|e| e.is_subset(&env)));
+            }
+            let holders = |a| list.iter().filter(|env| env.contains(a)).count() as u64;
+            let counts = UNIVERSE.map(Assumption).map(|a| (a, Count::from(holders(a))));
+            let counts: Vec<_> = counts.into_iter().filter(|(_, count)| *count > 0).collect();
+            prop_assert_eq!(sets.count_by_member(), counts);
+            prop_assert_eq!(sets.minimal(&budget)?, minimal(list.clone()));
+            let small: Sets = list.iter().filter(|env| env.len() <= size).cloned().collect();
+            prop_assert_eq!(sets.up_to_size(size, &budget)?, small);
+            Ok(())
+        })?;
     }
 
     #[test]
     fn unions_products_and_hitting_sets(a in any_sets(9), b in any_sets(9)) {
-        let budget = Budget::new();
-        prop_assert_eq!(a.union(&b, &budget)?, a.iter().chain(&b).collect());
-        let pairs = a.iter().flat_map(|x| b.iter().map(move |y| x.union(&y)));
-        prop_assert_eq!(a.product(&b, &budget)?, pairs.collect());
-        prop_assert_eq!(a.product(&b, &budget)?, b.product(&a, &budget)?);
-        prop_assert_eq!(a == b, a.iter().eq(&b));
-        let list: Vec<Env> = a.iter().collect();
-        let hitting = all_envs().filter(|env| list.iter().all(|set| !set.is_disjoint(env)));
-        prop_assert_eq!(a.hitting_sets(&budget)?, minimal(hitting));
+        under_both_tunings(|| {
+            let budget = Budget::new();
+            prop_assert_eq!(a.union(&b, &budget)?, a.iter().chain(&b).collect());
+            let pairs = a.iter().flat_map(|x| b.iter().map(move |y| x.union(&y)));
+            prop_assert_eq!(a.product(&b, &budget)?, pairs.collect());
+            prop_assert_eq!(a.product(&b, &budget)?, b.product(&a, &budget)?);
+            prop_assert_eq!(a == b, a.iter().eq(&b));
+            let list: Vec<Env> = a.iter().collect();
+            let hitting = all_envs().filter(|env| list.iter().all(|set| !set.is_disjoint(env)));
+            prop_assert_eq!(a.hitting_sets(&budget)?, minimal(hitting));
+            Ok(())
+        })?;
     }
 
     #[test]
     fn the_closure_holds_in_every_full_superset(
         nogoods in any_sets(5), label in any_sets(5), disjunctions in vec(any_disjunction(), 0..5)
     ) {
-        let satisfies = |env: &Env, d: &Disjunction| {
-            !d.guard.covers(env) || d.cases.iter().any(|case| case.is_subset(env))
-        };
-        let full = all_envs().filter(|env| disjunctions.iter().all(|d| satisfies(env, d)));
-        let models: Vec<Env> = full.filter(|env| !nogoods.covers(env)).collect();
-        let consistent = |env: &Env| models.iter().any(|model| env.is_subset(model));
-        let entails = |env: &Env| models.iter().all(|m| !env.is_subset(m) || label.covers(m));
-        let meter = &mut Meter::default();
-        let expected = minimal(all_envs().filter(|env| !consistent(env)));
-        prop_assert_eq!(close(&nogoods, None, &disjunctions, meter)?, expected);
-        let expected = minimal(all_envs().filter(|env| consistent(env) && entails(env)));
-        prop_assert_eq!(close(&nogoods, Some(&label), &disjunctions, meter)?, expected);
+        under_both_tunings(|| {
+            let satisfies = |env: &Env, d: &Disjunction| {
+                !d.guard.covers(env) || d.cases.iter().any(|case| case.is_subset(env))
+            };
+            let full = all_envs().filter(|env| disjunctions.iter().all(|d| satisfies(env, d)));
+            let models: Vec<Env> = full.filter(|env| !nogoods.covers(env)).collect();
+            let consistent = |env: &Env| models.iter().any(|model| env.is_subset(model));
+            let entails = |env: &Env| models.iter().all(|m| !env.is_subset(m) || label.covers(m));
+            let meter = &mut Meter::default();
+            let expected = minimal(all_envs().filter(|env| !consistent(env)));
+            prop_assert_eq!(close(&nogoods, None, &disjunctions, meter)?, expected);
+            let expected = minimal(all_envs().filter(|env| consistent(env) && entails(env)));
+            prop_assert_eq!(close(&nogoods, Some(&label), &disjunctions, meter)?, expected);
+            Ok(())
+        })?;
     }
 }
 
@@ -148,19 +165,22 @@ proptest! {
         envs in prop_oneof![Just((16u32, 4..9)), Just((200, 2..4)), Just((900, 1..5))]
             .prop_flat_map(|(n, size)| vec(btree_set(0..n, size).prop_map(env), 700))
     ) {
-        let mut antichain = Antichain::default();
-        let mut model: Vec<Env> = Vec::new();
-        for env in envs.iter().cloned().chain([Env::new()]) {
-            let covered = model.iter().any(|member| member.is_subset(&env));
-            prop_assert_eq!(antichain.subset_of(&env) == Some(&env), model.contains(&env));
-            prop_assert_eq!(antichain.insert(env.clone()), !covered);
-            if !covered {
-                model.retain(|member| !env.is_subset(member));
-                model.push(env);
+        under_both_tunings(|| {
+            let mut antichain = Antichain::default();
+            let mut model: Vec<Env> = Vec::new();
+            for env in envs.iter().cloned().chain([Env::new()]) {
+                let covered = model.iter().any(|member| member.is_subset(&env));
+                prop_assert_eq!(antichain.subset_of(&env) == Some(&env), model.contains(&env));
+                prop_assert_eq!(antichain.insert(env.clone()), !covered);
+                if !covered {
+                    model.retain(|member| !env.is_subset(member));
+                    model.push(env);
+                }
+                prop_assert!(antichain.iter().eq(&model) && !antichain.is_empty());
+                prop_assert_eq!(antichain.len(), model.len());
             }
-            prop_assert!(antichain.iter().eq(&model) && !antichain.is_empty());
-            prop_assert_eq!(antichain.len(), model.len());
-        }
+            Ok(())
+        })?;
     }
 }
 

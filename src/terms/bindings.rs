@@ -7,7 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Term;
-use super::build::{Step, build};
+use super::build::{Expansion, build};
 
 /// Values for variables, in the order they were bound.
 ///
@@ -63,8 +63,8 @@ impl Bindings {
             Term::from_parts(term.parts().iter().map(value).collect())
         } else {
             build(term, |&part| match self.get(part) {
-                Some(value) => Step::Done(value.clone()),
-                None => Step::descend(part),
+                Some(value) => Expansion::Done(value.clone()),
+                None => Expansion::descend(part),
             })
         }
     }

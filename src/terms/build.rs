@@ -1,4 +1,5 @@
-//! Building a term from a recursive description, without recursion and sharing what repeats.
+//! Builds a term from a recursive description, with an explicit stack and memoization. The
+//! description maps each *key* to a finished term or to the keys of a compound's parts.
 
 use std::hash::Hash;
 
@@ -9,19 +10,19 @@ use super::Term;
 use super::intern::Parts;
 
 /// What a key stands for.
-pub(super) enum Step<K> {
+pub(super) enum Expansion<K> {
     Done(Term),
     /// The compound of what these keys stand for.
     Compound(SmallVec<[K; 4]>),
 }
 
-impl<'a> Step<&'a Term> {
-    /// The term itself, with its parts left to describe if they hold variables.
+impl<'a> Expansion<&'a Term> {
+    /// A ground term or a variable is finished. Any other term expands to its parts.
     pub fn descend(term: &'a Term) -> Self {
         if term.is_ground() || term.is_variable() {
-            Step::Done(term.clone())
+            Expansion::Done(term.clone())
         } else {
-            Step::Compound(term.parts().iter().collect())
+            Expansion::Compound(term.parts().iter().collect())
         }
     }
 }
@@ -38,27 +39,27 @@ impl<K: Clone + Eq + Hash> Builder<K> {
     }
 
     /// Visits keys from left to right. Fails if a key is a part of itself.
-    pub fn build(&mut self, root: K, mut step: impl FnMut(&K) -> Step<K>) -> Option<Term> {
-        enum Task<K> {
+    pub fn build(&mut self, root: K, mut step: impl FnMut(&K) -> Expansion<K>) -> Option<Term> {
+        enum Action<K> {
             Describe(K),
             Assemble(K, usize),
         }
-        let mut tasks = vec![Task::Describe(root)];
+        let mut tasks = vec![Action::Describe(root)];
         let mut done: Vec<Term> = Vec::new();
         while let Some(task) = tasks.pop() {
             match task {
-                Task::Describe(key) => match self.built.get(&key) {
+                Action::Describe(key) => match self.built.get(&key) {
                     Some(known) => done.push(known.clone()?),
                     None => match step(&key) {
-                        Step::Done(term) => done.push(term),
-                        Step::Compound(keys) => {
+                        Expansion::Done(term) => done.push(term),
+                        Expansion::Compound(keys) => {
                             self.built.insert(key.clone(), None);
-                            tasks.push(Task::Assemble(key, keys.len()));
-                            tasks.extend(keys.into_iter().rev().map(Task::Describe));
+                            tasks.push(Action::Assemble(key, keys.len()));
+                            tasks.extend(keys.into_iter().rev().map(Action::Describe));
                         }
                     },
                 },
-                Task::Assemble(key, length) => {
+                Action::Assemble(key, length) => {
                     let parts: Parts = done.drain(done.len() - length..).collect();
                     let term = Term::from_parts(parts);
                     self.built.insert(key, Some(term.clone()));
@@ -71,6 +72,6 @@ impl<K: Clone + Eq + Hash> Builder<K> {
 }
 
 /// As [`Builder::build`], where the keys are known to form no cycle.
-pub(super) fn build<K: Clone + Eq + Hash>(root: K, step: impl FnMut(&K) -> Step<K>) -> Term {
+pub(super) fn build<K: Clone + Eq + Hash>(root: K, step: impl FnMut(&K) -> Expansion<K>) -> Term {
     Builder::new().build(root, step).expect("the description has no cycle")
 }

@@ -26,5 +26,6 @@ mod unify;
 
 pub use bindings::Bindings;
 pub use generalization::{BindError, Generalization, generalize};
+pub use intern::Term;
 pub use parse::ParseError;
-pub use term::{Term, View};
+pub use term::View;

@@ -1,32 +1,12 @@
-//! Terms: building them, looking inside, and their order.
+//! The constructors and accessors of terms, and their order.
 
 use std::cmp::Ordering;
-use std::hash::{Hash, Hasher};
-use std::sync::Arc;
+
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rustc_hash::FxHashSet;
 
-use super::intern::{GROUND, Interned, Parts, Shape, intern};
-
-/// A variable, number, name, string or compound.
-///
-/// Equal terms share one copy, which is freed with the last of them. A term is one word, and
-/// cloning, hashing and testing equality take constant time.
-///
-/// The order is variables, numbers, names, strings, compounds. Compounds go by their number of
-/// arguments, then by operator, then by arguments, as in Prolog.
-///
-/// ```
-/// use suppose::terms::Term;
-///
-/// let link = Term::compound(Term::name("link"), [Term::name("a"), Term::number(2)]);
-/// assert_eq!(link, "link(a, 2)".parse()?);
-/// assert_eq!(link.arguments()[1].as_number(), Some(2));
-/// # Ok::<(), suppose::terms::ParseError>(())
-/// ```
-#[derive(Clone)]
-pub struct Term(pub(super) Arc<Interned>);
+use super::intern::{GROUND, Parts, Shape, Term, intern};
 
 /// The top level of a [`Term`], to match on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -158,7 +138,7 @@ impl Term {
         })
     }
 
-    /// What the order looks at before it looks at parts.
+    /// The sort key of the top level. Parts are compared only where it is equal.
     fn rank(&self) -> (u8, i128, &str) {
         match &self.0.shape {
             Shape::Anonymous(age) => (0, (*age).into(), ""),
@@ -174,22 +154,6 @@ impl Term {
 impl From<i64> for Term {
     fn from(value: i64) -> Term {
         Term::number(value)
-    }
-}
-
-impl PartialEq for Term {
-    #[inline]
-    fn eq(&self, other: &Term) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-    }
-}
-
-impl Eq for Term {}
-
-impl Hash for Term {
-    #[inline]
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(self.0.hash);
     }
 }
 

@@ -1,19 +1,19 @@
-//! Unification by merging classes of subterms, with the occurs check left to the end.
+//! Unification by union-find on subterms, with the occurs check left to the end.
 //!
 //! Each step merges two classes, so shared subterms are visited once.
 
 use rustc_hash::FxHashMap;
 
-use super::build::{Builder, Step};
+use super::build::{Builder, Expansion};
 use super::{Bindings, Term};
 
-/// A forest whose roots stand for their classes. A root is a variable only if all members are.
+/// Union-find with path halving. A root is a variable only if all members of its class are.
 #[derive(Default)]
-struct Classes<'a> {
+struct EquivalenceClasses<'a> {
     parents: FxHashMap<&'a Term, &'a Term>,
 }
 
-impl<'a> Classes<'a> {
+impl<'a> EquivalenceClasses<'a> {
     fn root(&mut self, mut term: &'a Term) -> &'a Term {
         while let Some(&parent) = self.parents.get(term) {
             let Some(&grandparent) = self.parents.get(parent) else { return parent };
@@ -40,7 +40,7 @@ impl Term {
     /// # Ok::<(), suppose::terms::ParseError>(())
     /// ```
     pub fn unify(&self, other: &Term) -> Option<Bindings> {
-        let mut classes = Classes::default();
+        let mut classes = EquivalenceClasses::default();
         let mut bound = Vec::new();
         let mut pending = vec![(self, other)];
         while let Some((left, right)) = pending.pop() {
@@ -63,11 +63,12 @@ impl Term {
             classes.parents.insert(left, right);
         }
 
-        // Any cycle among the classes passes through a bound variable.
+        // The occurs check: any cycle among the classes passes through a bound variable, so
+        // building the variables' values finds it.
         let mut builder = Builder::new();
         let mut bindings = Bindings::new();
         for variable in bound {
-            let value = builder.build(variable, |&part| Step::descend(classes.root(part)))?;
+            let value = builder.build(variable, |&part| Expansion::descend(classes.root(part)))?;
             bindings.insert(variable.clone(), value);
         }
         Some(bindings)

@@ -9,6 +9,7 @@ use suppose::terms::{Bindings, Term};
 use suppose::{Class, Strategy as Control};
 
 use crate::congruence::{Congruence, subterms};
+use crate::tunings::under_both_tunings;
 use crate::world::*;
 
 #[derive(Clone, Debug)]
@@ -189,52 +190,58 @@ proptest! {
 
     #[test]
     fn matches_are_exact_in_any_order((program, conditions) in problems(), mask in masks(), at in 0..12usize, asks in any::<u16>()) {
-        let (demon, ask) = (Demon { conditions, mask }, |place: usize| asks >> (place % 16) & 1 == 1);
-        let mut by_labels = World::new(ASSUMPTIONS);
-        let labelled = tell(&mut by_labels, &program, &demon, at, |world, place| {
-            if ask(place) {
-                world.solver.query().saturate().unwrap();
-            }
-        });
-        by_labels.solver.query().saturate()?;
-        let found = Vec::from_iter(by_labels.solver.network().nodes(labelled).map(|(n, m)| (n, m.clone())));
-        let labels = Vec::from_iter(found.into_iter().map(|(node, found)| (found, by_labels.label(node))));
+        under_both_tunings(|| {
+            let (demon, ask) = (Demon { conditions: conditions.clone(), mask }, |place: usize| asks >> (place % 16) & 1 == 1);
+            let mut by_labels = World::new(ASSUMPTIONS);
+            let labelled = tell(&mut by_labels, &program, &demon, at, |world, place| {
+                if ask(place) {
+                    world.solver.query().saturate().unwrap();
+                }
+            });
+            by_labels.solver.query().saturate()?;
+            let found = Vec::from_iter(by_labels.solver.network().nodes(labelled).map(|(n, m)| (n, m.clone())));
+            let labels = Vec::from_iter(found.into_iter().map(|(node, found)| (found, by_labels.label(node))));
 
-        let mut by_focus = World::new(ASSUMPTIONS);
-        let focused = tell(&mut by_focus, &program, &demon, at + 5, |world, place| {
-            let env = world.env(place * 5);
-            if ask(place) {
-                world.solver.query().given(&env).context().unwrap();
-            }
-        });
-        for mask in 0..1 << ASSUMPTIONS {
-            let Some((classes, expected)) = demon.expected(&program, mask) else { continue };
-            let env = by_labels.env(mask);
-            let holding = labels.iter().filter(|(_, label)| label.iter().any(|e| e.is_subset(&env)));
-            let spelt = BTreeSet::from_iter(holding.clone().map(|(found, _)| format!("{found:?}")));
-            let found = holding.map(|(found, _)| up_to_equality(found.bindings(), &classes));
-            prop_assert_eq!(BTreeSet::from_iter(found), expected, "in {:?}: {:?}", env, spelt);
+            let mut by_focus = World::new(ASSUMPTIONS);
+            let focused = tell(&mut by_focus, &program, &demon, at + 5, |world, place| {
+                let env = world.env(place * 5);
+                if ask(place) {
+                    world.solver.query().given(&env).context().unwrap();
+                }
+            });
+            for mask in 0..1 << ASSUMPTIONS {
+                let Some((classes, expected)) = demon.expected(&program, mask) else { continue };
+                let env = by_labels.env(mask);
+                let holding = labels.iter().filter(|(_, label)| label.iter().any(|e| e.is_subset(&env)));
+                let spelt = BTreeSet::from_iter(holding.clone().map(|(found, _)| format!("{found:?}")));
+                let found = holding.map(|(found, _)| up_to_equality(found.bindings(), &classes));
+                prop_assert_eq!(BTreeSet::from_iter(found), expected, "in {:?}: {:?}", env, spelt);
 
-            let context = by_focus.solver.query().given(&env).context()?;
-            prop_assert_eq!(BTreeSet::from_iter(context.values(focused).map(|m| format!("{m:?}"))), spelt);
-        }
+                let context = by_focus.solver.query().given(&env).context()?;
+                prop_assert_eq!(BTreeSet::from_iter(context.values(focused).map(|m| format!("{m:?}"))), spelt);
+            }
+            Ok(())
+        })?;
     }
 
     #[test]
     fn each_solution_has_its_matches((program, conditions) in problems(), mask in masks()) {
-        let demon = Demon { conditions, mask };
-        let expected = ["AC", "AD", "BC", "BD"].map(|letters| demon.expected(&program, crate::world::mask(letters)));
-        for strategy in [Control::Atms, Control::Ddb, Control::Hybrid] {
-            let mut world = World::new(ASSUMPTIONS);
-            world.assumptions.chunks(2).for_each(|pair| world.solver.root().choose_among(pair));
-            let concluded = tell(&mut world, &program, &demon, 0, |_, _| {});
-            let mut solutions = world.solver.query().strategy(strategy).solutions();
-            for (classes, matches) in expected.iter().flatten() {
-                let solution = solutions.next()?.unwrap();
-                let found = solution.values(concluded).map(|m| up_to_equality(m.bindings(), classes));
-                prop_assert_eq!(&BTreeSet::from_iter(found), matches);
+        under_both_tunings(|| {
+            let demon = Demon { conditions: conditions.clone(), mask };
+            let expected = ["AC", "AD", "BC", "BD"].map(|letters| demon.expected(&program, crate::world::mask(letters)));
+            for strategy in [Control::Atms, Control::Ddb, Control::Hybrid] {
+                let mut world = World::new(ASSUMPTIONS);
+                world.assumptions.chunks(2).for_each(|pair| world.solver.root().choose_among(pair));
+                let concluded = tell(&mut world, &program, &demon, 0, |_, _| {});
+                let mut solutions = world.solver.query().strategy(strategy).solutions();
+                for (classes, matches) in expected.iter().flatten() {
+                    let solution = solutions.next()?.unwrap();
+                    let found = solution.values(concluded).map(|m| up_to_equality(m.bindings(), classes));
+                    prop_assert_eq!(&BTreeSet::from_iter(found), matches);
+                }
+                prop_assert!(solutions.next()?.is_none());
             }
-            prop_assert!(solutions.next()?.is_none());
-        }
+            Ok(())
+        })?;
     }
 }

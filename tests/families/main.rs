@@ -6,6 +6,7 @@ mod demon_properties;
 mod equality_examples;
 mod equality_properties;
 mod reference;
+mod tunings;
 mod world;
 
 // The bundled families, compiled once more as a user's crate, to which all else is private.
@@ -13,3 +14,6 @@ use suppose::*;
 #[allow(dead_code, unused_imports)]
 #[path = "../../src/families/mod.rs"]
 mod families;
+#[allow(dead_code)]
+#[path = "../../src/tuning.rs"]
+mod tuning;

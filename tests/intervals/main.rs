@@ -6,4 +6,6 @@ mod mixed;
 mod oracle;
 mod properties;
 mod thesis;
+#[path = "../families/tunings.rs"]
+mod tunings;
 mod worked;

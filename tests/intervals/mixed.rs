@@ -8,6 +8,7 @@ use suppose::{Order, Solver, Strategy as When};
 
 use crate::algorithms::variable;
 use crate::oracle::{Linear, VARIABLES, intervals, linear, points, seeded};
+use crate::tunings::under_both_tunings;
 
 fn term(text: &str) -> Term {
     text.parse().unwrap()
@@ -24,19 +25,22 @@ proptest! {
         constraint in linear(),
         links in prop::collection::vec((0..VARIABLES, 0..VARIABLES), 1..4),
     ) {
-        let candidates = points(&ranges).flat_map(|point| (0..VARIABLES).map(move |pick| (point, pick)));
-        let mut expected: Vec<_> = candidates.filter(|&(point, pick)| {
-            let is_near = |&(from, to): &(usize, usize)| from != pick || point[to] - point[pick] <= 1;
-            constraint.is_true(&point) && point[pick] >= 0 && links.iter().all(is_near)
-        }).collect();
-        expected.sort();
-        for strategy in [When::Atms, When::Ddb, When::Hybrid] {
-            for order in [Order::Declared, Order::Dynamic] {
-                let mut found = solve(&ranges, &constraint, &links, strategy, order);
-                found.sort();
-                prop_assert_eq!(&found, &expected, "{:?} {:?}", strategy, order);
+        under_both_tunings(|| {
+            let candidates = points(&ranges).flat_map(|point| (0..VARIABLES).map(move |pick| (point, pick)));
+            let mut expected: Vec<_> = candidates.filter(|&(point, pick)| {
+                let is_near = |&(from, to): &(usize, usize)| from != pick || point[to] - point[pick] <= 1;
+                constraint.is_true(&point) && point[pick] >= 0 && links.iter().all(is_near)
+            }).collect();
+            expected.sort();
+            for strategy in [When::Atms, When::Ddb, When::Hybrid] {
+                for order in [Order::Declared, Order::Dynamic] {
+                    let mut found = solve(&ranges, &constraint, &links, strategy, order);
+                    found.sort();
+                    prop_assert_eq!(&found, &expected, "{:?} {:?}", strategy, order);
+                }
             }
-        }
+            Ok(())
+        })?;
     }
 }
 

@@ -13,6 +13,7 @@ use suppose::{Assumption, Budget, Env, Error, Node, Order, Solver, Strategy as W
 
 use crate::algorithms::{Interval, variable};
 use crate::oracle::{Linear, VARIABLES, fixpoint, intervals, linear, points, seeded};
+use crate::tunings::under_both_tunings;
 
 const ASSUMPTIONS: usize = 5;
 /// A set of assumptions, as bits.
@@ -164,65 +165,74 @@ proptest! {
     /// Labels come before and after the contexts, which record justifications that must be valid.
     #[test]
     fn labels_and_contexts_are_exact(program in program(), labels_first: bool) {
-        let models: Vec<_> =
-            (0..1 << ASSUMPTIONS).map(|mask| program.model(&program.intervals, mask)).collect();
-        let mut built = program.build(0);
-        if labels_first {
+        under_both_tunings(|| {
+            let models: Vec<_> =
+                (0..1 << ASSUMPTIONS).map(|mask| program.model(&program.intervals, mask)).collect();
+            let mut built = program.build(0);
+            if labels_first {
+                program.check_labels(&mut built, &models);
+            }
+            program.check_contexts(&mut built, &models);
             program.check_labels(&mut built, &models);
-        }
-        program.check_contexts(&mut built, &models);
-        program.check_labels(&mut built, &models);
+            Ok(())
+        })?;
     }
 
     #[test]
     fn a_stop_loses_nothing(program in program()) {
-        let models: Vec<_> =
-            (0..1 << ASSUMPTIONS).map(|mask| program.model(&program.intervals, mask)).collect();
-        let mut built = program.build(0);
-        let cancelled = Budget::new().cancel_on(Arc::new(AtomicBool::new(true)));
-        for budget in [cancelled, Budget::new().rule_runs(0), Budget::new().rule_runs(1)] {
-            let all = built.env(Mask::MAX);
-            let _ = built.solver.query().budget(budget.clone()).given(&all).context();
-            let _ = built.solver.query().budget(budget).nogoods();
-        }
-        program.check_labels(&mut built, &models);
-        program.check_contexts(&mut built, &models);
+        under_both_tunings(|| {
+            let models: Vec<_> =
+                (0..1 << ASSUMPTIONS).map(|mask| program.model(&program.intervals, mask)).collect();
+            let mut built = program.build(0);
+            let cancelled = Budget::new().cancel_on(Arc::new(AtomicBool::new(true)));
+            for budget in [cancelled, Budget::new().rule_runs(0), Budget::new().rule_runs(1)] {
+                let all = built.env(Mask::MAX);
+                let _ = built.solver.query().budget(budget.clone()).given(&all).context();
+                let _ = built.solver.query().budget(budget).nogoods();
+            }
+            program.check_labels(&mut built, &models);
+            program.check_contexts(&mut built, &models);
+            Ok(())
+        })?;
     }
 
     /// The search is stopped after each rule run.
     #[test]
     fn solutions_agree(program in program(), searched in 1..=VARIABLES, mask in 0..1_usize << ASSUMPTIONS) {
-        let mut expected = BTreeSet::new();
-        let mut choices = program.intervals.clone();
-        choices[searched..].fill((0, 0));
-        for point in points(&choices) {
-            let mut intervals = program.intervals.clone();
-            (0..searched).for_each(|x| intervals[x] = (point[x], point[x]));
-            expected.extend(program.model(&intervals, mask).map(|model| model.intervals));
-        }
-        for strategy in [When::Atms, When::Ddb, When::Hybrid] {
-            for order in [Order::Declared, Order::Dynamic] {
-                let mut built = program.build(searched);
-                let (family, env, mut found) = (built.family, built.env(mask), Vec::new());
-                let query = built.solver.query().strategy(strategy).order(order).given(&env);
-                let mut solutions = query.budget(Budget::new().rule_runs(0)).solutions();
-                loop {
-                    match solutions.next() {
-                        Ok(Some(solution)) => {
-                            let bounds = family.bounds(&solution).unwrap().into_iter();
-                            found.push(Vec::from_iter(bounds.map(|(_, range)| range.into_inner())));
-                        }
-                        Ok(None) => break,
-                        Err(Error::OutOfRuleRuns) => solutions.resume(Budget::new().rule_runs(1)),
-                        Err(error) => panic!("{error}"),
-                    }
-                }
-                if order == Order::Dynamic {
-                    found.sort();
-                }
-                prop_assert!(found.iter().eq(&expected), "{strategy:?} {order:?}: {found:?}");
+        under_both_tunings(|| {
+            let mut expected = BTreeSet::new();
+            let mut choices = program.intervals.clone();
+            choices[searched..].fill((0, 0));
+            for point in points(&choices) {
+                let mut intervals = program.intervals.clone();
+                (0..searched).for_each(|x| intervals[x] = (point[x], point[x]));
+                expected.extend(program.model(&intervals, mask).map(|model| model.intervals));
             }
-        }
+            for strategy in [When::Atms, When::Ddb, When::Hybrid] {
+                for order in [Order::Declared, Order::Dynamic] {
+                    let mut built = program.build(searched);
+                    let (family, env, mut found) = (built.family, built.env(mask), Vec::new());
+                    let query = built.solver.query().strategy(strategy).order(order).given(&env);
+                    let mut solutions = query.budget(Budget::new().rule_runs(0)).solutions();
+                    loop {
+                        match solutions.next() {
+                            Ok(Some(solution)) => {
+                                let bounds = family.bounds(&solution).unwrap().into_iter();
+                                found.push(Vec::from_iter(bounds.map(|(_, range)| range.into_inner())));
+                            }
+                            Ok(None) => break,
+                            Err(Error::OutOfRuleRuns) => solutions.resume(Budget::new().rule_runs(1)),
+                            Err(error) => panic!("{error}"),
+                        }
+                    }
+                    if order == Order::Dynamic {
+                        found.sort();
+                    }
+                    prop_assert!(found.iter().eq(&expected), "{strategy:?} {order:?}: {found:?}");
+                }
+            }
+            Ok(())
+        })?;
     }
 
     #[test]

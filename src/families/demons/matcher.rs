@@ -1,34 +1,36 @@
-//! Keeps the demon invariant across its three events: a new term, demon or equality (Feldman and
-//! Rich, section 2, "Maintaining the Demon Invariant").
+//! Maintains the demon invariant: every demon has run on the closest matching variant of every
+//! term. A new term, demon or equality can break it (Feldman and Rich, section 2, "Maintaining the
+//! Demon Invariant").
 //!
-//! As a family, the matcher sees the classes of the focus. As a labeller it is never popped, and so
-//! sees terms as equal if they are so anywhere. It may then find matches that hold nowhere, which
-//! is harmless: each is justified by the equalities that it needs, and the engine does the rest.
+//! As a family, the matcher sees the equalities of the current context. As a labeller it is never
+//! popped, and so treats terms as equal if they are equal in any environment. It may then find
+//! matches that hold nowhere. That is harmless, because each match is justified by the equalities
+//! that it needs, and the engine computes its label from theirs.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::Demons;
+use super::compiled::SlotKind;
 use super::index::Index;
-use super::join::Join;
-use super::plan::Source;
-use super::record::{Demon, Nodes, Record, Request, Tracked};
-use super::store::{DEMONS, SIDES, Store};
-use super::uses::SortedUses;
-use crate::families::congruence::Id;
+use super::join::{Join, JoinState};
+use super::record::{Demon, DemonClasses, NodeSet, Recorder, Request, Tracked};
+use super::store::{DemonId, TermStore};
+use super::uses::UseIndex;
+use crate::families::congruence::TermId;
+use crate::families::resumable::{Interruptible, Resumable};
 use crate::{Cx, Env, Error, Family, FamilyCx, Labeller, LabellerCx, Network, Node, RuleResult};
 
-/// What the matcher needs of the engine, in either of its parts.
-trait Engine {
+/// What the matcher needs of the engine, both as a family and as a labeller.
+trait MatcherCx {
     fn write(&mut self) -> Cx<'_>;
     fn spend(&mut self, steps: usize) -> Result<(), Error>;
 }
 
-macro_rules! engine {
+macro_rules! matcher_cx {
     ($cx:ident) => {
-        impl Engine for $cx<'_> {
+        impl MatcherCx for $cx<'_> {
             fn write(&mut self) -> Cx<'_> {
                 self.given(&[])
             }
@@ -38,12 +40,12 @@ macro_rules! engine {
         }
     };
 }
-engine!(FamilyCx);
-engine!(LabellerCx);
+matcher_cx!(FamilyCx);
+matcher_cx!(LabellerCx);
 
 /// Why a term might be in a new match.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum News {
+enum Change {
     Present,
     Fact,
     Side,
@@ -51,21 +53,31 @@ enum News {
     Merged,
 }
 
-impl News {
-    fn concerns(self, source: Source) -> bool {
-        match source {
-            _ if self == News::Merged => true,
-            Source::Present | Source::Number => self == News::Present,
-            Source::Fact => self == News::Fact,
-            Source::Nested(_) => self == News::Side,
+impl Change {
+    fn concerns(self, kind: SlotKind) -> bool {
+        match kind {
+            _ if self == Change::Merged => true,
+            SlotKind::Present | SlotKind::Number => self == Change::Present,
+            SlotKind::Fact => self == Change::Fact,
+            SlotKind::Nested(_) => self == Change::Side,
         }
     }
 }
 
+/// How far the matching of the changed demons and terms has come, in case the budget stops it.
+#[derive(Default)]
+struct Progress {
+    demons: usize,
+    terms: usize,
+    /// How many slots the next term has been tried in.
+    slots: usize,
+    join: Option<Box<JoinState>>,
+}
+
 pub(super) struct Matcher {
-    classes: Demons,
-    store: Store,
-    uses: SortedUses,
+    classes: DemonClasses,
+    store: TermStore,
+    uses: UseIndex,
     index: Index,
     demons: Vec<Demon>,
     /// The number of demons at each level.
@@ -73,130 +85,163 @@ pub(super) struct Matcher {
     /// Presence is worked out only for the terms that some demon has asked about.
     tracked: Tracked,
     /// The terms that hold in some role, and whose subterms may not have been made present.
-    unmentioned: Vec<Id>,
-    woken_terms: IndexSet<(Id, News), FxBuildHasher>,
-    woken_demons: IndexSet<usize, FxBuildHasher>,
+    unmentioned: Vec<TermId>,
+    changed_terms: IndexSet<(TermId, Change), FxBuildHasher>,
+    changed_demons: IndexSet<DemonId, FxBuildHasher>,
+    progress: Progress,
     /// Shared between the family and its labellers.
-    record: Arc<Mutex<Record>>,
+    record: Arc<Mutex<Recorder>>,
 }
 
 impl Matcher {
-    pub fn new(classes: Demons, record: Arc<Mutex<Record>>) -> Self {
+    pub fn new(classes: DemonClasses, record: Arc<Mutex<Recorder>>) -> Self {
         Matcher {
             classes,
-            store: Store::default(),
-            uses: SortedUses::default(),
+            store: TermStore::default(),
+            uses: UseIndex::default(),
             index: Index::default(),
             demons: Vec::new(),
             levels: Vec::new(),
             tracked: Tracked::Nothing,
             unmentioned: Vec::new(),
-            woken_terms: IndexSet::default(),
-            woken_demons: IndexSet::default(),
+            changed_terms: IndexSet::default(),
+            changed_demons: IndexSet::default(),
+            progress: Progress::default(),
             record,
         }
     }
 
     /// Takes note that `node` holds.
     fn learn(&mut self, network: &Network, node: Node) {
-        let Demons { equality, present, facts, requests } = self.classes;
+        let DemonClasses { equality, present, facts, requests } = self.classes;
         if let Some(equation) = network.value(equality.equations(), node) {
             let sides = equation.sides().map(|side| self.store.classes.add(side));
             self.store.classes.equate(sides, node);
         } else if let Some(request) = network.value(requests, node) {
             self.add_demon(node, request.clone());
         }
-        for (class, news) in
-            [(present, News::Present), (facts, News::Fact), (equality.sides, News::Side)]
+        for (class, change) in
+            [(present, Change::Present), (facts, Change::Fact), (equality.sides, Change::Side)]
         {
             let Some(term) = network.value(class, node) else { continue };
             let id = self.store.classes.add(term);
             let roles = self.store.roles_mut(id);
-            match news {
-                News::Present => roles.present = Some(node),
-                News::Fact => roles.fact = Some(node),
+            match change {
+                Change::Present => roles.present = Some(node),
+                Change::Fact => roles.fact = Some(node),
                 _ => roles.side = Some(node),
             }
-            if news == News::Side && !term.parts().is_empty() {
-                self.store.classes.note(id, SIDES, id);
+            if change == Change::Side && !term.parts().is_empty() {
+                self.store.note_side(id);
             }
             self.unmentioned.extend((self.tracked > Tracked::Nothing).then_some(id));
-            self.woken_terms.extend((!self.demons.is_empty()).then_some((id, news)));
+            self.changed_terms.extend((!self.demons.is_empty()).then_some((id, change)));
         }
     }
 
     fn add_demon(&mut self, node: Node, request: Request) {
-        let (number, plan) = (self.demons.len(), &request.plan);
-        let constants: Vec<Id> = plan.constants.keys().map(|c| self.store.classes.add(c)).collect();
-        constants.iter().for_each(|&constant| self.store.classes.note(constant, DEMONS, number));
-        self.index.add(number, plan, &constants, &mut self.store);
-        for slot in plan.slots.iter().filter(|slot| News::Present.concerns(slot.source)) {
+        let (number, compiled) = (DemonId::new(self.demons.len()), &request.compiled);
+        let constants: Vec<TermId> =
+            compiled.constants.keys().map(|c| self.store.classes.add(c)).collect();
+        constants.iter().for_each(|&constant| self.store.note_demon(constant, number));
+        self.index.add(number, compiled, &constants, &mut self.store);
+        for slot in compiled.slots.iter().filter(|slot| Change::Present.concerns(slot.kind)) {
             let needed =
                 if slot.parts.is_empty() { Tracked::Everything } else { Tracked::Compounds };
             if needed > self.tracked {
                 self.tracked = needed;
-                self.unmentioned.extend(0..self.store.classes.len());
+                self.unmentioned.extend(self.store.classes.ids_after(0));
             }
         }
         self.demons.push(Demon { node, request, constants });
-        self.woken_demons.insert(number);
+        self.changed_demons.insert(number);
     }
 
-    /// Does the merges that are due. A match that one of them allows has something in the smaller
-    /// class: a term, a part of a term, or a constant of the pattern.
-    fn merge(&mut self, cx: &mut impl Engine) -> Result<(), Error> {
-        let classes = &mut self.store.classes;
-        while let Some(merge) = classes.next_merge() {
+    /// Records all the matches that follow from what was learnt.
+    fn run(&mut self, cx: &mut impl MatcherCx) -> RuleResult {
+        self.merge_classes(cx)?;
+        self.record_presence(cx);
+        self.match_changes(cx)?;
+        self.forget_changes();
+        Ok(())
+    }
+
+    /// Does the merges that are due. A match that a merge makes possible involves the smaller
+    /// class: as a term, a part of a term, or a constant of the pattern. Only those are revisited.
+    fn merge_classes(&mut self, cx: &mut impl MatcherCx) -> Result<(), Error> {
+        while let Some(merge) = self.store.classes.next_merge() {
+            let classes = &self.store.classes;
             let uses = classes.uses(merge.small);
-            cx.spend(8 * (classes.size(merge.small) + uses.len()))?;
+            let steps = 8 * (classes.size(merge.small) + uses.len());
             if !self.demons.is_empty() {
                 let terms = classes.members(merge.small).chain(uses.iter().copied());
-                self.woken_terms.extend(terms.map(|term| (term, News::Merged)));
-                self.woken_demons.extend(classes.notes(merge.small, DEMONS));
+                self.changed_terms.extend(terms.map(|term| (term, Change::Merged)));
+                self.changed_demons.extend(self.store.demons(merge.small));
             }
-            classes.merge(merge);
+            self.store.classes.merge(merge);
+            cx.spend(steps)?;
         }
         Ok(())
     }
 
-    /// Writes down all that follows from what was learnt.
-    fn run(&mut self, cx: &mut impl Engine) -> RuleResult {
-        self.merge(cx)?;
-        let Matcher { classes, store, uses, demons, woken_demons, .. } = self;
+    /// Makes facts, sides of equations and the parts of present terms present. The budget must
+    /// not stop this: after a pop, the engine does not tell the terms of lower levels again.
+    fn record_presence(&mut self, cx: &mut impl MatcherCx) {
         let mut record = self.record.lock().unwrap_or_else(PoisonError::into_inner);
-        // Nothing interrupts this loop: after a pop, the terms of lower levels are not told again.
         for id in self.unmentioned.drain(..) {
-            let (term, roles) = (store.classes.term(id), store.roles(id));
+            let (term, roles) = (self.store.classes.term(id), self.store.roles(id));
             let whole = std::slice::from_ref(term);
             for (node, terms) in
                 [(roles.fact, whole), (roles.side, whole), (roles.present, term.parts())]
             {
-                node.inspect(|&node| {
-                    record.mention(&mut cx.write(), classes.present, node, terms, self.tracked)
-                });
-            }
-        }
-        let mut join = |demon: &Demon, seed| {
-            let plan = &demon.request.plan;
-            Join::run(plan, &demon.constants, store, uses, seed, |slots| {
-                slots.inspect(|s| record.add(&mut cx.write(), classes.equality, demon, s, store));
-                cx.spend(4 * plan.slots.len())
-            })
-        };
-        woken_demons.iter().try_for_each(|&demon| join(&demons[demon], None))?;
-        let some_sleep = woken_demons.len() < demons.len();
-        for &(term, news) in self.woken_terms.iter().filter(|_| some_sleep) {
-            for entry in self.index.candidates(term, store) {
-                let demon = &demons[entry.demon];
-                let source = demon.request.plan.slots[entry.slot].source;
-                if news.concerns(source) && !woken_demons.contains(&entry.demon) {
-                    join(demon, Some((entry.slot, term)))?;
+                if let Some(node) = node {
+                    record.mention(
+                        &mut cx.write(),
+                        self.classes.present,
+                        node,
+                        terms,
+                        self.tracked,
+                    );
                 }
             }
         }
-        // New tables, since clearing one costs as much as its largest size so far.
-        (self.woken_terms, self.woken_demons) = Default::default();
+    }
+
+    /// Matches each changed demon against all terms, and the other demons against changed terms.
+    fn match_changes(&mut self, cx: &mut impl MatcherCx) -> Result<(), Error> {
+        let Matcher { classes, store, uses, demons, changed_demons, progress, .. } = self;
+        let mut record = self.record.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut join = |demon: &Demon, seed| {
+            let compiled = &demon.request.compiled;
+            Join::run(compiled, &demon.constants, store, uses, seed, &mut progress.join, |slots| {
+                slots.inspect(|s| record.add(&mut cx.write(), classes.equality, demon, s, store));
+                cx.spend(4 * compiled.slots.len())
+            })
+        };
+        for &demon in &changed_demons[progress.demons..] {
+            join(&demons[demon], None)?;
+            progress.demons += 1;
+        }
+        if changed_demons.len() == demons.len() {
+            return Ok(());
+        }
+        for &(term, change) in &self.changed_terms[progress.terms..] {
+            for entry in self.index.candidates(term, store).skip(progress.slots) {
+                let demon = &demons[entry.demon];
+                let kind = demon.request.compiled.slots[entry.slot].kind;
+                if change.concerns(kind) && !changed_demons.contains(&entry.demon) {
+                    join(demon, Some((entry.slot, term)))?;
+                }
+                progress.slots += 1;
+            }
+            (progress.terms, progress.slots) = (progress.terms + 1, 0);
+        }
         Ok(())
+    }
+
+    /// Takes new tables, because clearing one costs as much as its largest size so far.
+    fn forget_changes(&mut self) {
+        (self.changed_terms, self.changed_demons, self.progress) = Default::default();
     }
 }
 
@@ -217,26 +262,26 @@ impl Family for Matcher {
 
     fn pop(&mut self) {
         self.store.pop();
-        self.uses = SortedUses::default();
+        self.uses = UseIndex::default();
         self.demons.truncate(self.levels.pop().expect("each pop has its push"));
         self.index.truncate(self.demons.len());
-        (self.woken_terms, self.woken_demons) = Default::default();
-        self.unmentioned.retain(|&id| id < self.store.classes.len());
+        self.forget_changes();
+        self.unmentioned.retain(|&id| id.index() < self.store.classes.len());
     }
 
     fn labeller(&self) -> Option<Box<dyn Labeller>> {
         let matcher = Matcher::new(self.classes, Arc::clone(&self.record));
-        Some(Box::new(Everywhere { matcher, told: Nodes::default() }))
+        Some(Resumable::boxed(MatchLabeller { matcher, told: NodeSet::default() }))
     }
 }
 
 /// A matcher that is told all that holds anywhere.
-struct Everywhere {
+struct MatchLabeller {
     matcher: Matcher,
-    told: Nodes,
+    told: NodeSet,
 }
 
-impl Labeller for Everywhere {
+impl Labeller for MatchLabeller {
     fn introduce(&mut self, _: &mut LabellerCx<'_>, _: Node) -> RuleResult {
         Ok(())
     }
@@ -246,6 +291,12 @@ impl Labeller for Everywhere {
             return Ok(());
         }
         self.matcher.learn(cx.network(), node);
+        self.matcher.run(cx)
+    }
+}
+
+impl Interruptible for MatchLabeller {
+    fn finish_call(&mut self, cx: &mut LabellerCx<'_>) -> RuleResult {
         self.matcher.run(cx)
     }
 }

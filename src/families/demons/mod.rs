@@ -1,15 +1,16 @@
 //! Demons that see through equality (Feldman and Rich, "The Interaction Between Truth Maintenance,
 //! Equality, and Pattern-Directed Invocation", section 2).
 //!
-//! A match is a node, justified by the terms and equalities that it used, and a demon is an ordinary
-//! rule on such nodes. The paper's images and their bookkeeping (section 3) are not needed: neither
-//! congruence nor matching makes any term present.
+//! A match is a node, justified by the terms and equalities that it used, and a demon is an
+//! ordinary rule on such nodes. The paper's section 3 keeps track of the terms that matching
+//! creates (its *images*). We need none of that, because neither congruence nor matching makes any
+//! term present.
 
+mod compiled;
 mod index;
 mod join;
 mod matcher;
 mod pattern;
-mod plan;
 mod record;
 mod store;
 mod uses;
@@ -19,10 +20,10 @@ use std::sync::Arc;
 use super::equality::Equality;
 use crate::terms::Term;
 use crate::{Class, Cx, RuleResult, Solver};
+use compiled::CompiledPattern;
 use matcher::Matcher;
 pub use pattern::{Match, Pattern};
-use plan::Plan;
-use record::Request;
+use record::{DemonClasses, Request};
 
 /// The demon family of one solver: a handle that rules can copy.
 ///
@@ -59,10 +60,7 @@ use record::Request;
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Demons {
-    equality: Equality,
-    present: Class<Term>,
-    facts: Class<Term>,
-    requests: Class<Request>,
+    classes: DemonClasses,
 }
 
 impl Demons {
@@ -70,16 +68,16 @@ impl Demons {
     pub fn install(solver: &mut Solver, equality: Equality) -> Self {
         let mut cx = solver.root();
         let (present, requests) = (cx.hidden_class("present"), cx.hidden_class("demon"));
-        let demons = Demons { equality, present, facts: cx.class(""), requests };
-        let [present, facts, sides] = [present, demons.facts, equality.sides].map(Into::into);
+        let classes = DemonClasses { equality, present, facts: cx.class(""), requests };
+        let [present, facts, sides] = [present, classes.facts, equality.sides].map(Into::into);
         let watched = [present, facts, sides, requests.into(), equality.equations().into()];
-        solver.install("match", &watched, Matcher::new(demons, Arc::default()));
-        demons
+        solver.install("match", &watched, Matcher::new(classes, Arc::default()));
+        Demons { classes }
     }
 
     /// Makes `term` and its subterms present where the antecedents of `cx` hold.
     pub fn mention(self, cx: &mut Cx<'_>, term: Term) {
-        cx.derive(self.present, term);
+        cx.derive(self.classes.present, term);
     }
 
     /// The class that [`Pattern::fact`] looks in. Derive, assume and choose its terms as any others.
@@ -87,7 +85,7 @@ impl Demons {
     /// A node of this class is the fact as it is spelt. Where it holds modulo equality is told by
     /// the [`matches`](Self::matches) of its pattern.
     pub fn facts(self) -> Class<Term> {
-        self.facts
+        self.classes.facts
     }
 
     /// A new class, in which each match of `pattern` holds where it is a match and the antecedents
@@ -95,7 +93,10 @@ impl Demons {
     /// them, to the facts and equalities that they rest on.
     pub fn matches(self, cx: &mut Cx<'_>, pattern: impl Into<Pattern>) -> Class<Match> {
         let matches = cx.hidden_class("match");
-        cx.derive(self.requests, Request { plan: Arc::new(Plan::new(&pattern.into())), matches });
+        cx.derive(
+            self.classes.requests,
+            Request { compiled: Arc::new(CompiledPattern::new(&pattern.into())), matches },
+        );
         matches
     }
 

@@ -8,18 +8,18 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+use super::compiled::{CompiledPattern, Location, SlotKind};
 use super::pattern::Match;
-use super::plan::{Plan, Source, Spot};
-use super::store::Store;
-use crate::families::congruence::Id;
+use super::store::TermStore;
+use crate::families::congruence::TermId;
 use crate::families::equality::Equality;
 use crate::terms::{Bindings, Term, View};
 use crate::{Class, Cx, Node};
 
-/// The statement that a pattern is wanted, and that its matches go into a class.
+/// The value of the node that asks for the matches of a pattern, and names the class for them.
 #[derive(Clone)]
 pub(super) struct Request {
-    pub plan: Arc<Plan>,
+    pub compiled: Arc<CompiledPattern>,
     pub matches: Class<Match>,
 }
 
@@ -43,18 +43,27 @@ impl fmt::Debug for Request {
     }
 }
 
+/// The classes of nodes that the matcher reads and writes.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct DemonClasses {
+    pub equality: Equality,
+    pub present: Class<Term>,
+    pub facts: Class<Term>,
+    pub requests: Class<Request>,
+}
+
 /// A request that holds.
 pub(super) struct Demon {
     pub node: Node,
     pub request: Request,
-    pub constants: Vec<Id>,
+    pub constants: Vec<TermId>,
 }
 
 /// A set of nodes, as a table by index.
 #[derive(Default)]
-pub(super) struct Nodes(Vec<bool>);
+pub(super) struct NodeSet(Vec<bool>);
 
-impl Nodes {
+impl NodeSet {
     /// Returns whether `node` is new.
     pub fn insert(&mut self, node: Node) -> bool {
         self.0.resize(self.0.len().max(node.index() + 1), false);
@@ -72,13 +81,13 @@ pub(super) enum Tracked {
 
 /// What has been written. A match is found again in each context, but is written once.
 #[derive(Default)]
-pub(super) struct Record {
+pub(super) struct Recorder {
     matches: FxHashSet<(Node, SmallVec<[Term; 2]>)>,
     /// The nodes whose compounds have been made present, and those whose constants have.
-    mentions: [Nodes; 2],
+    mentions: [NodeSet; 2],
 }
 
-impl Record {
+impl Recorder {
     /// Writes that those of `terms` that are tracked are present wherever `node` holds.
     pub fn mention(
         &mut self,
@@ -102,42 +111,49 @@ impl Record {
         }
     }
 
-    /// Writes that the demon matches wherever the terms in its slots have their roles and are
-    /// equal as its plan needs.
+    /// Justifies a match by the presence of the terms in its slots and by the equalities that its
+    /// pattern needs among them.
     pub fn add(
         &mut self,
         cx: &mut Cx<'_>,
         equality: Equality,
         demon: &Demon,
-        slots: &[Id],
-        store: &Store,
+        slots: &[TermId],
+        store: &TermStore,
     ) {
-        let (plan, classes) = (&demon.request.plan, &store.classes);
+        let (compiled, classes) = (&demon.request.compiled, &store.classes);
         let terms = slots.iter().map(|&id| classes.term(id).clone()).collect();
         if !self.matches.insert((demon.node, terms)) {
             return;
         }
-        let at = |spot: Spot, values: &[Id]| match spot {
-            Spot::Whole(slot) => slots[slot],
-            Spot::Part(slot, position) => classes.parts(slots[slot])[position],
-            Spot::Constant(index) => demon.constants[index],
-            Spot::Variable(index) => values[index],
+        let at = |location: Location, values: &[TermId]| match location {
+            Location::Whole(slot) => slots[slot],
+            Location::Part(slot, position) => classes.parts(slots[slot])[position],
+            Location::Constant(index) => demon.constants[index],
+            Location::Variable(index) => values[index],
         };
-        let values: SmallVec<[Id; 4]> = (plan.variables.values())
-            .map(|variable| commonest(variable.spots.iter().map(|&spot| at(spot, &[]))))
+        let values: SmallVec<[TermId; 4]> = (compiled.variables.values())
+            .map(|variable| {
+                most_frequent(variable.locations.iter().map(|&location| at(location, &[])))
+            })
             .collect();
-        let links = plan.links.iter().map(|&(a, b)| [a, b].map(|s| classes.term(at(s, &values))));
-        let links = links.filter(|[a, b]| a != b);
+        let equalities =
+            compiled.equalities.iter().map(|&(a, b)| [a, b].map(|s| classes.term(at(s, &values))));
+        let equalities = equalities.filter(|[a, b]| a != b);
 
         let mut because: SmallVec<[Node; 8]> = smallvec::smallvec![demon.node];
-        because.extend(plan.slots.iter().zip(slots).filter_map(|(slot, &id)| match slot.source {
-            Source::Present | Source::Number => store.roles(id).present,
-            Source::Fact => store.roles(id).fact,
-            Source::Nested(spot) => store.roles(id).side.filter(|_| at(spot, &values) != id),
-        }));
-        because.extend(links.map(|[a, b]| equality.node(cx, a.clone(), b.clone())));
+        because.extend(compiled.slots.iter().zip(slots).filter_map(
+            |(slot, &id)| match slot.kind {
+                SlotKind::Present | SlotKind::Number => store.roles(id).present,
+                SlotKind::Fact => store.roles(id).fact,
+                SlotKind::Nested(location) => {
+                    store.roles(id).side.filter(|_| at(location, &values) != id)
+                }
+            },
+        ));
+        because.extend(equalities.map(|[a, b]| equality.node(cx, a.clone(), b.clone())));
         let mut bindings = Bindings::new();
-        for (variable, &value) in plan.variables.keys().zip(&values) {
+        for (variable, &value) in compiled.variables.keys().zip(&values) {
             if variable.view() != View::Variable("_") {
                 bindings.insert(variable.clone(), classes.term(value).clone());
             }
@@ -146,9 +162,10 @@ impl Record {
     }
 }
 
-/// The value for a variable that changes the fewest of its occurrences, the earliest on a tie.
-/// The paper's Figure 1 takes the first, which is not closest if there are three.
-fn commonest(terms: impl Iterator<Item = Id> + Clone) -> Id {
-    let count = |term: &Id| Reverse(terms.clone().filter(|other| other == term).count());
-    terms.clone().min_by_key(count).expect("each variable has a spot")
+/// The value for a variable that changes the fewest of its occurrences, the earliest on a tie. The
+/// paper's figure 1 takes the first occurrence, which need not give the closest variant when there
+/// are three or more.
+fn most_frequent(terms: impl Iterator<Item = TermId> + Clone) -> TermId {
+    let count = |term: &TermId| Reverse(terms.clone().filter(|other| other == term).count());
+    terms.clone().min_by_key(count).expect("each variable has a location")
 }

@@ -1,33 +1,34 @@
-//! A class's uses, sorted by operator and position once a join finds that there are many.
+//! An index of the compounds that use a class, by operator and argument position. It is built
+//! lazily, for the classes in which a join finds many candidates.
 
 use rustc_hash::FxHashMap;
 
-use super::store::Store;
-use crate::families::congruence::Id;
+use super::store::TermStore;
+use crate::families::congruence::TermId;
 
 /// The compounds with this operator, as it is spelt, and a part of this class at this position.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Use {
-    pub operator: Id,
+pub(super) struct UseKey {
+    pub operator: TermId,
     pub position: usize,
-    pub class: Id,
+    pub class: TermId,
 }
 
-/// A cache, which is right until the store is popped: till then the uses of a class only grow.
+/// Valid until the store is popped, because until then the uses of a class only grow.
 #[derive(Default)]
-pub(super) struct SortedUses {
-    lists: FxHashMap<Use, Vec<Id>>,
+pub(super) struct UseIndex {
+    lists: FxHashMap<UseKey, Vec<TermId>>,
     /// How many of each class's uses are in the lists.
-    sorted: FxHashMap<Id, usize>,
+    indexed: FxHashMap<TermId, usize>,
 }
 
-impl SortedUses {
-    pub fn get(&mut self, wanted: Use, store: &Store) -> &[Id] {
+impl UseIndex {
+    pub fn get(&mut self, wanted: UseKey, store: &TermStore) -> &[TermId] {
         let (class, uses) = (wanted.class, store.classes.uses(wanted.class));
-        for &compound in &uses[self.sorted.insert(class, uses.len()).unwrap_or(0)..] {
+        for &compound in &uses[self.indexed.insert(class, uses.len()).unwrap_or(0)..] {
             let parts = store.classes.parts(compound);
             for position in (1..parts.len()).filter(|&at| store.classes.root(parts[at]) == class) {
-                let key = Use { operator: parts[0], position, class };
+                let key = UseKey { operator: parts[0], position, class };
                 self.lists.entry(key).or_default().push(compound);
             }
         }

@@ -1,16 +1,18 @@
 //! Equality between terms under assumptions (Koff, Flann and Dietterich, "An Efficient ATMS for
 //! Equivalence Relations"), with congruence, which that paper leaves open.
 
-mod focus;
+mod congruent;
+mod family;
 mod labeller;
+mod pairs;
 mod statements;
 
 use crate::terms::Term;
 use crate::{Assumption, Class, Context, Cx, Installed, Node, Solver};
-use focus::InFocus;
+use family::EqualityFamily;
 pub use statements::Equation;
 pub(super) use statements::is_literal;
-use statements::{Classes, Distinct};
+use statements::{Distinct, TermClasses};
 
 /// The equality family of one solver: a handle that rules can copy.
 ///
@@ -44,7 +46,7 @@ pub struct Equality {
     distinct: Class<Distinct>,
     /// The terms that are a side of a stated equation, as opposed to one that is only asked about.
     pub(super) sides: Class<Term>,
-    family: Installed<InFocus>,
+    family: Installed<EqualityFamily>,
 }
 
 impl Equality {
@@ -53,7 +55,7 @@ impl Equality {
         let mut cx = solver.root();
         let (equations, distinct) = (cx.class(""), cx.class("distinct"));
         let sides = cx.hidden_class("equated");
-        let family = InFocus { equations, distinct, classes: Classes::default() };
+        let family = EqualityFamily { equations, distinct, classes: TermClasses::default() };
         let family = solver.install("equality", &[equations.into(), distinct.into()], family);
         Equality { equations, distinct, sides, family }
     }

@@ -1,4 +1,5 @@
-//! What the equality family's nodes stand for, and what both of its reasoners note about them.
+//! The values of the equality family's nodes, and the notes that the family and its labeller attach
+//! to classes of terms.
 
 use std::fmt;
 use std::hash::{BuildHasher, Hash, Hasher};
@@ -6,7 +7,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use rustc_hash::FxBuildHasher;
 
 use crate::Node;
-use crate::families::congruence::{Closure, Id};
+use crate::families::congruence::{CongruenceClosure, TermId};
 use crate::terms::{Term, View};
 
 /// The statement that two terms are equal. `a = b` and `b = a` are one equation.
@@ -67,42 +68,48 @@ pub(crate) fn is_literal(term: &Term) -> bool {
     matches!(term.view(), View::Number(_) | View::String(_))
 }
 
-/// Classes with two lists of notes: [`WATCHES`] and [`MARKS`].
-pub(super) type Classes = Closure<(Id, Node), 2>;
+/// TermClasses with two lists of notes: [`WATCHES`] and [`DISTINCT`].
+pub(super) type TermClasses = CongruenceClosure<(TermId, Node), 2>;
 
 /// The equations that have a side in the class, each with its other side.
 pub(super) const WATCHES: usize = 0;
 /// The members that a [`Distinct`] names, each with its node or with [`LITERALS`].
-pub(super) const MARKS: usize = 1;
+pub(super) const DISTINCT: usize = 1;
 /// Stands for the statement, always true, that all literals are distinct.
 pub(super) const LITERALS: Node = Node::FALSE;
 
-impl Classes {
-    /// Adds a term, and marks the literals in it.
-    pub(super) fn add_marked(&mut self, term: &Term) -> Id {
+impl TermClasses {
+    /// Adds a term, and notes each new literal in it as distinct from all other literals.
+    pub(super) fn add_term(&mut self, term: &Term) -> TermId {
         let (known, id) = (self.len(), self.add(term));
-        for new in known..self.len() {
+        for new in self.ids_after(known) {
             if is_literal(self.term(new)) {
-                self.note(new, MARKS, (new, LITERALS));
+                self.note(new, DISTINCT, (new, LITERALS));
             }
         }
         id
     }
 
-    pub(super) fn watch(&mut self, [left, right]: [Id; 2], equation: Node) {
+    /// Notes `equation` at the classes of both its sides, to be concluded when they merge.
+    pub(super) fn watch(&mut self, [left, right]: [TermId; 2], equation: Node) {
         self.note(left, WATCHES, (right, equation));
         self.note(right, WATCHES, (left, equation));
     }
 
-    /// The statements that keep two classes apart, each with the members that it names.
-    pub(super) fn clashes(&self, a: Id, b: Id) -> impl Iterator<Item = (Node, [Id; 2])> {
-        self.notes(a, MARKS).iter().filter_map(move |&(member, statement)| {
-            self.marked(b, statement).map(|rival| (statement, [member, rival]))
+    /// The statements by which two classes are distinct, each with the member of each that it
+    /// names.
+    pub(super) fn disequalities(
+        &self,
+        a: TermId,
+        b: TermId,
+    ) -> impl Iterator<Item = (Node, [TermId; 2])> {
+        self.notes(a, DISTINCT).iter().filter_map(move |&(member, statement)| {
+            self.distinct_member(b, statement).map(|rival| (statement, [member, rival]))
         })
     }
 
     /// The member of the class of `id` that `statement` names.
-    pub(super) fn marked(&self, id: Id, statement: Node) -> Option<Id> {
-        self.notes(id, MARKS).iter().find(|mark| mark.1 == statement).map(|mark| mark.0)
+    pub(super) fn distinct_member(&self, id: TermId, statement: Node) -> Option<TermId> {
+        self.notes(id, DISTINCT).iter().find(|note| note.1 == statement).map(|note| note.0)
     }
 }

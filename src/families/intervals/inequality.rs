@@ -1,4 +1,5 @@
-//! The form in which both reasoners see a node: inequalities with positive coefficients.
+//! The form in which the family and its labeller see a node: inequalities with positive
+//! coefficients over signed variables.
 
 use std::sync::Arc;
 
@@ -6,33 +7,59 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::constraint::{Constraint, Declaration, Relation, Value};
+use crate::families::ids::typed_id;
 use crate::terms::Term;
 use crate::{AnyClass, Class, Network, Node};
 
-/// A variable (even) or its negation (odd). An upper bound is a lower bound of the opposite side,
-/// so there are only lower bounds.
-pub(super) type Side = usize;
-
-pub(super) fn opposite(side: Side) -> Side {
-    side ^ 1
+typed_id! {
+    /// A variable or its negation. An upper bound of one is a lower bound of the other, so only
+    /// lower bounds are stored. Variable `n` has the ids `2n` and `2n + 1`, as literals do in a
+    /// SAT solver.
+    SignedVar
 }
 
-/// The lower bound of `-side` that `coefficient * side <= limit` gives. It is kept far enough from
-/// the ends of `i128` that bounds can be negated and added freely.
+impl SignedVar {
+    fn of(variable: usize, is_negated: bool) -> Self {
+        SignedVar::new(2 * variable + usize::from(is_negated))
+    }
+
+    #[must_use]
+    pub fn opposite(self) -> Self {
+        SignedVar(self.0 ^ 1)
+    }
+
+    pub fn is_negated(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    /// The number of the variable.
+    pub fn variable(self) -> usize {
+        self.index() / 2
+    }
+}
+
+typed_id! {
+    /// An inequality that a reasoner has taken up, by its position in that reasoner's rows.
+    RowId
+}
+
+/// The lower bound of `-var` that `coefficient * var <= limit` gives, unless it needs 100 bits. The
+/// margin lets bounds be negated and added without overflow.
 pub(super) fn opposite_low(coefficient: i128, limit: i128) -> Option<i128> {
     let high = limit.div_euclid(coefficient);
     (high.unsigned_abs() < 1 << 100).then(|| -high)
 }
 
-/// A repeatable order that has nothing to do with the order of declaration. A chain of n
-/// constraints that are added in it moves bounds n log n times, rather than n² times.
-pub(super) fn scattered(node: Node) -> u32 {
+/// A sort key that shuffles nodes repeatably, by multiplicative hashing. Adding a chain of n
+/// constraints in shuffled order moves bounds about n log n times; in declared order it can take
+/// n².
+pub(super) fn shuffle_key(node: Node) -> u32 {
     (node.index() as u32).wrapping_mul(0x9E37_79B9)
 }
 
 /// The sum of the terms is at most `limit`. Coefficients are positive, and variables distinct.
 pub(super) struct Inequality {
-    pub terms: Box<[(i128, Side)]>,
+    pub terms: Box<[(i128, SignedVar)]>,
     pub limit: i128,
     /// The node that this is a part of, or of whose negation.
     pub node: Node,
@@ -41,42 +68,42 @@ pub(super) struct Inequality {
 impl Inequality {
     /// Bounds entail an inequality exactly if they violate this one.
     pub fn negation(&self) -> Self {
-        let terms = self.terms.iter().map(|&(coefficient, side)| (coefficient, opposite(side)));
+        let terms = self.terms.iter().map(|&(coefficient, var)| (coefficient, var.opposite()));
         Inequality { terms: terms.collect(), limit: -self.limit - 1, node: self.node }
     }
 }
 
-/// Where a bound stands in a chain of bounds, each the one before plus a constant. A chain that
-/// comes back to a side has found a cycle of differences that would raise it for ever. As in
-/// Brent's method, it is enough to remember the side at the latest power of two.
+/// Detects a positive cycle in a chain of bounds, each the one before plus a constant. A chain that
+/// returns to a signed variable would raise its bound for ever. As in Brent's cycle detection, only
+/// the variable at the latest power-of-two length is remembered.
 #[derive(Clone, Copy)]
-pub(super) struct Lineage {
-    anchor: Side,
+pub(super) struct CycleDetector {
+    checkpoint: SignedVar,
     length: usize,
 }
 
-impl Lineage {
-    pub fn start(side: Side) -> Self {
-        Lineage { anchor: side, length: 1 }
+impl CycleDetector {
+    pub fn start(var: SignedVar) -> Self {
+        CycleDetector { checkpoint: var, length: 1 }
     }
 
-    /// The lineage of the next bound, or `None` if that closes a cycle.
-    pub fn extend(self, side: Side) -> Option<Self> {
+    /// The detector for the next bound of the chain, or `None` if that bound closes a cycle.
+    pub fn extend(self, var: SignedVar) -> Option<Self> {
         let length = self.length + 1;
-        let anchor = if length.is_power_of_two() { side } else { self.anchor };
-        (side != self.anchor).then_some(Lineage { anchor, length })
+        let checkpoint = if length.is_power_of_two() { var } else { self.checkpoint };
+        (var != self.checkpoint).then_some(CycleDetector { checkpoint, length })
     }
 }
 
 /// The classes that the family watches.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Classes {
+pub(super) struct WatchedClasses {
     pub constraints: Class<Constraint>,
     pub declarations: Class<Declaration>,
     pub values: Class<Value>,
 }
 
-impl Classes {
+impl WatchedClasses {
     pub fn all(self) -> [AnyClass; 3] {
         [self.constraints.into(), self.declarations.into(), self.values.into()]
     }
@@ -91,38 +118,40 @@ pub(super) struct Statement {
 
 /// Numbers the variables and translates the nodes, each once. Backtracking leaves it alone.
 pub(super) struct Translator {
-    pub classes: Classes,
+    pub classes: WatchedClasses,
     variables: IndexSet<Term, FxBuildHasher>,
     statements: FxHashMap<Node, Arc<Statement>>,
 }
 
 impl Translator {
-    pub fn new(classes: Classes) -> Self {
+    pub fn new(classes: WatchedClasses) -> Self {
         Translator { classes, variables: IndexSet::default(), statements: FxHashMap::default() }
     }
 
-    pub fn side_count(&self) -> usize {
+    pub fn signed_var_count(&self) -> usize {
         2 * self.variables.len()
     }
 
-    pub fn side(&self, variable: &Term) -> Option<Side> {
-        self.variables.get_index_of(variable).map(|index| 2 * index)
+    pub fn var(&self, variable: &Term) -> Option<SignedVar> {
+        self.variables.get_index_of(variable).map(|index| SignedVar::of(index, false))
     }
 
-    /// The constraint that `side` is at least `low`.
-    pub fn bound(&self, side: Side, low: i128) -> Constraint {
-        let (relation, constant) = match side % 2 {
-            0 => (Relation::AtLeast, low),
-            _ => (Relation::AtMost, -low),
-        };
-        Constraint { terms: [(1, self.variables[side / 2].clone())].into(), relation, constant }
+    /// The constraint that `var` is at least `low`.
+    pub fn bound(&self, var: SignedVar, low: i128) -> Constraint {
+        let (relation, constant) =
+            if var.is_negated() { (Relation::AtMost, -low) } else { (Relation::AtLeast, low) };
+        Constraint {
+            terms: [(1, self.variables[var.variable()].clone())].into(),
+            relation,
+            constant,
+        }
     }
 
     pub fn statement(&mut self, node: Node, network: &Network) -> Arc<Statement> {
         if let Some(statement) = self.statements.get(&node) {
             return Arc::clone(statement);
         }
-        let Classes { constraints, declarations, values } = self.classes;
+        let WatchedClasses { constraints, declarations, values } = self.classes;
         let statement = if let Some(constraint) = network.value(constraints, node) {
             let low = (constraint.relation != Relation::AtMost).then_some(constraint.constant);
             let high = (constraint.relation != Relation::AtLeast).then_some(constraint.constant);
@@ -153,7 +182,7 @@ impl Translator {
         let mut at_most = |sign: i128, limit: i128| {
             let terms = terms.iter().map(|(coefficient, variable)| {
                 let index = self.variables.insert_full(variable.clone()).0;
-                (coefficient.abs(), 2 * index + usize::from(sign * coefficient < 0))
+                (coefficient.abs(), SignedVar::of(index, sign * coefficient < 0))
             });
             Arc::new(Inequality { terms: terms.collect(), limit: sign * limit, node })
         };

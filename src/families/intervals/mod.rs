@@ -4,18 +4,18 @@
 //! [`Intervals`] keeps bounds consistency in every environment. The thesis has one environment and
 //! gives no reasons; labels, proofs and the refutation of cycles are additions.
 
+mod channelling;
 mod constraint;
 mod error;
-mod focus;
+mod family;
 mod front;
-mod history;
 mod inequality;
 mod labeller;
-mod links;
-mod reaches;
-mod spans;
+mod propagator;
+mod ranges;
 mod sums;
-mod system;
+mod tolerances;
+mod trail;
 
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
@@ -23,12 +23,12 @@ use std::ops::RangeInclusive;
 use crate::equality::Equality;
 use crate::terms::Term;
 use crate::{Assumption, Class, Context, Cx, Installed, Network, Node, Solver};
+use channelling::Channelling;
 pub use constraint::{Constraint, Relation};
 use constraint::{Declaration, Value};
 pub use error::IntervalError;
-use focus::InFocus;
-use inequality::Classes;
-use links::Links;
+use family::IntervalFamily;
+use inequality::WatchedClasses;
 
 /// The interval family of one solver: a handle that rules can copy.
 ///
@@ -61,8 +61,8 @@ use links::Links;
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Intervals {
-    classes: Classes,
-    family: Installed<InFocus>,
+    classes: WatchedClasses,
+    family: Installed<IntervalFamily>,
 }
 
 impl Intervals {
@@ -70,8 +70,8 @@ impl Intervals {
     pub fn install(solver: &mut Solver) -> Self {
         let mut cx = solver.root();
         let (constraints, declarations, values) = (cx.class(""), cx.class(""), cx.class(""));
-        let classes = Classes { constraints, declarations, values };
-        let family = InFocus::new(classes, cx.class(""), cx.hidden_class("span"));
+        let classes = WatchedClasses { constraints, declarations, values };
+        let family = IntervalFamily::new(classes, cx.class(""), cx.hidden_class("span"));
         Intervals { classes, family: solver.install("bounds", &classes.all(), family) }
     }
 
@@ -80,7 +80,7 @@ impl Intervals {
     pub fn modulo(solver: &mut Solver, equality: Equality) -> Self {
         let intervals = Self::install(solver);
         let watched = [&intervals.classes.all()[..], &[equality.equations().into()]].concat();
-        solver.install("equal variables", &watched, Links::new(intervals.classes, equality));
+        solver.install("equal variables", &watched, Channelling::new(intervals.classes, equality));
         intervals
     }
 
@@ -149,7 +149,7 @@ impl Intervals {
         self,
         context: &Context<'_>,
     ) -> Result<Vec<(Term, RangeInclusive<i64>)>, IntervalError> {
-        let Classes { constraints, declarations, .. } = self.classes;
+        let WatchedClasses { constraints, declarations, .. } = self.classes;
         let variables = declared(context.values(declarations), context.values(constraints))?;
         let with_interval = |name: &Term| Some((name.clone(), self.interval(context, name)?));
         Ok(variables.into_iter().filter_map(with_interval).collect())
@@ -173,7 +173,7 @@ impl Intervals {
 
     /// How often a term of a constraint has been evaluated so far, in any context but not for labels.
     pub fn evaluations(self, context: &Context<'_>) -> u64 {
-        context.family(self.family).system.evaluations
+        context.family(self.family).propagator.evaluations
     }
 }
 

@@ -1,13 +1,13 @@
 //! The label of an inequality's sum, from the labels of its terms.
 
 use super::error::IntervalError;
-use super::front::{Entry, Front};
+use super::front::{LabelledBound, ParetoFront};
 use super::inequality::Inequality;
-use crate::{Env, LabellerCx, RuleError};
+use crate::{Env, Error, LabellerCx, RuleError};
 
 /// The terms of an inequality, each with the entries that it may contribute.
 pub(super) struct Sums<'a> {
-    terms: Vec<(i128, &'a [Entry])>,
+    terms: Vec<(i128, &'a [LabelledBound])>,
     /// The positions of the terms that have no entry.
     pub unbounded: Vec<usize>,
     /// The positions of the terms that have more than a bound in the empty environment.
@@ -17,25 +17,38 @@ pub(super) struct Sums<'a> {
     spread: i128,
 }
 
+/// How far [`Sums::exceeding`] has come, in case the budget stops it.
+#[derive(Default)]
+pub(super) struct PartialSum {
+    has_begun: bool,
+    /// How many of the varying terms have been added, and what the rest can add at most.
+    terms: usize,
+    remaining: i128,
+    /// The label of the sum of those terms, and that of the sum with the next term.
+    sums: ParetoFront,
+    extended: ParetoFront,
+    /// How many of `sums` have been extended, and by how many entries the next one has been.
+    next: [usize; 2],
+}
+
 impl<'a> Sums<'a> {
-    /// With `news`, the term at that position contributes that entry alone.
+    /// With a `trigger`, the term at that position contributes that entry alone.
     pub fn new(
-        cx: &mut LabellerCx<'_>,
+        cx: &LabellerCx<'_>,
         inequality: &Inequality,
-        fronts: &'a [Front],
-        news: Option<(usize, &'a Entry)>,
+        fronts: &'a [ParetoFront],
+        trigger: Option<(usize, &'a LabelledBound)>,
     ) -> Result<Self, RuleError> {
-        cx.tick(inequality.terms.len())?;
-        let terms = inequality.terms.iter().map(|&(c, side)| (c, fronts[side].entries()));
+        let terms = inequality.terms.iter().map(|&(c, var)| (c, fronts[var].entries()));
         let mut terms: Vec<_> = terms.collect();
-        if let Some((position, entry)) = news {
+        if let Some((position, entry)) = trigger {
             terms[position].1 = std::slice::from_ref(entry);
         }
         Self::total(terms).ok_or_else(|| IntervalError::overflow(inequality.node, cx.network()))
     }
 
     /// Checks that the magnitudes of all terms fit together, so no sum of some of them overflows.
-    fn total(terms: Vec<(i128, &'a [Entry])>) -> Option<Self> {
+    fn total(terms: Vec<(i128, &'a [LabelledBound])>) -> Option<Self> {
         let (mut unbounded, mut varying) = (Vec::new(), Vec::new());
         let (mut least, mut spread, mut rises, mut falls) = (0, 0_i128, 0_i128, 0_i128);
         for (position, &(coefficient, entries)) in terms.iter().enumerate() {
@@ -52,15 +65,17 @@ impl<'a> Sums<'a> {
         Some(Sums { terms, unbounded, varying, least, spread })
     }
 
-    /// The label of the sum of all terms but `except`, in supersets of `env`, as far as it exceeds
-    /// `floor`. To exceed `ceiling` is all that counts, so no entry grows beyond that.
+    /// The label of the sum of all terms but `except`, in supersets of `env`. Sums up to `floor`
+    /// are left out. Sums above `ceiling` are all equally useful, so they are capped just above it,
+    /// and more of them dominate each other. After a stop, the same call continues from `partial`.
     pub fn exceeding(
         &self,
         cx: &mut LabellerCx<'_>,
         env: &Env,
         except: Option<usize>,
         [floor, ceiling]: [i128; 2],
-    ) -> Result<Front, RuleError> {
+        partial: &mut PartialSum,
+    ) -> Result<ParetoFront, RuleError> {
         let span = |position: usize| match self.terms[position] {
             (_, []) => (0, 0),
             (c, entries) => {
@@ -68,33 +83,56 @@ impl<'a> Sums<'a> {
             }
         };
         let (own_least, own_spread) = except.map_or((0, 0), span);
-        let (least, mut to_come) = (self.least - own_least, self.spread - own_spread);
-        let (mut sums, cap) = (Front::default(), ceiling.saturating_add(1).max(least));
-        if least + to_come <= floor {
-            return Ok(sums);
-        }
-        sums.insert(&Entry { low: least, env: env.clone() });
-        for &position in self.varying.iter().filter(|&&position| Some(position) != except) {
-            let (coefficient, entries) = self.terms[position];
-            to_come -= span(position).1;
-            for sum in std::mem::take(&mut sums).entries() {
-                for entry in entries.iter().rev() {
-                    let low = sum.low + coefficient * (entry.low - entries[0].low);
-                    if low + to_come <= floor {
-                        break;
-                    }
-                    cx.tick(4 + sums.entries().len())?;
-                    let env = sum.env.union(&entry.env);
-                    if !cx.is_nogood(&env) {
-                        sums.insert(&Entry { low: low.min(cap), env });
-                    }
-                    // A weaker entry can have no smaller environment than this one had.
-                    if entry.env.is_subset(&sum.env) {
-                        break;
-                    }
-                }
+        let least = self.least - own_least;
+        let cap = ceiling.saturating_add(1).max(least);
+        if !partial.has_begun {
+            partial.remaining = self.spread - own_spread;
+            if least + partial.remaining <= floor {
+                return Ok(ParetoFront::default());
             }
+            partial.sums.insert(&LabelledBound { low: least, env: env.clone() });
+            partial.has_begun = true;
         }
-        Ok(sums)
+        while let Some(&position) = self.varying.get(partial.terms) {
+            if Some(position) != except {
+                let remaining = partial.remaining - span(position).1;
+                partial.add_term(cx, self.terms[position], cap, |low| low + remaining > floor)?;
+                partial.remaining = remaining;
+            }
+            partial.terms += 1;
+        }
+        Ok(std::mem::take(partial).sums)
+    }
+}
+
+impl PartialSum {
+    /// Combines each sum with each entry of a term, strongest first, while the result `matters`.
+    fn add_term(
+        &mut self,
+        cx: &mut LabellerCx<'_>,
+        (coefficient, entries): (i128, &[LabelledBound]),
+        cap: i128,
+        matters: impl Fn(i128) -> bool,
+    ) -> Result<(), Error> {
+        while let Some(sum) = self.sums.entries().get(self.next[0]) {
+            let entry = &entries[entries.len() - 1 - self.next[1]];
+            let low = sum.low + coefficient * (entry.low - entries[0].low);
+            if !matters(low) {
+                self.next = [self.next[0] + 1, 0];
+                continue;
+            }
+            let env = sum.env.union(&entry.env);
+            if !cx.is_nogood(&env) {
+                self.extended.insert(&LabelledBound { low: low.min(cap), env });
+            }
+            self.next[1] += 1;
+            // Once an entry adds no assumption, weaker entries cannot give a smaller environment.
+            if self.next[1] == entries.len() || entry.env.is_subset(&sum.env) {
+                self.next = [self.next[0] + 1, 0];
+            }
+            cx.tick(4 + self.extended.entries().len())?;
+        }
+        (self.sums, self.next) = (std::mem::take(&mut self.extended), [0, 0]);
+        Ok(())
     }
 }

@@ -18,10 +18,8 @@ use crate::budget::Meter;
 use crate::error::Error;
 use crate::sets::diagram::{Allowance, Manager, Unfinished, ZddId};
 use crate::sets::{Assumption, Sets};
+use crate::tuning::Tuning;
 pub(crate) use problem::Horn;
-
-/// The least number of steps that simplifying and ordering take for each justification.
-const LEAST_STEPS: u64 = 100;
 
 /// The minimal consistent environments of `goal`, or for node 0 the minimal nogoods. Gives up
 /// with `None` after `effort` steps of some ten nanoseconds each, or many more if the network is
@@ -32,7 +30,10 @@ pub(crate) fn label(
     effort: u64,
     meter: &mut Meter,
 ) -> Result<Option<Sets>, Error> {
-    if effort / LEAST_STEPS < (horn.justifications.len() + horn.assumed.len()) as u64 {
+    let tuning = &Tuning::current().compiler;
+    if effort / tuning.least_steps_per_justification
+        < (horn.justifications.len() + horn.assumed.len()) as u64
+    {
         return Ok(None);
     }
     let mut allowance = Allowance::new(meter.budget(), effort);
@@ -44,12 +45,9 @@ pub(crate) fn label(
 
     let left = allowance.left();
     if let Some(schedule) = frontier::Schedule::new(&problem) {
-        // The narrower the network, the surer it is that this method beats all others.
-        let share = match schedule.width() {
-            ..=14 => effort.saturating_mul(512),
-            15..=24 => effort.saturating_mul(16),
-            _ => left / 2,
-        };
+        // The narrower the network, the more likely this method is to beat all others.
+        let narrow = tuning.frontier_effort.iter().find(|&&(width, _)| schedule.width() <= width);
+        let share = narrow.map_or(left / 2, |&(_, factor)| effort.saturating_mul(factor));
         let allowance = Allowance::new(meter.budget(), share);
         let label = attempt(&problem.assumed(), allowance, |manager| schedule.compile(manager))?;
         if label.is_some() {

@@ -14,6 +14,7 @@ use rustc_hash::FxBuildHasher;
 use super::problem::{GOAL, Justification, Positions, Problem};
 
 use crate::sets::diagram::{Allowance, Limit, Unfinished};
+use crate::tuning::Tuning;
 
 /// How a sweep ranks the bundles next to those it has placed.
 #[derive(Clone, Copy)]
@@ -26,7 +27,6 @@ enum Heuristic {
 
 const HEURISTICS: [Heuristic; 4] =
     [Heuristic::Sloan(1 << 32), Heuristic::DepthFirst, Heuristic::Sloan(2), Heuristic::Sloan(1)];
-const MOST_STARTS: usize = 64;
 
 /// Justifications that share the same nodes with the rest form a bundle, and are placed together.
 struct Graph {
@@ -47,7 +47,8 @@ pub(super) fn order_justifications(
     allowance.tick(4 * size)?;
 
     // A node that is mentioned nearly everywhere is open anyway, and would hide all distances.
-    let linking = 2..=(all.len() / 4).max(64);
+    let tuning = &Tuning::current().compiler;
+    let linking = 2..=(all.len() / tuning.hub_divisor).max(tuning.least_hub_mentions);
     let mut bundled: IndexMap<Positions, Vec<Justification>, FxBuildHasher> = IndexMap::default();
     for justification in all {
         let links = |&node: &u32| node > GOAL && linking.contains(&mentions[node as usize]);
@@ -81,10 +82,11 @@ impl Graph {
         steps: usize,
         allowance: &mut Allowance,
     ) -> Result<Vec<u32>, Unfinished> {
-        let share = allowance.left() / 8;
+        let tuning = &Tuning::current().compiler;
+        let share = allowance.left() / tuning.ordering_divisor;
         let (mut best, mut least, mut spent) = (Vec::new(), f64::INFINITY, 0);
         let (mut starts, _) = self.far_ends([goal]);
-        for round in 0..MOST_STARTS {
+        for round in 0..tuning.most_starts {
             let (ends, distances) = self.far_ends(starts.iter().copied());
             for heuristic in HEURISTICS {
                 allowance.tick(steps)?;
@@ -93,7 +95,7 @@ impl Graph {
                 if cost < least {
                     (best, least) = (order, cost);
                 }
-                if spent > share || spent as f64 > 16.0 * least {
+                if spent > share || spent as f64 > tuning.ordering_steps_per_state * least {
                     return Ok(best);
                 }
             }

@@ -7,9 +7,7 @@ use rustc_hash::FxHashMap;
 use super::problem::{FALSE, GOAL, Horn, Justification, Positions, Problem};
 
 use crate::sets::diagram::{Allowance, Limit, Unfinished};
-
-/// The most antecedents that a resolvent of two justifications may have.
-const LONGEST: usize = 6;
+use crate::tuning::Tuning;
 
 pub(super) fn simplify(
     horn: &Horn,
@@ -166,14 +164,19 @@ impl<'a> Elimination<'a> {
     }
 
     fn should_eliminate(&self, node: usize) -> bool {
+        let tuning = &Tuning::current().compiler;
         let length = |position: u32| self.antecedents(position).len();
         match (&self.supports[node][..], &self.uses[node][..]) {
-            (&[support], &[only]) if length(support) + length(only) <= LONGEST + 1 => true,
+            (&[support], &[only])
+                if length(support) + length(only) <= tuning.longest_resolvent + 1 =>
+            {
+                true
+            }
             // A long justification is not copied once for each of its antecedents.
             (supports, uses) => {
                 supports.len() * uses.len() <= supports.len() + uses.len()
                     && supports.iter().all(|&support| length(support) <= 1)
-                    && uses.iter().all(|&position| length(position) <= 8 * LONGEST)
+                    && uses.iter().all(|&position| length(position) <= tuning.longest_copied)
             }
         }
     }

@@ -7,7 +7,7 @@ use super::problem::Justification;
 use super::*;
 use crate::budget::Budget;
 use crate::sets::Env;
-use crate::sets::tests::{UNIVERSE, all_envs, env, letters, minimal, seeded};
+use crate::sets::tests::{UNIVERSE, all_envs, env, letters, minimal, seeded, under_both_tunings};
 
 const NODES: u32 = 16;
 
@@ -55,15 +55,18 @@ proptest! {
 
     #[test]
     fn both_methods_agree_with_forward_chaining(horn in any_horn(), effort in 0..20_000u64) {
-        let contexts: Vec<_> = all_envs().map(|env| (holding(&horn, &env), env)).collect();
-        for goal in [0].into_iter().chain(7..NODES) {
-            let supports = |holds: &[bool]| holds[goal as usize] && (goal == 0 || !holds[0]);
-            let envs = contexts.iter().filter(|(holds, _)| supports(holds));
-            let expected = minimal(envs.map(|(_, env)| env.clone()));
-            prop_assert_eq!(compiled(&horn, goal, u64::MAX), Some(expected.clone()));
-            prop_assert!(compiled(&horn, goal, effort).is_none_or(|label| label == expected));
-            prop_assert_eq!(propagated(&horn, goal), Some(expected));
-        }
+        under_both_tunings(|| {
+            let contexts: Vec<_> = all_envs().map(|env| (holding(&horn, &env), env)).collect();
+            for goal in [0].into_iter().chain(7..NODES) {
+                let supports = |holds: &[bool]| holds[goal as usize] && (goal == 0 || !holds[0]);
+                let envs = contexts.iter().filter(|(holds, _)| supports(holds));
+                let expected = minimal(envs.map(|(_, env)| env.clone()));
+                prop_assert_eq!(compiled(&horn, goal, u64::MAX), Some(expected.clone()));
+                prop_assert!(compiled(&horn, goal, effort).is_none_or(|label| label == expected));
+                prop_assert_eq!(propagated(&horn, goal), Some(expected));
+            }
+            Ok(())
+        })?;
     }
 }
 
@@ -88,9 +91,12 @@ proptest! {
 
     #[test]
     fn the_methods_agree_on_longer_networks(horn in any_band()) {
-        for goal in [0, 12, 26, 44] {
-            prop_assert_eq!(compiled(&horn, goal, u64::MAX), propagated(&horn, goal));
-        }
+        under_both_tunings(|| {
+            for goal in [0, 12, 26, 44] {
+                prop_assert_eq!(compiled(&horn, goal, u64::MAX), propagated(&horn, goal));
+            }
+            Ok(())
+        })?;
     }
 }
 

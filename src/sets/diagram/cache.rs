@@ -2,6 +2,7 @@
 
 use super::op::{Instruction, Op};
 use super::{EMPTY, ZddId};
+use crate::tuning::Tuning;
 
 /// Hashes three words to a slot of a table whose size is a power of two.
 #[inline]
@@ -24,7 +25,6 @@ pub(super) struct Cache {
 impl Cache {
     /// A valid entry, so that unused slots need no mark.
     const BLANK: (Op, ZddId, ZddId, ZddId) = (Op::Union, EMPTY, EMPTY, EMPTY);
-    const LARGEST: usize = 1 << 22;
 
     #[inline]
     fn slot(&self, op: Op, f: ZddId, g: ZddId) -> usize {
@@ -48,7 +48,7 @@ impl Cache {
     #[inline]
     pub fn should_grow(&self, nodes: usize) -> bool {
         let size = self.entries.len();
-        self.writes >= size && size < Cache::LARGEST.max(nodes)
+        self.writes >= size && size < Tuning::current().diagrams.most_cache_slots.max(nodes)
     }
 
     pub fn bytes(&self) -> usize {
@@ -65,6 +65,10 @@ impl Cache {
 
 impl Default for Cache {
     fn default() -> Self {
-        Cache { entries: vec![Cache::BLANK; 128], writes: 0, stacks: Default::default() }
+        Cache {
+            entries: vec![Cache::BLANK; Tuning::current().diagrams.first_cache_slots],
+            writes: 0,
+            stacks: Default::default(),
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::budget::{Budget, Meter};
 use crate::error::Error;
+use crate::tuning::Tuning;
 
 /// Something that work is charged to, and that may stop it.
 pub(crate) trait Limit {
@@ -17,7 +18,11 @@ pub(crate) trait Limit {
     /// Checks the memory budget before a table grows by `bytes`. Small tables are not checked,
     /// because a check is a system call.
     fn reserve(&self, bytes: usize) -> Result<(), Error> {
-        if bytes < 1 << 20 { Ok(()) } else { self.meter().reserve(bytes) }
+        if bytes < Tuning::current().diagrams.unchecked_bytes {
+            Ok(())
+        } else {
+            self.meter().reserve(bytes)
+        }
     }
 }
 

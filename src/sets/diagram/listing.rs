@@ -7,9 +7,7 @@ use super::{Diagram, EMPTY, Manager, Op, UNIT, ZddId};
 use crate::budget::Meter;
 use crate::error::Error;
 use crate::sets::{Assumption, Env};
-
-/// The largest part that is written out and sorted, as the total size of its sets.
-const BATCH: u64 = if cfg!(test) { 1 << 4 } else { 1 << 15 };
+use crate::tuning::Tuning;
 
 #[derive(Debug)]
 pub(crate) struct Listing {
@@ -67,7 +65,8 @@ impl Listing {
             let (count, level) = self.summary(part);
             let size =
                 self.prefix.len() as u64 + u64::from(self.manager.nodes[part.index()].max_size);
-            if count <= 1 || count.saturating_mul(size) <= BATCH {
+            if count <= 1 || count.saturating_mul(size) <= Tuning::current().diagrams.listing_batch
+            {
                 self.write_out(part);
                 return Ok(true);
             }

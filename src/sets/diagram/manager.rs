@@ -10,9 +10,7 @@ use super::node::{EMPTY, TERMINALS, ZddId, ZddNode, reachable};
 use crate::budget::Meter;
 use crate::error::Error;
 use crate::sets::Assumption;
-
-/// The fewest new nodes that are worth a garbage collection.
-const MIN_GARBAGE: usize = if cfg!(test) { 1 << 3 } else { 1 << 20 };
+use crate::tuning::Tuning;
 
 /// Builds diagrams over one order of assumptions, and charges the work to `L`.
 #[derive(Debug)]
@@ -37,7 +35,7 @@ impl<L: Limit> Manager<L> {
             levels: order.iter().copied().zip(0..).collect(),
             order,
             nodes: TERMINALS.to_vec(),
-            unique: vec![EMPTY; 256],
+            unique: vec![EMPTY; Tuning::current().diagrams.first_unique_slots],
             cache: Cache::default(),
             live_nodes: 0,
         }
@@ -96,7 +94,8 @@ impl<L: Limit> Manager<L> {
 
     /// Whether enough nodes were made since the last collection to pay for another.
     pub fn needs_collection(&self) -> bool {
-        self.nodes.len() > 3 * self.live_nodes + MIN_GARBAGE
+        let tuning = &Tuning::current().diagrams;
+        self.nodes.len() > tuning.growth_before_collection * self.live_nodes + tuning.least_garbage
     }
 
     /// Garbage collection: drops the nodes that `roots` do not reach, and updates the roots' ids.

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::terms::build::{Step, build};
+use crate::terms::build::{Expansion, build};
 use crate::terms::{Bindings, Term};
 
 /// The most specific term of which all of `terms` are instances; `None` if there are no terms.
@@ -28,7 +28,8 @@ pub fn generalize(terms: &[Term]) -> Option<Term> {
     Some(name_anonymous(&general, |name| taken.contains(name)))
 }
 
-/// Asks for a variable wherever a column does not agree. Equal columns must get the same one.
+/// Generalizes `terms`, and calls `variable_for` on each column whose terms disagree at the top
+/// level. It must return the same variable for equal columns.
 pub(super) fn generalize_with<'a>(
     terms: Vec<&'a Term>,
     mut variable_for: impl FnMut(&[&'a Term]) -> Term,
@@ -36,12 +37,12 @@ pub(super) fn generalize_with<'a>(
     terms.first()?;
     Some(build(terms, |column| {
         if column.iter().all(|&term| term == column[0]) {
-            Step::Done(column[0].clone())
+            Expansion::Done(column[0].clone())
         } else if column.iter().all(|term| agree(term, column[0])) {
             let parts_at = |i| column.iter().map(|term| &term.parts()[i]).collect();
-            Step::Compound((0..column[0].parts().len()).map(parts_at).collect())
+            Expansion::Compound((0..column[0].parts().len()).map(parts_at).collect())
         } else {
-            Step::Done(variable_for(column))
+            Expansion::Done(variable_for(column))
         }
     }))
 }
@@ -52,6 +53,7 @@ pub(super) fn agree(left: &Term, right: &Term) -> bool {
     left.parts().len() == right.parts().len() && left.operator() == right.operator()
 }
 
+/// Renames the anonymous variables to `V1`, `V2` and so on, skipping the names that are taken.
 pub(super) fn name_anonymous(term: &Term, is_taken: impl Fn(&Term) -> bool) -> Term {
     let names = (1u64..).map(|n| Term::variable(&format!("V{n}"))).filter(|name| !is_taken(name));
     let mut renaming = Bindings::new();

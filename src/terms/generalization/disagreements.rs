@@ -1,7 +1,8 @@
 //! A generalization together with the column of subterms behind each of its new variables.
 //!
-//! Between calls, no column agrees throughout and no two are equal. A change to a cell can break
-//! either: the column is then split into the columns of its parts, or merged with its twin.
+//! The invariant is that no column agrees throughout and no two are equal. A change to a cell can
+//! break either. A column that agrees is split into the columns of its parts, and one that equals
+//! another is merged with it.
 
 use std::hash::BuildHasher;
 
@@ -19,8 +20,8 @@ pub(super) struct Disagreements {
     /// A column that was split or merged keeps its index, and has no cells.
     columns: Vec<Column>,
     /// The columns that are not being changed, by their hashes.
-    settled: HashTable<usize>,
-    /// Columns and rows.
+    unique: HashTable<usize>,
+    /// The column and row of each cell in which a variable occurs.
     cells: Occurrences<(usize, usize)>,
 }
 
@@ -57,7 +58,8 @@ impl Column {
     }
 }
 
-/// Not linear in the row and the term, or columns with the same cells in another order would clash.
+/// The hash of a cell is not linear in its row and term, so that the sums of permuted columns
+/// differ.
 fn hash_cell((row, cell): (usize, &Option<Term>)) -> u64 {
     FxBuildHasher
         .hash_one(cell)
@@ -81,7 +83,7 @@ impl Disagreements {
         for places in places.chunk_by(|a, b| a.0 == b.0) {
             let index = places[0].0;
             let column = &mut self.columns[index];
-            if let Ok(entry) = self.settled.find_entry(column.hash, |&other| other == index) {
+            if let Ok(entry) = self.unique.find_entry(column.hash, |&other| other == index) {
                 entry.remove();
             }
             for &(_, row) in places {
@@ -89,28 +91,29 @@ impl Disagreements {
             }
             changed.push(index);
         }
-        self.settle(changed);
+        self.restore_invariant(changed);
     }
 
-    /// Leaves some of the terms out, but not the last of them.
+    /// Leaves some of the terms out. At least one must remain.
     pub fn remove_rows(&mut self, rows: &[usize]) {
-        let mut changed: Vec<usize> = self.settled.drain().collect();
+        let mut changed: Vec<usize> = self.unique.drain().collect();
         changed.sort_unstable();
         for &index in &changed {
             rows.iter().for_each(|&row| self.columns[index].set(row, None));
         }
-        self.settle(changed);
+        self.restore_invariant(changed);
     }
 
-    /// What replaces a variable mentions only settled columns, so one substitution is enough.
-    fn settle(&mut self, changed: Vec<usize>) {
+    /// Splits or merges the changed columns. The replacement for a column's variable mentions only
+    /// columns that keep the invariant, so one substitution is enough.
+    fn restore_invariant(&mut self, changed: Vec<usize>) {
         let mut replaced = Bindings::new();
         for index in changed {
             let replacement = if self.columns[index].agrees() {
                 let cells = std::mem::take(&mut self.columns[index].cells);
                 self.split(&cells)
             } else {
-                self.merge_or_settle(index)
+                self.merge_or_insert(index)
             };
             if let Some(replacement) = replacement {
                 replaced.insert(self.columns[index].variable.clone(), replacement);
@@ -121,28 +124,29 @@ impl Disagreements {
         }
     }
 
-    /// Returns the variable of the settled column that equals this one, if there is one.
-    fn merge_or_settle(&mut self, index: usize) -> Option<Term> {
+    /// Returns the variable of an equal column if there is one, and otherwise adds this to
+    /// `unique`.
+    fn merge_or_insert(&mut self, index: usize) -> Option<Term> {
         let (hash, columns) = (self.columns[index].hash, &mut self.columns);
-        let is_twin = |&other: &usize| {
+        let is_duplicate = |&other: &usize| {
             columns[other].hash == hash && columns[other].cells == columns[index].cells
         };
-        let Some(&twin) = self.settled.find(hash, is_twin) else {
-            self.settled.insert_unique(hash, index, |&other| columns[other].hash);
+        let Some(&duplicate) = self.unique.find(hash, is_duplicate) else {
+            self.unique.insert_unique(hash, index, |&other| columns[other].hash);
             return None;
         };
         columns[index].cells = Vec::new();
-        Some(columns[twin].variable.clone())
+        Some(columns[duplicate].variable.clone())
     }
 
-    /// Generalizes the cells, with a settled column for each disagreement among them.
+    /// Generalizes the cells, and finds or makes a column for each disagreement among them.
     fn split(&mut self, cells: &[Option<Term>]) -> Option<Term> {
         generalize_with(cells.iter().flatten().collect(), |parts| {
             let mut parts = parts.iter().copied().cloned();
             let index = self.columns.len();
             let cells = cells.iter().map(|cell| cell.as_ref().and_then(|_| parts.next()));
             self.columns.push(Column::new(cells.collect()));
-            self.merge_or_settle(index).unwrap_or_else(|| {
+            self.merge_or_insert(index).unwrap_or_else(|| {
                 for (row, cell) in self.columns[index].cells.iter().enumerate() {
                     cell.iter().for_each(|cell| self.cells.note(cell, &[(index, row)]));
                 }

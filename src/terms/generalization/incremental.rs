@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::columns::name_anonymous;
 use super::disagreements::Disagreements;
 use super::restriction::Restriction;
-use crate::terms::build::{Step, build};
+use crate::terms::build::{Expansion, build};
 use crate::terms::{Bindings, Term};
 
 /// The least generalization of some terms, kept up to date as their variables are bound.
@@ -92,13 +92,13 @@ impl Generalization {
             return Err(BindError::Circular);
         }
         self.variables.extend(value.variables().chain([variable]).cloned());
-        let misfits =
+        let dropped =
             self.restriction.as_mut().map_or(Vec::new(), |form| form.bind(variable, &value));
-        self.kept -= misfits.len();
+        self.kept -= dropped.len();
         if self.kept == 0 {
             self.disagreements = Disagreements::default();
-        } else if !misfits.is_empty() {
-            self.disagreements.remove_rows(&misfits);
+        } else if !dropped.is_empty() {
+            self.disagreements.remove_rows(&dropped);
         }
         self.disagreements.bind(variable, &value);
         self.bound.insert(variable.clone(), value);
@@ -108,7 +108,7 @@ impl Generalization {
     fn resolve(&self, term: &Term) -> Term {
         build(term, |&part| {
             let chain = std::iter::successors(Some(part), |link| self.bound.get(link));
-            Step::descend(chain.last().unwrap_or(part))
+            Expansion::descend(chain.last().unwrap_or(part))
         })
     }
 }

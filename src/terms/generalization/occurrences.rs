@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::terms::Term;
 
-/// A place stays listed after its term is gone.
+/// For each variable, the places whose term has it. A place stays listed after its term is removed.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Occurrences<Place>(FxHashMap<Term, Vec<Place>>);
 
@@ -15,7 +15,7 @@ impl<Place: Copy + Ord> Occurrences<Place> {
         }
     }
 
-    /// Hands the variable's places to the variables of its value, and returns them in order.
+    /// Moves the variable's places to the variables of its value, and returns them in order.
     pub fn bind(&mut self, variable: &Term, value: &Term) -> Vec<Place> {
         let mut places = self.0.remove(variable).unwrap_or_default();
         places.sort_unstable();

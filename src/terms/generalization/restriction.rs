@@ -1,4 +1,4 @@
-//! Which terms fit a form. One that does not is out for good: no binding can make it fit again.
+//! Tracks which terms unify with a form. Once a term does not, no later binding can change that.
 
 use super::occurrences::Occurrences;
 use crate::terms::{Bindings, Term};

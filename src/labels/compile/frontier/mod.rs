@@ -15,9 +15,7 @@ use super::problem::{FALSE, GOAL, Positions, Problem};
 use state::{Frontier, Implication, OUTCOMES, Outcome, Slots, reduce};
 
 use crate::sets::diagram::{Allowance, EMPTY, Limit, Manager, Op, UNIT, Unfinished, ZddId};
-
-/// How many nodes may close before the state is reduced and their slots are reused.
-const MAX_CLOSED: u32 = 8;
+use crate::tuning::Tuning;
 
 #[derive(Debug)]
 enum Action {
@@ -69,7 +67,9 @@ impl Schedule {
                 }
                 let assumed = problem.assumptions[node].is_some();
                 let open = frontier.derives | frontier.uses;
-                if assumed || (taken & !open).count_ones() >= MAX_CLOSED {
+                if assumed
+                    || (taken & !open).count_ones() >= Tuning::current().compiler.most_closed_slots
+                {
                     stage.steps.push(Action::Reduce(frontier));
                     taken = open;
                 }

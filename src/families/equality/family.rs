@@ -1,20 +1,21 @@
 //! Equality in one context: congruence closure, which concludes the equations that have a node.
 
-use super::labeller::PairLabels;
-use super::statements::{Classes, Distinct, Equation, LITERALS, MARKS, WATCHES};
-use crate::families::congruence::Id;
+use super::labeller::EqualityLabeller;
+use super::statements::{DISTINCT, Distinct, Equation, LITERALS, TermClasses, WATCHES};
+use crate::families::congruence::TermId;
+use crate::families::resumable::Resumable;
 use crate::{Class, Family, FamilyCx, Labeller, Node, RuleResult};
 
-pub(super) struct InFocus {
+pub(super) struct EqualityFamily {
     pub equations: Class<Equation>,
     pub distinct: Class<Distinct>,
-    pub classes: Classes,
+    pub classes: TermClasses,
 }
 
-impl InFocus {
-    fn sides(&mut self, cx: &FamilyCx<'_>, node: Node) -> Option<[Id; 2]> {
+impl EqualityFamily {
+    fn sides(&mut self, cx: &FamilyCx<'_>, node: Node) -> Option<[TermId; 2]> {
         let equation = cx.network().value(self.equations, node)?;
-        Some(equation.sides().map(|side| self.classes.add_marked(side)))
+        Some(equation.sides().map(|side| self.classes.add_term(side)))
     }
 
     /// Does the merges that are due, up to a contradiction.
@@ -28,9 +29,9 @@ impl InFocus {
                 })
                 .map(|&(_, node)| node)
                 .collect();
-            let clash = self.classes.clashes(merge.small, merge.large).next();
+            let violated = self.classes.disequalities(merge.small, merge.large).next();
             self.classes.merge(merge);
-            if let Some((statement, members)) = clash {
+            if let Some((statement, members)) = violated {
                 self.contradict(cx, statement, members);
                 break;
             }
@@ -39,6 +40,7 @@ impl InFocus {
         Ok(())
     }
 
+    /// Concludes an equation whose sides are in one class, from the equations that merged them.
     fn conclude(&mut self, cx: &mut FamilyCx<'_>, equation: Node) -> RuleResult {
         let [left, right] = self.sides(cx, equation).expect("only equations are watched");
         let because = self.classes.explain(left, right);
@@ -46,14 +48,15 @@ impl InFocus {
         Ok(cx.tick(4 * because.len())?)
     }
 
-    fn contradict(&self, cx: &mut FamilyCx<'_>, statement: Node, [left, right]: [Id; 2]) {
+    /// Reports the contradiction that two terms which `statement` calls distinct are in one class.
+    fn contradict(&self, cx: &mut FamilyCx<'_>, statement: Node, [left, right]: [TermId; 2]) {
         let mut because = self.classes.explain(left, right);
         because.extend((statement != LITERALS).then_some(statement));
         cx.conclude(Node::FALSE, &because);
     }
 }
 
-impl Family for InFocus {
+impl Family for EqualityFamily {
     fn introduce(&mut self, cx: &mut FamilyCx<'_>, node: Node) -> RuleResult {
         let Some(sides @ [left, right]) = self.sides(cx, node) else { return Ok(()) };
         if self.classes.root(left) != self.classes.root(right) {
@@ -69,12 +72,12 @@ impl Family for InFocus {
             self.classes.equate(sides, node);
         } else if let Some(Distinct(terms)) = cx.network().value(self.distinct, node).cloned() {
             for term in &terms {
-                let member = self.classes.add_marked(term);
-                if let Some(rival) = self.classes.marked(member, node) {
+                let member = self.classes.add_term(term);
+                if let Some(rival) = self.classes.distinct_member(member, node) {
                     self.contradict(cx, node, [rival, member]);
                     return Ok(());
                 }
-                self.classes.note(member, MARKS, (member, node));
+                self.classes.note(member, DISTINCT, (member, node));
             }
         }
         self.close(cx)
@@ -89,6 +92,6 @@ impl Family for InFocus {
     }
 
     fn labeller(&self) -> Option<Box<dyn Labeller>> {
-        Some(Box::new(PairLabels::new(self.equations, self.distinct)))
+        Some(Resumable::boxed(EqualityLabeller::new(self.equations, self.distinct)))
     }
 }

@@ -1,5 +1,6 @@
-//! Where intervals meet equality. For any two variables that could become equal, and any variable
-//! and number, the equation gets a node, which justifies the constraint that says the same.
+//! Channelling constraints between equality and intervals. For any two variables that could become
+//! equal, and any such variable and number, the equation gets a node, which justifies the linear
+//! constraint that says the same.
 //!
 //! Terms *could* become equal if they would were every equation that has a node to hold.
 
@@ -8,9 +9,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashSet;
 
 use super::constraint::{Constraint, Relation};
-use super::inequality::Classes;
+use super::inequality::WatchedClasses;
 use crate::equality::Equality;
-use crate::families::congruence::{Closure, Id};
+use crate::families::congruence::{CongruenceClosure, TermId};
+use crate::families::resumable::{Interruptible, Resumable};
 use crate::terms::Term;
 use crate::{Cx, Env, Family, FamilyCx, Labeller, LabellerCx, Network, Node, RuleResult};
 
@@ -18,11 +20,11 @@ use crate::{Cx, Env, Family, FamilyCx, Labeller, LabellerCx, Network, Node, Rule
 const VARIABLES: usize = 0;
 const NUMBERS: usize = 1;
 
-/// A family that only writes links. They are permanent, so it ignores levels, and is its own
-/// labeller.
+/// A family that only writes justifications. They are permanent, so it ignores levels, and serves
+/// as its own labeller.
 #[derive(Clone)]
-pub(super) struct Links {
-    classes: Classes,
+pub(super) struct Channelling {
+    classes: WatchedClasses,
     equality: Equality,
     state: Arc<Mutex<State>>,
 }
@@ -31,16 +33,16 @@ pub(super) struct Links {
 struct State {
     /// Nodes are introduced in order, and those below this index have been read.
     unread: usize,
-    terms: Closure<Id, 2>,
-    variables: FxHashSet<Id>,
+    terms: CongruenceClosure<TermId, 2>,
+    variables: FxHashSet<TermId>,
     /// Pairs of a variable and a variable or number, to be linked.
-    due: Vec<(Id, Id)>,
+    due: Vec<(TermId, TermId)>,
 }
 
 impl State {
-    fn add(&mut self, term: &Term) -> Id {
+    fn add(&mut self, term: &Term) -> TermId {
         let (known, id) = (self.terms.len(), self.terms.add(term));
-        for new in known..self.terms.len() {
+        for new in self.terms.ids_after(known) {
             if self.terms.term(new).as_number().is_some() {
                 self.terms.note(new, NUMBERS, new);
             }
@@ -73,12 +75,12 @@ impl State {
     }
 }
 
-impl Links {
-    pub fn new(classes: Classes, equality: Equality) -> Self {
-        Links { classes, equality, state: Arc::default() }
+impl Channelling {
+    pub fn new(classes: WatchedClasses, equality: Equality) -> Self {
+        Channelling { classes, equality, state: Arc::default() }
     }
 
-    /// The pairs that `node` makes due.
+    /// The new pairs of terms that could be equal, given `node`.
     fn read(&self, node: Node, network: &Network) -> Vec<[Term; 2]> {
         let state = &mut *self.state.lock().unwrap_or_else(PoisonError::into_inner);
         if node.index() < state.unread {
@@ -97,7 +99,7 @@ impl Links {
         state.due.drain(..).map(|(a, b)| [a, b].map(|id| state.terms.term(id).clone())).collect()
     }
 
-    /// Returns the steps of work that it took.
+    /// Writes the channelling constraint of each pair. Returns the steps of work that it took.
     fn write(&self, cx: &mut Cx<'_>, pairs: Vec<[Term; 2]>) -> usize {
         let steps = 32 * pairs.len();
         for [variable, partner] in pairs {
@@ -112,7 +114,7 @@ impl Links {
     }
 }
 
-impl Family for Links {
+impl Family for Channelling {
     fn introduce(&mut self, cx: &mut FamilyCx<'_>, node: Node) -> RuleResult {
         let pairs = self.read(node, cx.network());
         let steps = self.write(&mut cx.given(&[]), pairs);
@@ -128,11 +130,11 @@ impl Family for Links {
     fn pop(&mut self) {}
 
     fn labeller(&self) -> Option<Box<dyn Labeller>> {
-        Some(Box::new(self.clone()))
+        Some(Resumable::boxed(self.clone()))
     }
 }
 
-impl Labeller for Links {
+impl Labeller for Channelling {
     fn introduce(&mut self, cx: &mut LabellerCx<'_>, node: Node) -> RuleResult {
         let pairs = self.read(node, cx.network());
         let steps = self.write(&mut cx.given(&[]), pairs);
@@ -140,6 +142,13 @@ impl Labeller for Links {
     }
 
     fn gain(&mut self, _: &mut LabellerCx<'_>, _: Node, _: &Env) -> RuleResult {
+        Ok(())
+    }
+}
+
+impl Interruptible for Channelling {
+    /// A call is charged to the budget only after its work is done, so nothing is left.
+    fn finish_call(&mut self, _: &mut LabellerCx<'_>) -> RuleResult {
         Ok(())
     }
 }

@@ -1,0 +1,207 @@
+//! Intervals in one context: passes constraints to the [`Propagator`], and turns its results into
+//! justifications.
+//!
+//! Explanations are lazy, as in lazy clause generation: a bound gets a node only when a conclusion
+//! depends on it. Searches then learn nogoods over bounds, and proofs show them as steps.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::constraint::{Constraint, Value};
+use super::error::IntervalError;
+use super::inequality::{SignedVar, Translator, WatchedClasses};
+use super::labeller::IntervalLabeller;
+use super::propagator::{Failure, Propagator};
+use super::ranges::{ValueRange, ValueRanges};
+use super::trail::{Event, EventId};
+use crate::families::resumable::Resumable;
+use crate::terms::Term;
+use crate::{Class, Family, FamilyCx, Labeller, Node, RuleError, RuleResult};
+
+pub(super) struct IntervalFamily {
+    translator: Translator,
+    /// The class of the bounds that only explanations mention. The family does not watch it.
+    derived_bounds: Class<Constraint>,
+    ranges: ValueRanges,
+    pub propagator: Propagator,
+}
+
+/// What one call has justified so far, which the engine does not yet say holds.
+#[derive(Default)]
+struct Justified {
+    events: FxHashMap<EventId, Node>,
+    nodes: FxHashSet<Node>,
+}
+
+impl IntervalFamily {
+    pub fn new(
+        classes: WatchedClasses,
+        derived_bounds: Class<Constraint>,
+        ranges: Class<ValueRange>,
+    ) -> Self {
+        let ranges = ValueRanges::new(ranges);
+        IntervalFamily {
+            translator: Translator::new(classes),
+            derived_bounds,
+            ranges,
+            propagator: Propagator::default(),
+        }
+    }
+
+    pub fn interval(&self, variable: &Term) -> Option<(i128, i128)> {
+        let (var, trail) = (self.translator.var(variable)?, &self.propagator.trail);
+        Some((trail.low(var)?, -trail.low(var.opposite())?))
+    }
+
+    /// Concludes the contradiction that stopped the propagator, or reports its error.
+    fn report_failure(&self, cx: &mut FamilyCx<'_>, failure: Failure) -> RuleResult {
+        let trail = &self.propagator.trail;
+        let (constraints, bounds) = match failure {
+            Failure::Violated(inequality) => {
+                let (mut node, bounds) = (inequality.node, trail.violation(&inequality));
+                if let [crossed] = *bounds {
+                    let Event { var, low, .. } = trail.events[crossed];
+                    node = self.stated_reason(cx, node, var.opposite(), 1 - low);
+                }
+                (vec![node], bounds)
+            }
+            Failure::Cycle => trail.cycle(),
+            Failure::Overflow(node) => return Err(IntervalError::overflow(node, cx.network())),
+            Failure::Slow(node) => return Err(IntervalError::slow_fixpoint(node, cx.network())),
+        };
+        let bounds = self.justify_bounds(cx, &bounds, &mut Justified::default())?;
+        cx.conclude(Node::FALSE, &distinct([constraints, bounds].concat()));
+        Ok(())
+    }
+
+    fn conclude_if_entailed(
+        &mut self,
+        cx: &mut FamilyCx<'_>,
+        node: Node,
+        justified: &mut Justified,
+    ) -> RuleResult {
+        let (statement, trail) =
+            (self.translator.statement(node, cx.network()), &self.propagator.trail);
+        let mut bounds = Vec::new();
+        for negation in &statement.negations {
+            cx.tick(negation.terms.len())?;
+            match trail.violates(negation) {
+                Some(true) => bounds.extend(trail.violation(negation)),
+                Some(false) => return Ok(()),
+                None => return Err(IntervalError::overflow(node, cx.network())),
+            }
+        }
+        let because = self.justify_bounds(cx, &bounds, justified)?;
+        if justified.nodes.insert(node) {
+            cx.conclude(node, &distinct(because));
+        }
+        Ok(())
+    }
+
+    /// The nodes of `bounds`, justified back to nodes that hold.
+    fn justify_bounds(
+        &self,
+        cx: &mut FamilyCx<'_>,
+        bounds: &[EventId],
+        justified: &mut Justified,
+    ) -> Result<Vec<Node>, RuleError> {
+        let trail = &self.propagator.trail;
+        let (mut open, mut unjustified) = (bounds.to_vec(), Vec::new());
+        while let Some(id) = open.pop() {
+            if justified.events.contains_key(&id) {
+                continue;
+            }
+            let node = self.node_of_bound(cx, &trail.events[id]);
+            justified.events.insert(id, node);
+            let is_derived = trail.events[id].cause.terms.len() > 1;
+            if is_derived && !cx.holds(node) && justified.nodes.insert(node) {
+                let antecedents = trail.antecedents(id);
+                cx.tick(8 + antecedents.len())?;
+                open.extend(&antecedents);
+                unjustified.push((id, antecedents));
+            }
+        }
+        unjustified.sort_unstable();
+        for (id, antecedents) in unjustified {
+            let mut because = vec![trail.events[id].cause.node];
+            because.extend(antecedents.iter().map(|antecedent| justified.events[antecedent]));
+            cx.conclude(justified.events[&id], &because);
+        }
+        Ok(bounds.iter().map(|id| justified.events[id]).collect())
+    }
+
+    /// The node to cite for `node`, which holds and says that `var` is at least `low`. A chosen
+    /// value is generalized to the range of values that say the same.
+    fn stated_reason(&self, cx: &mut FamilyCx<'_>, node: Node, var: SignedVar, low: i128) -> Node {
+        let is_value = cx.network().value(self.translator.classes.values, node).is_some();
+        if is_value { self.ranges.widen(cx, node, var, low) } else { node }
+    }
+
+    /// The node of a bound: the statement that set it, else a user's node for the same bound, else
+    /// a new one.
+    fn node_of_bound(&self, cx: &mut FamilyCx<'_>, event: &Event) -> Node {
+        if event.cause.terms.len() == 1 {
+            return self.stated_reason(cx, event.cause.node, event.var, event.low);
+        }
+        let bound = self.translator.bound(event.var, event.low);
+        let made = cx.network().find(self.translator.classes.constraints, &bound);
+        made.unwrap_or_else(|| cx.node(self.derived_bounds, bound))
+    }
+}
+
+fn distinct(mut nodes: Vec<Node>) -> Vec<Node> {
+    let mut seen = FxHashSet::default();
+    nodes.retain(|&node| seen.insert(node));
+    nodes
+}
+
+impl Family for IntervalFamily {
+    fn introduce(&mut self, cx: &mut FamilyCx<'_>, node: Node) -> RuleResult {
+        let statement = self.translator.statement(node, cx.network());
+        self.propagator.grow(self.translator.signed_var_count());
+        if let Some(&Value(_, value)) = cx.network().value(self.translator.classes.values, node) {
+            self.ranges.add_value(statement.parts[0].terms[0].1, value, node);
+        }
+        if cx.holds(node) || statement.negations.is_empty() {
+            return Ok(());
+        }
+        self.propagator.woken.push(node);
+        let watched = statement.negations.iter().try_for_each(|part| self.propagator.watch(part));
+        watched.or_else(|failure| self.report_failure(cx, failure))
+    }
+
+    fn hold(&mut self, cx: &mut FamilyCx<'_>, node: Node) -> RuleResult {
+        let statement = self.translator.statement(node, cx.network());
+        let required = statement.parts.iter().try_for_each(|part| self.propagator.require(part));
+        required.or_else(|failure| self.report_failure(cx, failure))
+    }
+
+    fn propagate(&mut self, cx: &mut FamilyCx<'_>) -> RuleResult {
+        self.propagator.begin();
+        loop {
+            match self.propagator.step() {
+                Ok(true) => cx.tick(4)?,
+                Ok(false) => break,
+                Err(failure) => return self.report_failure(cx, failure),
+            }
+        }
+        let mut justified = Justified::default();
+        for node in std::mem::take(&mut self.propagator.woken) {
+            if !cx.holds(node) {
+                self.conclude_if_entailed(cx, node, &mut justified)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn push(&mut self) {
+        self.propagator.push();
+    }
+
+    fn pop(&mut self) {
+        self.propagator.pop();
+    }
+
+    fn labeller(&self) -> Option<Box<dyn Labeller>> {
+        Some(Resumable::boxed(IntervalLabeller::new(self.translator.classes)))
+    }
+}

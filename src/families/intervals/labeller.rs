@@ -44,7 +44,8 @@ enum Job {
     Watch(Node),
 }
 
-/// The order of work within one size of environment; see [`Propagator`](super::propagator::Propagator).
+/// The order of jobs within one size of environment. As in the propagator, the bound that moves
+/// furthest goes first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Priority {
     /// By how far the bound moves, negated.

@@ -27,7 +27,6 @@ impl<L: Limit> Manager<L> {
 
     /// Applies `op`. Each call that is neither a terminal case nor cached is replaced by its
     /// recurrence.
-
     pub fn apply(&mut self, op: Op, f: ZddId, g: ZddId) -> Result<ZddId, L::Stop> {
         if let Some(result) = self.terminal_case(op, f, g) {
             return Ok(result);

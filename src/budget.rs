@@ -1,11 +1,13 @@
 //! Limits on a run, and the meter that the engine's loops check them with.
 
+use std::fmt;
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use crate::error::Error;
-use crate::stress::STRESS;
+use crate::tuning::Tuning;
 
 /// Limits on time, rule runs and memory. The default has none.
 ///
@@ -25,8 +27,17 @@ pub struct Budget {
     rule_runs: Option<Arc<AtomicU64>>,
     memory: Option<usize>,
     cancelled: Option<Arc<AtomicBool>>,
-    #[cfg(test)]
-    looks: Option<Arc<AtomicU64>>,
+    condition: Option<Condition>,
+}
+
+/// The closure of [`Budget::cancel_if`].
+#[derive(Clone)]
+struct Condition(Arc<AssertUnwindSafe<Box<dyn Fn() -> bool + Send + Sync>>>);
+
+impl fmt::Debug for Condition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Condition")
+    }
 }
 
 impl Budget {
@@ -59,24 +70,23 @@ impl Budget {
         self
     }
 
+    /// Stops once `condition` returns true. It is called on the thread that asks the question,
+    /// whenever the budget is checked: before each rule run, and many times a millisecond.
+    pub fn cancel_if(mut self, condition: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        self.condition = Some(Condition(Arc::new(AssertUnwindSafe(Box::new(condition)))));
+        self
+    }
+
     /// Checks cancellation, time and memory, for loops of your own that share the budget.
     pub fn check(&self) -> Result<(), Error> {
         self.check_signals()?;
         self.check_memory(0)
     }
 
-    /// A budget that is cancelled once it has been looked at so often.
-    #[cfg(test)]
-    pub(crate) fn cancelled_after(looks: u64) -> Self {
-        Budget { looks: Some(Arc::new(AtomicU64::new(looks))), ..Self::default() }
-    }
-
     fn check_signals(&self) -> Result<(), Error> {
-        #[cfg(test)]
-        if is_spent(self.looks.as_deref()) {
-            return Err(Error::Cancelled);
-        }
-        if self.cancelled.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
+        if self.cancelled.as_ref().is_some_and(|flag| flag.load(Relaxed))
+            || self.condition.as_ref().is_some_and(|condition| (condition.0.0)())
+        {
             return Err(Error::Cancelled);
         }
         if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
@@ -109,11 +119,6 @@ pub(crate) struct Meter {
 }
 
 impl Meter {
-    /// Steps of some tens of nanoseconds between two looks at the clock.
-    const STEPS_PER_CHECK: usize = if STRESS { 0 } else { 4096 };
-    /// Reading the process's memory is a system call, so it is done less often.
-    const CHECKS_PER_MEMORY_CHECK: u32 = 8;
-
     pub fn new(budget: Budget) -> Self {
         Meter { budget, until_check: 0, checks: 0 }
     }
@@ -134,12 +139,18 @@ impl Meter {
         }
     }
 
-    /// Asks before a table grows by `bytes` at once.
+    /// The limit on memory. Unlike the memory in use, it is the same on every run, and so may
+    /// decide between methods.
+    pub fn memory_limit(&self) -> usize {
+        self.budget.memory.unwrap_or(usize::MAX)
+    }
+
+    /// Checks that there is room, before a table grows by `bytes` at once.
     pub fn reserve(&self, bytes: usize) -> Result<(), Error> {
         self.budget.check_memory(bytes)
     }
 
-    /// Asks before each rule run, since a single one may take long.
+    /// Checks the budget before each rule run, since a single one may take long.
     #[inline]
     pub fn start_rule(&mut self) -> Result<(), Error> {
         self.budget.check_signals()?;
@@ -149,12 +160,13 @@ impl Meter {
 
     #[cold]
     fn check(&mut self) -> Result<(), Error> {
+        let tuning = &Tuning::current().budget;
         self.budget.check_signals()?;
-        if self.checks.is_multiple_of(Self::CHECKS_PER_MEMORY_CHECK) {
+        if self.checks.is_multiple_of(tuning.checks_per_memory_check) {
             self.budget.check_memory(0)?;
         }
         self.checks = self.checks.wrapping_add(1);
-        self.until_check = Self::STEPS_PER_CHECK;
+        self.until_check = tuning.steps_per_check;
         Ok(())
     }
 }

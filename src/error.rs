@@ -5,6 +5,8 @@ use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
+use crate::ids::{Node, RuleId};
+
 /// Any error that a rule wants to report.
 pub type RuleError = Box<dyn std::error::Error + Send + Sync>;
 
@@ -40,11 +42,14 @@ pub(crate) struct Failure {
     pub retry: Retry,
 }
 
-/// The piece of work that failed, by the indices of its rule and nodes.
+/// The piece of work that failed, which [`Solver::skip`](crate::Solver::skip) marks as done.
 #[derive(Debug)]
 pub(crate) enum Retry {
-    Run { rule: u32, nodes: Vec<u32> },
-    Key { rule: u32, slot: usize, position: u32 },
+    /// A rule on a tuple.
+    Run { rule: RuleId, nodes: Vec<Node> },
+    /// The key function of a rule's slot, on the value at `position` in its class.
+    Key { rule: RuleId, slot: usize, position: u32 },
+    /// Something that cannot be skipped.
     Always,
 }
 

@@ -34,22 +34,19 @@
 //!
 //! The repository's `docs/concepts.md` defines the words and states the guarantees.
 
-#[cfg(test)]
-extern crate self as suppose;
-
 mod agenda;
 mod budget;
 mod error;
 mod explain;
 mod families;
 mod focus;
+mod ids;
 mod labels;
 mod network;
 mod search;
 mod sets;
 mod solver;
 mod stats;
-mod stress;
 pub mod terms;
 #[cfg(feature = "testing")]
 #[doc(hidden)]
@@ -57,15 +54,19 @@ pub mod testing;
 mod tuning;
 
 pub use agenda::{
-    Cx, Family, FamilyCx, Installed, Keyed, Labeller, LabellerCx, Trigger, WorkingLabel,
+    AnyTrigger, Cx, Family, FamilyCx, Installed, Keyed, Labeller, LabellerCx, Trigger, WorkingLabel,
 };
 pub use budget::Budget;
 pub use error::{Error, RuleError, RuleFailure, RuleResult};
 pub use explain::{Case, Proof, Reason, Step};
 pub use families::all_different;
-pub use network::{AnyClass, Class, Datum, Network, Node, Var};
+pub use ids::Node;
+pub use network::{AnyClass, Class, Datum, Network, Var};
 pub use sets::{Assumption, Assumptions, Count, Env, Envs, Sets, posets};
-pub use solver::{Context, Order, Query, SetStream, Solutions, Solver, Strategy};
+pub use solver::{
+    Context, Order, OwnedSetStream, OwnedSolutions, Query, SetStream, Solution, Solutions, Solver,
+    Strategy,
+};
 pub use stats::{RuleStats, Stats};
 
 /// Equality under assumptions, and demons whose patterns see through it.

@@ -1,4 +1,4 @@
-//! Counters of the work that a solver has done.
+//! Counters of the work that a solver has done, and reports of the methods that did it.
 
 /// The work done since a solver was made.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -16,7 +16,7 @@ pub struct Stats {
     pub backtracks: u64,
     /// Nogoods that searches learned by hyperresolution.
     pub learned: u64,
-    /// Changes between searching with and without learning.
+    /// Changes between forward checking and clause learning.
     pub switches: u64,
 }
 
@@ -30,4 +30,9 @@ pub struct RuleStats {
     pub line: Option<u32>,
     /// The tuples that they are done with.
     pub runs: u64,
+}
+
+/// Reports that `method` is answering the current question. `docs/architecture.md` lists the names.
+pub(crate) fn trace_method(method: &'static str) {
+    tracing::debug!(method, "method");
 }

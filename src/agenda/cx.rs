@@ -5,11 +5,15 @@ use std::fmt;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::knowledge::{Body, Done, Knowledge, Rule};
-use super::trigger::{Plan, Trigger, Tuple};
+use super::rule::{Done, Rule};
+use super::trigger::{Trigger, TriggerParts, Tuple};
 use crate::error::{RuleError, RuleResult};
-use crate::network::{Class, Datum, Node, Role, RuleId, Source, Var};
+use crate::ids::{Node, RuleId};
+use crate::network::{Class, Datum, Network, Origin, Role, Var};
 use crate::sets::Assumption;
+
+/// A rule's closure, as a function of the nodes that it runs on.
+pub(super) type Body = Box<dyn Fn(&mut Cx<'_>, &[Node]) -> RuleResult + Send + Sync>;
 
 /// A place to write from. It carries antecedents, and everything written depends on them.
 ///
@@ -33,46 +37,40 @@ use crate::sets::Assumption;
 /// # Ok::<(), suppose::Error>(())
 /// ```
 pub struct Cx<'a> {
-    knowledge: &'a mut Knowledge,
-    antecedents: SmallVec<[Node; 4]>,
-    source: Source,
+    pub(super) network: &'a mut Network,
+    pub(super) rules: &'a mut Vec<Rule>,
+    pub(super) bodies: &'a mut Vec<Option<Body>>,
+    pub(super) antecedents: SmallVec<[Node; 4]>,
+    pub(super) origin: Origin,
 }
 
 impl<'a> Cx<'a> {
-    pub(crate) fn new(
-        knowledge: &'a mut Knowledge,
-        antecedents: SmallVec<[Node; 4]>,
-        source: Source,
-    ) -> Self {
-        Cx { knowledge, antecedents, source }
-    }
-
     /// Makes a new class. The name is for display only.
     pub fn class<T: Datum>(&mut self, name: &str) -> Class<T> {
-        Class::new(self.knowledge.network.add_class::<T>(name, false))
+        Class::new(self.network.add_class::<T>(name, false))
     }
 
     /// Makes a new class for bookkeeping. Where a proof needs one of its nodes, it cites what that
     /// node was derived from.
     pub fn hidden_class<T: Datum>(&mut self, name: &str) -> Class<T> {
         let class = self.class(name);
-        self.knowledge.network.hide(class.into());
+        self.network.hide(class.into());
         class
     }
 
     /// Makes a new class whose values exclude each other.
     pub fn var<T: Datum>(&mut self, name: &str) -> Var<T> {
-        Var::new(self.knowledge.network.add_class::<T>(name, true))
+        Var::new(self.network.add_class::<T>(name, true))
     }
 
     /// The node of `value`. Making a node says nothing about where it holds.
     pub fn node<T: Datum>(&mut self, class: impl Into<Class<T>>, value: T) -> Node {
-        self.knowledge.network.intern(class.into(), value)
+        self.network.intern(class.into(), value)
     }
 
     /// The node that `assumption` supposes.
     pub fn assumed(&self, assumption: Assumption) -> Node {
-        self.knowledge.network.assumed(assumption)
+        self.network.assumed(assumption)
     }
 
     /// Concludes `value` from the antecedents. Without antecedents it is a premise.
@@ -84,7 +82,7 @@ impl<'a> Cx<'a> {
 
     /// Concludes `node` from the antecedents. [`Node::FALSE`] records a contradiction.
     pub fn justify(&mut self, node: Node) {
-        self.knowledge.network.justify(node, &self.antecedents, self.source);
+        self.network.justify(node, &self.antecedents, self.origin);
     }
 
     /// Lets `value` be supposed: it holds where its assumption and the antecedents do.
@@ -92,7 +90,7 @@ impl<'a> Cx<'a> {
     /// A node has one assumption, however often it is assumed or chosen.
     pub fn assume<T: Datum>(&mut self, class: impl Into<Class<T>>, value: T) -> Assumption {
         let node = self.node(class, value);
-        self.knowledge.network.assume(node, &self.antecedents, self.source)
+        self.network.assume(node, &self.antecedents, self.origin)
     }
 
     /// Adds a choice (a control disjunction): where the antecedents hold, a solution assumes
@@ -105,7 +103,7 @@ impl<'a> Cx<'a> {
         values: impl IntoIterator<Item = T>,
     ) -> Vec<Assumption> {
         let members: Vec<Assumption> = values.into_iter().map(|v| self.assume(var, v)).collect();
-        self.knowledge.network.add_choice(&distinct(&members), &self.antecedents, self.source);
+        self.network.add_choice(&distinct(&members), &self.antecedents, self.origin);
         members
     }
 
@@ -113,13 +111,13 @@ impl<'a> Cx<'a> {
     ///
     /// Where the antecedents hold, their nodes exclude each other, however they were derived.
     pub fn choose_among(&mut self, members: &[Assumption]) {
-        let (network, members) = (&mut self.knowledge.network, distinct(members));
+        let (network, members) = (&mut *self.network, distinct(members));
         let nodes: SmallVec<[Node; 4]> = members.iter().map(|&a| network.assumed(a)).collect();
         for &node in &nodes {
-            network.assume(node, &self.antecedents, self.source);
+            network.assume(node, &self.antecedents, self.origin);
         }
-        network.add_exclusion(&nodes, &self.antecedents, self.source);
-        network.add_choice(&members, &self.antecedents, self.source);
+        network.add_exclusion(&nodes, &self.antecedents, self.origin);
+        network.add_choice(&members, &self.antecedents, self.origin);
     }
 
     /// Concludes an inclusive disjunction: all the nodes of at least one case hold.
@@ -142,27 +140,28 @@ impl<'a> Cx<'a> {
     /// ```
     pub fn either<C: IntoIterator<Item = Node>>(&mut self, cases: impl IntoIterator<Item = C>) {
         let cases = cases.into_iter().map(|case| case.into_iter().collect()).collect();
-        self.knowledge.network.add_cases(cases, &self.antecedents, self.source);
+        self.network.add_cases(cases, &self.antecedents, self.origin);
     }
 
     /// The same place with more antecedents.
     pub fn given(&mut self, nodes: &[Node]) -> Cx<'_> {
         let mut antecedents = SmallVec::from_slice(&self.antecedents);
         antecedents.extend_from_slice(nodes);
-        Cx::new(self.knowledge, antecedents, self.source)
+        let Cx { network, rules, bodies, origin, .. } = self;
+        Cx { network, rules, bodies, antecedents, origin: *origin }
     }
 
     /// Names what is written from here on, for proofs. A rule's `Cx` has the rule's name.
     #[must_use]
     pub fn named(mut self, name: &str) -> Self {
-        self.source = self.knowledge.network.named(name, self.source.line);
+        self.origin = self.network.named(name, self.origin.line);
         self
     }
 
     /// Gives what is written from here on, rules too, a line (from 1) for proofs and errors.
     #[must_use]
     pub fn at(mut self, line: u32) -> Self {
-        self.source.line = line;
+        self.origin.line = line;
         self
     }
 
@@ -214,20 +213,21 @@ impl<'a> Cx<'a> {
         is_detector: bool,
         body: impl Fn(&mut Cx<'_>, G::Args) -> RuleResult + Send + Sync + 'static,
     ) {
-        let Knowledge { network, rules, .. } = &mut *self.knowledge;
+        let Cx { network, rules, bodies, .. } = self;
         let conditions = self.antecedents.to_vec();
-        let mut plan = Plan { network, conditions, slots: SmallVec::new(), keys: None };
-        on.plan(&mut plan);
-        let Plan { conditions, slots, keys, .. } = plan;
+        let mut parts = TriggerParts { network, conditions, slots: SmallVec::new(), keys: None };
+        on.split_into(&mut parts);
+        let TriggerParts { conditions, slots, keys, .. } = parts;
         let body: Body = Box::new(move |cx, nodes| {
-            let args = on.read(&mut Tuple { network: &cx.knowledge.network, nodes: nodes.iter() });
+            let args = on.read(&mut Tuple { network: cx.network, nodes: nodes.iter() });
             body(cx, args)
         });
-        let source = network.named(name, self.source.line);
-        let guard = network.add_node(Role::Guard(rules.len() as RuleId));
-        network.justify(guard, &conditions, source);
-        let (conditional, body, done) = (!conditions.is_empty(), Some(body), Done::default());
-        rules.push(Rule { source, guard, conditional, is_detector, slots, keys, body, done });
+        let origin = network.named(name, self.origin.line);
+        let guard = network.add_node(Role::Guard(RuleId::new(rules.len())));
+        network.justify(guard, &conditions, origin);
+        let (conditional, done) = (!conditions.is_empty(), Done::default());
+        rules.push(Rule { origin, guard, conditional, is_detector, slots, keys, done });
+        bodies.push(Some(body));
     }
 }
 

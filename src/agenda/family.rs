@@ -4,10 +4,12 @@ use std::any::Any;
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::{Cx, Knowledge};
+use super::cx::Cx;
+use super::knowledge::Knowledge;
 use crate::budget::Meter;
 use crate::error::{Error, Retry, RuleResult, guarded};
-use crate::network::{Class, Datum, Network, Node, Source};
+use crate::ids::{FamilyId, Node};
+use crate::network::{Class, Datum, Network, Origin};
 use crate::sets::{Antichain, Env};
 
 /// A reasoner that follows one context at a time, as a theory does in an SMT solver.
@@ -112,7 +114,7 @@ pub trait Labeller: Send + Sync {
 }
 
 /// A family that a solver holds, for [`Context::family`](crate::Context::family).
-pub struct Installed<F>(pub(crate) usize, pub(crate) PhantomData<fn() -> F>);
+pub struct Installed<F>(pub(crate) FamilyId, pub(crate) PhantomData<fn() -> F>);
 
 impl<F> Clone for Installed<F> {
     fn clone(&self) -> Self {
@@ -124,7 +126,7 @@ impl<F> Copy for Installed<F> {}
 
 impl<F> fmt::Debug for Installed<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Installed({})", self.0)
+        write!(f, "Installed({})", self.0.index())
     }
 }
 
@@ -132,7 +134,7 @@ impl<F> fmt::Debug for Installed<F> {
 pub struct FamilyCx<'a> {
     pub(crate) knowledge: &'a mut Knowledge,
     pub(crate) meter: &'a mut Meter,
-    pub(crate) source: Source,
+    pub(crate) origin: Origin,
     pub(crate) holds: &'a dyn Fn(Node) -> bool,
 }
 
@@ -183,7 +185,7 @@ pub(crate) trait LabelView {
 pub struct LabellerCx<'a> {
     pub(crate) knowledge: &'a mut Knowledge,
     pub(crate) meter: &'a mut Meter,
-    pub(crate) source: Source,
+    pub(crate) origin: Origin,
     pub(crate) labels: &'a mut dyn LabelView,
 }
 
@@ -225,7 +227,7 @@ macro_rules! shared_methods {
             /// A place to write from, under the family's name. The nodes need not hold. What is
             /// written is permanent, so write it once, though a level may be told many times.
             pub fn given(&mut self, nodes: &[Node]) -> Cx<'_> {
-                Cx::new(self.knowledge, nodes.into(), self.source)
+                self.knowledge.cx(nodes.into(), self.origin)
             }
 
             /// Counts small steps of work against the budget. Call it in long loops, with `?`.
@@ -244,15 +246,16 @@ macro_rules! shared_methods {
 shared_methods!(FamilyCx);
 shared_methods!(LabellerCx);
 
-/// Calls a family's code. A spent budget that it passes on is not a failure of its own.
+/// Calls a family's code. If it returns the engine's own [`Error`], as from `tick`, that is passed
+/// on as it is, and not reported as a failure of the family.
 pub(crate) fn call_family(
     knowledge: &mut Knowledge,
-    source: Source,
+    origin: Origin,
     on: Option<Node>,
     code: impl FnOnce(&mut Knowledge) -> RuleResult,
 ) -> Result<(), Error> {
     guarded(|| code(knowledge)).map_err(|cause| match cause.downcast::<Error>() {
         Ok(error) => *error,
-        Err(cause) => knowledge.failure(source, on.as_slice(), cause, Retry::Always),
+        Err(cause) => knowledge.failure(origin, on.as_slice(), cause, Retry::Always),
     })
 }

@@ -5,10 +5,12 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::knowledge::{Knowledge, Task};
+use super::knowledge::Knowledge;
+use super::rule::Consumer;
 use crate::budget::Meter;
 use crate::error::Error;
-use crate::network::{Node, Role, RuleId};
+use crate::ids::{ClassId, Node, RuleId};
+use crate::network::Role;
 
 type Bucket = SmallVec<[Node; 4]>;
 
@@ -22,17 +24,19 @@ struct Live {
 #[derive(Default)]
 struct ClassState {
     announced: Bucket,
-    /// Places in `live`, each with a slot.
+    /// The rules that wait on this class: each as its index in `live`, and the slot.
     watchers: SmallVec<[(u32, u32); 2]>,
 }
 
-/// The node that a tuple must contain, and the first slot in which it does.
+/// The node that was just announced, and the first slot that it fills in the tuples sought. Fixing
+/// that slot finds each new tuple exactly once (semi-naive evaluation).
 #[derive(Clone, Copy)]
 struct Pin {
     slot: usize,
     node: Node,
 }
 
+/// The nodes that hold and the rules in force, indexed for joining them.
 #[derive(Default)]
 pub(crate) struct Matcher {
     classes: Vec<ClassState>,
@@ -40,14 +44,14 @@ pub(crate) struct Matcher {
 }
 
 impl Matcher {
-    /// Notes that `node` holds, and appends the tasks that this completes to `found`.
+    /// Notes that `node` holds, and appends the consumers that this completes to `found`.
     /// After an error nothing has changed.
     pub fn announce(
         &mut self,
         node: Node,
         knowledge: &mut Knowledge,
         meter: &mut Meter,
-        found: &mut Vec<Task>,
+        found: &mut Vec<Consumer>,
     ) -> Result<(), Error> {
         let before = found.len();
         let result = match knowledge.network.role(node) {
@@ -66,7 +70,7 @@ impl Matcher {
     pub fn retract(&mut self, node: Node, knowledge: &Knowledge) {
         match knowledge.network.role(node) {
             Role::Datum { class, position } => {
-                let class = &mut self.classes[class as usize];
+                let class = &mut self.classes[class.index()];
                 class.announced.pop();
                 for &(at, slot) in &class.watchers {
                     let live = &mut self.live[at as usize];
@@ -83,30 +87,30 @@ impl Matcher {
             Role::Guard(rule) => {
                 self.live.pop();
                 for slot in &knowledge.rule(rule).slots {
-                    self.classes[slot.class as usize].watchers.pop();
+                    self.classes[slot.class.index()].watchers.pop();
                 }
             }
             _ => {}
         }
     }
 
-    fn class(&mut self, class: u32) -> &mut ClassState {
-        if self.classes.len() <= class as usize {
-            self.classes.resize_with(class as usize + 1, ClassState::default);
+    fn class(&mut self, class: ClassId) -> &mut ClassState {
+        if self.classes.len() <= class.index() {
+            self.classes.resize_with(class.index() + 1, ClassState::default);
         }
-        &mut self.classes[class as usize]
+        &mut self.classes[class.index()]
     }
 
     fn add_datum(
         &mut self,
         node: Node,
-        class: u32,
+        class: ClassId,
         knowledge: &mut Knowledge,
         meter: &mut Meter,
-        found: &mut Vec<Task>,
+        found: &mut Vec<Consumer>,
     ) -> Result<(), Error> {
         self.class(class).announced.push(node);
-        let watchers = &self.classes[class as usize].watchers;
+        let watchers = &self.classes[class.index()].watchers;
         for &(at, slot) in watchers {
             self.live[at as usize].file(slot as usize, node, knowledge)?;
         }
@@ -127,7 +131,7 @@ impl Matcher {
         id: RuleId,
         knowledge: &mut Knowledge,
         meter: &mut Meter,
-        found: &mut Vec<Task>,
+        found: &mut Vec<Consumer>,
     ) -> Result<(), Error> {
         let (at, rule) = (self.live.len(), knowledge.rule(id));
         let keyed_slots = if rule.is_keyed() { rule.slots.len() } else { 0 };
@@ -137,7 +141,7 @@ impl Matcher {
         }
         for slot in 0..keyed_slots {
             let class = knowledge.rule(id).slots[slot].class;
-            for &node in &self.classes[class as usize].announced {
+            for &node in &self.classes[class.index()].announced {
                 meter.tick(1)?;
                 self.live[at].file(slot, node, knowledge)?;
             }
@@ -151,7 +155,7 @@ impl Matcher {
         pin: Option<Pin>,
         knowledge: &Knowledge,
         meter: &mut Meter,
-        found: &mut Vec<Task>,
+        found: &mut Vec<Consumer>,
     ) -> Result<(), Error> {
         let keys = live.buckets.iter().map(Vec::len).max().unwrap_or(1);
         (0..keys).try_for_each(|key| self.join(live, pin, key, knowledge, meter, found))
@@ -166,13 +170,13 @@ impl Matcher {
         key: usize,
         knowledge: &Knowledge,
         meter: &mut Meter,
-        found: &mut Vec<Task>,
+        found: &mut Vec<Consumer>,
     ) -> Result<(), Error> {
         let rule = knowledge.rule(live.rule);
         let candidates = |slot: usize| -> &[Node] {
             let all: &[Node] = match rule.slots[slot].key {
                 Some(_) => live.buckets[slot].get(key).map_or(&[], |bucket| bucket),
-                None => &self.classes[rule.slots[slot].class as usize].announced,
+                None => &self.classes[rule.slots[slot].class.index()].announced,
             };
             // The pinned node is the last of every list that it is in.
             match pin {
@@ -183,7 +187,7 @@ impl Matcher {
         };
         let mut offer = |nodes: &[Node]| {
             if !rule.done.contains(nodes) {
-                found.push(Task { rule: live.rule, nodes: SmallVec::from_slice(nodes) });
+                found.push(Consumer { rule: live.rule, nodes: SmallVec::from_slice(nodes) });
             }
             meter.tick(1)
         };

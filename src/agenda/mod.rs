@@ -8,11 +8,13 @@ mod cx;
 mod family;
 mod knowledge;
 mod matcher;
+mod rule;
 mod trigger;
 
 pub use cx::Cx;
 pub use family::{Family, FamilyCx, Installed, Labeller, LabellerCx, WorkingLabel};
 pub(crate) use family::{LabelView, call_family};
-pub(crate) use knowledge::{Knowledge, Task};
+pub(crate) use knowledge::Knowledge;
 pub(crate) use matcher::Matcher;
-pub use trigger::{Keyed, Trigger};
+pub(crate) use rule::Consumer;
+pub use trigger::{AnyTrigger, Keyed, Trigger};

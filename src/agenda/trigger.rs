@@ -8,7 +8,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::network::{Class, Datum, NONE, Network, Node, Var, link};
+use crate::ids::{ClassId, NO_INDEX, Node, link};
+use crate::network::{Class, Datum, Network, Var};
 
 /// What a rule waits for. The trait is sealed.
 ///
@@ -19,6 +20,7 @@ use crate::network::{Class, Datum, NONE, Network, Node, Var, link};
 /// | [`Node`] | that node | `()` |
 /// | a tuple of up to six triggers | each combination that holds together | a tuple |
 /// | an array or a `Vec` of triggers | likewise | an array or a `Vec` |
+/// | [`AnyTrigger<T>`] | as the trigger inside it | `T` |
 ///
 /// A class named twice yields every ordered pair, a value with itself included.
 ///
@@ -38,7 +40,7 @@ pub trait Trigger: Send + Sync + 'static {
     type Args;
 
     #[doc(hidden)]
-    fn plan(&self, plan: &mut Plan<'_>);
+    fn split_into(&self, parts: &mut TriggerParts<'_>);
 
     #[doc(hidden)]
     fn read(&self, tuple: &mut Tuple<'_>) -> Self::Args;
@@ -46,7 +48,7 @@ pub trait Trigger: Send + Sync + 'static {
 
 /// A trigger taken apart. Nobody outside the crate can name this type, which seals [`Trigger`].
 #[expect(missing_debug_implementations, reason = "not reachable by users")]
-pub struct Plan<'a> {
+pub struct TriggerParts<'a> {
     pub(super) network: &'a Network,
     pub(super) conditions: Vec<Node>,
     pub(super) slots: SmallVec<[Slot; 2]>,
@@ -62,21 +64,22 @@ pub struct Tuple<'a> {
 
 /// A place in a rule's tuple.
 pub(crate) struct Slot {
-    pub class: u32,
+    pub class: ClassId,
     pub(super) key: Option<Box<Key>>,
 }
 
 type KeyNumbers<K> = FxHashMap<K, u32>;
 type ComputeKey = dyn Fn(&Network, Node, &mut dyn Any) -> Option<u32> + Send + Sync;
 
-/// A slot's key function, with its results by position in the class.
+/// A slot's key function. Distinct keys are numbered, and the number for each value of the class
+/// is remembered by the value's position.
 pub(super) struct Key {
     pub compute: Box<ComputeKey>,
     numbers: Vec<u32>,
 }
 
 impl Key {
-    const UNKNOWN: u32 = NONE - 1;
+    const UNKNOWN: u32 = NO_INDEX - 1;
 
     pub fn known(&self, position: u32) -> Option<Option<u32>> {
         self.numbers.get(position as usize).filter(|&&n| n != Self::UNKNOWN).map(|&n| link(n))
@@ -87,7 +90,7 @@ impl Key {
         if self.numbers.len() <= position {
             self.numbers.resize(position + 1, Self::UNKNOWN);
         }
-        self.numbers[position] = number.unwrap_or(NONE);
+        self.numbers[position] = number.unwrap_or(NO_INDEX);
     }
 }
 
@@ -148,8 +151,8 @@ impl<T: Datum> Var<T> {
 impl<T: Datum> Trigger for Class<T> {
     type Args = T;
 
-    fn plan(&self, plan: &mut Plan<'_>) {
-        plan.slots.push(Slot { class: plan.network.class_index(self.0), key: None });
+    fn split_into(&self, parts: &mut TriggerParts<'_>) {
+        parts.slots.push(Slot { class: parts.network.class_index(self.0), key: None });
     }
 
     fn read(&self, tuple: &mut Tuple<'_>) -> T {
@@ -161,8 +164,8 @@ impl<T: Datum> Trigger for Class<T> {
 impl<T: Datum> Trigger for Var<T> {
     type Args = T;
 
-    fn plan(&self, plan: &mut Plan<'_>) {
-        Class::from(*self).plan(plan);
+    fn split_into(&self, parts: &mut TriggerParts<'_>) {
+        Class::from(*self).split_into(parts);
     }
 
     fn read(&self, tuple: &mut Tuple<'_>) -> T {
@@ -173,8 +176,8 @@ impl<T: Datum> Trigger for Var<T> {
 impl<T: Datum, K: Eq + Hash + Send + Sync + 'static> Trigger for Keyed<T, K> {
     type Args = T;
 
-    fn plan(&self, plan: &mut Plan<'_>) {
-        let keys = plan.keys.get_or_insert_with(|| Box::new(KeyNumbers::<K>::default()));
+    fn split_into(&self, parts: &mut TriggerParts<'_>) {
+        let keys = parts.keys.get_or_insert_with(|| Box::new(KeyNumbers::<K>::default()));
         assert!(keys.is::<KeyNumbers<K>>(), "the keys of a join must have one type");
         let (class, key) = (self.class, Arc::clone(&self.key));
         let compute: Box<ComputeKey> = Box::new(move |network, node, keys| {
@@ -183,7 +186,7 @@ impl<T: Datum, K: Eq + Hash + Send + Sync + 'static> Trigger for Keyed<T, K> {
             Some(*keys.entry(key(network.value(class, node)?)?).or_insert(next))
         });
         let key = Some(Box::new(Key { compute, numbers: Vec::new() }));
-        plan.slots.push(Slot { class: plan.network.class_index(class.0), key });
+        parts.slots.push(Slot { class: parts.network.class_index(class.0), key });
     }
 
     fn read(&self, tuple: &mut Tuple<'_>) -> T {
@@ -194,18 +197,93 @@ impl<T: Datum, K: Eq + Hash + Send + Sync + 'static> Trigger for Keyed<T, K> {
 impl Trigger for Node {
     type Args = ();
 
-    fn plan(&self, plan: &mut Plan<'_>) {
-        plan.conditions.push(*self);
+    fn split_into(&self, parts: &mut TriggerParts<'_>) {
+        parts.conditions.push(*self);
     }
 
     fn read(&self, _: &mut Tuple<'_>) {}
 }
 
+/// A trigger of any kind, whose argument is converted to a `T`. A `Vec` of these lets a rule that
+/// is built at run time wait on classes of different types, keyed classes and single nodes.
+///
+/// ```
+/// use suppose::{AnyTrigger, Solver};
+///
+/// let mut solver = Solver::new();
+/// let mut cx = solver.root();
+/// let (name, count, text) = (cx.var("name"), cx.var::<u8>("count"), cx.var("text"));
+/// cx.derive(name, "eggs");
+/// cx.derive(count, 6);
+/// let parts = vec![
+///     AnyTrigger::new(count, |count| count.to_string()),
+///     AnyTrigger::new(name, |name: &str| name.to_owned()),
+/// ];
+/// cx.rule("join", parts, move |cx, words| {
+///     cx.derive(text, words.join(" "));
+///     Ok(())
+/// });
+/// assert_eq!(solver.query().context()?.get(text), Some(&"6 eggs".to_owned()));
+/// # Ok::<(), suppose::Error>(())
+/// ```
+pub struct AnyTrigger<T>(Arc<dyn Trigger<Args = T>>);
+
+impl<T: 'static> AnyTrigger<T> {
+    /// Waits for `trigger`, and passes its argument through `convert`, which must be pure.
+    pub fn new<G: Trigger>(
+        trigger: G,
+        convert: impl Fn(G::Args) -> T + Send + Sync + 'static,
+    ) -> Self {
+        AnyTrigger(Arc::new(Converted { trigger, convert }))
+    }
+}
+
+impl<T> Clone for AnyTrigger<T> {
+    fn clone(&self) -> Self {
+        AnyTrigger(Arc::clone(&self.0))
+    }
+}
+
+impl<T> fmt::Debug for AnyTrigger<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("AnyTrigger").finish_non_exhaustive()
+    }
+}
+
+impl<T: 'static> Trigger for AnyTrigger<T> {
+    type Args = T;
+
+    fn split_into(&self, parts: &mut TriggerParts<'_>) {
+        self.0.split_into(parts);
+    }
+
+    fn read(&self, tuple: &mut Tuple<'_>) -> T {
+        self.0.read(tuple)
+    }
+}
+
+struct Converted<G, F> {
+    trigger: G,
+    convert: F,
+}
+
+impl<G: Trigger, T, F: Fn(G::Args) -> T + Send + Sync + 'static> Trigger for Converted<G, F> {
+    type Args = T;
+
+    fn split_into(&self, parts: &mut TriggerParts<'_>) {
+        self.trigger.split_into(parts);
+    }
+
+    fn read(&self, tuple: &mut Tuple<'_>) -> T {
+        (self.convert)(self.trigger.read(tuple))
+    }
+}
+
 impl<G: Trigger> Trigger for Vec<G> {
     type Args = Vec<G::Args>;
 
-    fn plan(&self, plan: &mut Plan<'_>) {
-        self.iter().for_each(|part| part.plan(plan));
+    fn split_into(&self, parts: &mut TriggerParts<'_>) {
+        self.iter().for_each(|part| part.split_into(parts));
     }
 
     fn read(&self, tuple: &mut Tuple<'_>) -> Self::Args {
@@ -216,8 +294,8 @@ impl<G: Trigger> Trigger for Vec<G> {
 impl<G: Trigger, const N: usize> Trigger for [G; N] {
     type Args = [G::Args; N];
 
-    fn plan(&self, plan: &mut Plan<'_>) {
-        self.iter().for_each(|part| part.plan(plan));
+    fn split_into(&self, parts: &mut TriggerParts<'_>) {
+        self.iter().for_each(|part| part.split_into(parts));
     }
 
     fn read(&self, tuple: &mut Tuple<'_>) -> Self::Args {
@@ -230,8 +308,8 @@ macro_rules! tuple_trigger {
         impl<$($part: Trigger),+> Trigger for ($($part,)+) {
             type Args = ($($part::Args,)+);
 
-            fn plan(&self, plan: &mut Plan<'_>) {
-                $(self.$index.plan(plan);)+
+            fn split_into(&self, parts: &mut TriggerParts<'_>) {
+                $(self.$index.split_into(parts);)+
             }
 
             fn read(&self, tuple: &mut Tuple<'_>) -> Self::Args {

@@ -1,18 +1,18 @@
 //! Proofs. The focus moves to the environment in question and its derivations are read off the
 //! trail, so a proof is never circular. Where they do not suffice, it splits into cases.
 
-mod notebook;
+mod builder;
 mod proof;
 
 use crate::error::Error;
 use crate::focus::{Focus, Priority};
-use crate::network::{ChoiceId, Node};
+use crate::ids::{ChoiceId, Node};
 use crate::sets::Env;
-use notebook::Notebook;
+use builder::ProofBuilder;
 pub use proof::{Case, Proof, Reason, Step};
 
 /// A disjunction whose cases are being tried.
-struct Split {
+struct CaseSplit {
     choice: ChoiceId,
     /// The level of the focus outside its cases.
     level: usize,
@@ -53,7 +53,7 @@ pub(crate) fn holds(
 
 /// Whether `goal` holds in the focus, which has a consistent case and stays where it is.
 pub(crate) fn holds_here(goal: Node, focus: &mut Focus) -> Result<bool, Error> {
-    focus.settle()?;
+    focus.propagate()?;
     if focus.trail().holds(goal) || open_disjunction(false, focus).is_none() {
         return Ok(focus.trail().holds(goal));
     }
@@ -80,26 +80,27 @@ fn prove_here(
     exhaustive: bool,
     focus: &mut Focus,
 ) -> Result<Option<Proof>, Error> {
-    let (mut notebook, mut splits) = (Notebook::default(), Vec::<Split>::new());
+    let (mut builder, mut splits) = (ProofBuilder::default(), Vec::<CaseSplit>::new());
     loop {
         focus.meter.tick(16)?;
         focus.run(Priority::SmallestFirst)?;
         let reached = [goal, Node::FALSE].into_iter().find(|&node| focus.trail().holds(node));
-        let mut conclusion = reached.map(|node| notebook.explain(node, given, focus)[0]);
+        let mut conclusion =
+            reached.map(|node| builder.explain(node, given, focus.trail(), focus.network())[0]);
         if conclusion.is_none() {
             let Some(choice) = open_disjunction(exhaustive, focus) else { return Ok(None) };
-            splits.push(Split { choice, level: focus.level(), conclusions: Vec::new() });
+            splits.push(CaseSplit { choice, level: focus.level(), conclusions: Vec::new() });
         }
         // Close the splits that this finishes, then enter the next case.
         loop {
             let Some(split) = splits.last_mut() else {
-                return Ok(conclusion.map(|step| notebook.into_proof(step)));
+                return Ok(conclusion.map(|step| builder.into_proof(step)));
             };
-            notebook.truncate(focus.trail().entries_at(split.level));
+            builder.truncate(focus.trail().entries_at(split.level));
             focus.pop_to(split.level);
             let choice = focus.network().choice(split.choice);
             if let Some(step) = conclusion {
-                if !notebook.rests_on(step, choice.members[split.conclusions.len()]) {
+                if !builder.rests_on(step, choice.members[split.conclusions.len()]) {
                     splits.pop();
                     continue;
                 }
@@ -109,13 +110,13 @@ fn prove_here(
                 focus.push(member)?;
                 break;
             }
-            let all_fail = split.conclusions.iter().all(|&step| notebook.node(step) == Node::FALSE);
+            let all_fail = split.conclusions.iter().all(|&step| builder.node(step) == Node::FALSE);
             let node = if all_fail { Node::FALSE } else { goal };
-            let conditions = notebook.explain(choice.activation, given, focus);
+            let conditions =
+                builder.explain(choice.activation, given, focus.trail(), focus.network());
             let (members, ends) = (&choice.members, &split.conclusions);
             let network = focus.network();
-            let step =
-                notebook.join_cases(node, choice.source, &conditions, members, ends, network);
+            let step = builder.join_cases(node, choice.origin, &conditions, members, ends, network);
             conclusion = Some(step);
             splits.pop();
         }

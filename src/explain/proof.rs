@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::network::{Network, Node};
+use crate::ids::Node;
+use crate::network::Network;
 
 /// Why a node holds: steps that each follow from earlier ones, the goal last. No step is idle,
 /// and one that several others need appears once.

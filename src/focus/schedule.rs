@@ -6,14 +6,16 @@ use std::collections::{BinaryHeap, VecDeque};
 
 use super::supports::{Rank, Supports};
 use super::trail::Trail;
-use crate::agenda::{Knowledge, Matcher, Task};
+use crate::agenda::{Consumer, Knowledge, Matcher};
 use crate::budget::Meter;
 use crate::error::Error;
 
-/// Which of the consumers that are ready runs next. Detectors win ties.
+/// Which of the consumers that are ready runs next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Priority {
+    /// The one with the smallest environment, and in one environment detectors first.
     SmallestFirst,
+    /// Every detector before any other rule, and otherwise the oldest rule.
     OldestRuleFirst,
 }
 
@@ -21,19 +23,20 @@ pub(crate) enum Priority {
 struct Ranked {
     rank: Rank,
     after_detectors: bool,
-    task: Task,
+    consumer: Consumer,
 }
 
+/// The consumers whose antecedents hold in the focus.
 #[derive(Default)]
 pub(super) struct Schedule {
     matcher: Matcher,
     /// The number of trail entries that the matcher has seen.
     announced: usize,
-    found: Vec<Task>,
+    found: Vec<Consumer>,
     supports: Supports,
-    /// Detectors and other rules whose environment is empty. They need no ranking, and taking
-    /// them in turn is fair to chains that never end.
-    unconditional: [VecDeque<Task>; 2],
+    /// Detectors and other rules whose environment is empty. They need no ranking. They run
+    /// first in, first out, so that an endless chain of rules cannot starve the others.
+    unconditional: [VecDeque<Consumer>; 2],
     ranked: BinaryHeap<Reverse<Ranked>>,
 }
 
@@ -43,7 +46,8 @@ impl Schedule {
         self.supports.start_at(trail.entries().len());
     }
 
-    /// Forgets the trail's entries from `length` on, before the trail does.
+    /// Drops all that depends on the trail's entries from `length` on. The trail must still have
+    /// them.
     pub fn truncate(&mut self, length: usize, trail: &Trail, knowledge: &Knowledge) {
         self.supports.truncate(length);
         if self.announced <= length {
@@ -53,40 +57,36 @@ impl Schedule {
             self.matcher.retract(node, knowledge);
         }
         self.announced = length;
-        let stays = |task: &Task| {
-            knowledge.antecedents(task).all(|node| trail.position(node).is_some_and(|p| p < length))
+        let stays = |consumer: &Consumer| {
+            knowledge
+                .antecedents(consumer)
+                .all(|node| trail.position(node).is_some_and(|p| p < length))
         };
         self.found.retain(stays);
         self.unconditional.iter_mut().for_each(|queue| queue.retain(stays));
-        self.ranked.retain(|entry| stays(&entry.0.task));
+        self.ranked.retain(|entry| stays(&entry.0.consumer));
     }
 
-    /// Hands the next task to `run`, with the rank of its environment. If that fails, the task
-    /// stays on the schedule. Returns false if there was none.
+    /// The consumer to run next, and the rank of its environment.
     #[inline]
-    pub fn run_next(
-        &mut self,
-        priority: Priority,
-        trail: &Trail,
-        knowledge: &mut Knowledge,
-        meter: &mut Meter,
-        run: impl FnOnce(&Task, Rank, &mut Knowledge, &mut Meter) -> Result<(), Error>,
-    ) -> Result<bool, Error> {
-        self.collect(priority, trail, knowledge, meter)?;
-        if let Some(queue) = self.unconditional.iter_mut().find(|queue| !queue.is_empty()) {
-            run(&queue[0], Rank::default(), knowledge, meter)?;
-            queue.pop_front();
-        } else if let Some(Reverse(next)) = self.ranked.peek() {
-            run(&next.task, next.rank, knowledge, meter)?;
-            self.ranked.pop();
-        } else {
-            return Ok(false);
+    pub fn peek(&self) -> Option<(&Consumer, Rank)> {
+        match self.unconditional.iter().find_map(VecDeque::front) {
+            Some(consumer) => Some((consumer, Rank::default())),
+            None => self.ranked.peek().map(|Reverse(next)| (&next.consumer, next.rank)),
         }
-        Ok(true)
     }
 
+    /// Removes the consumer that `peek` gave.
     #[inline]
-    fn collect(
+    pub fn pop(&mut self) {
+        if self.unconditional.iter_mut().find_map(VecDeque::pop_front).is_none() {
+            self.ranked.pop();
+        }
+    }
+
+    /// Adds the consumers whose antecedents have come to hold.
+    #[inline]
+    pub fn collect(
         &mut self,
         priority: Priority,
         trail: &Trail,
@@ -97,9 +97,9 @@ impl Schedule {
             self.matcher.announce(node, knowledge, meter, &mut self.found)?;
             self.announced += 1;
         }
-        for task in self.found.drain(..) {
-            let after_detectors = !knowledge.rule(task.rule).is_detector;
-            let (network, nodes) = (&knowledge.network, || knowledge.antecedents(&task));
+        for consumer in self.found.drain(..) {
+            let after_detectors = !knowledge.rule(consumer.rule).is_detector;
+            let (network, nodes) = (&knowledge.network, || knowledge.antecedents(&consumer));
             let unconditional = trail.level() == 0 || nodes().all(|n| network.is_fact(n));
             let rank = match priority {
                 Priority::SmallestFirst if !unconditional => {
@@ -108,9 +108,9 @@ impl Schedule {
                 _ => Rank::default(),
             };
             if unconditional || (priority == Priority::SmallestFirst && rank.size == 0) {
-                self.unconditional[usize::from(after_detectors)].push_back(task);
+                self.unconditional[usize::from(after_detectors)].push_back(consumer);
             } else {
-                self.ranked.push(Reverse(Ranked { rank, after_detectors, task }));
+                self.ranked.push(Reverse(Ranked { rank, after_detectors, consumer }));
             }
         }
         Ok(())

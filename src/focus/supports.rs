@@ -5,7 +5,8 @@
 //! label would cost one assumption for each step before it.
 
 use super::trail::{Cause, Trail};
-use crate::network::{NONE, Network, Node};
+use crate::ids::{NO_INDEX, Node};
+use crate::network::Network;
 
 #[derive(Clone, Copy)]
 struct Chunk {
@@ -28,7 +29,7 @@ pub(super) struct Supports {
     chunks: Vec<Chunk>,
     /// For each trail entry from `base` on: its list, and the number of chunks before it.
     lists: Vec<(u32, u32)>,
-    /// Entries before this one are premises or follow from what is given, so they weigh nothing.
+    /// Entries before this one are premises or follow from what is given: their environment is empty.
     base: usize,
     merged: Vec<(u32, u64)>,
 }
@@ -61,7 +62,7 @@ impl Supports {
         for &(_, cause) in &trail.entries()[self.base + self.lists.len()..] {
             let before = self.chunks.len() as u32;
             let list = match cause {
-                Cause::Assumed(a) => self.prepend(a.0 / 64, 1 << (a.0 % 64), NONE),
+                Cause::Assumed(a) => self.prepend(a.0 / 64, 1 << (a.0 % 64), NO_INDEX),
                 Cause::Derived(id) => self.union_of(network.antecedents(id).iter().copied(), trail),
             };
             self.lists.push((list, before));
@@ -77,14 +78,14 @@ impl Supports {
     }
 
     fn union_of(&mut self, nodes: impl Iterator<Item = Node>, trail: &Trail) -> u32 {
-        nodes.fold(NONE, |union, node| {
+        nodes.fold(NO_INDEX, |union, node| {
             let at = trail.position(node).and_then(|position| position.checked_sub(self.base));
             at.map_or(union, |at| self.union(union, self.lists[at].0))
         })
     }
 
     fn union(&mut self, mut left: u32, mut right: u32) -> u32 {
-        while left != right && left != NONE && right != NONE {
+        while left != right && left != NO_INDEX && right != NO_INDEX {
             let (a, b) = (self.chunks[left as usize], self.chunks[right as usize]);
             let (word, mut bits) = (a.word.max(b.word), 0);
             if a.word == word {

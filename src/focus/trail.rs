@@ -6,7 +6,8 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::network::{ChoiceId, JustificationId, NONE, Network, Node, Role, link};
+use crate::ids::{ChoiceId, GroupId, JustificationId, NO_INDEX, Node, link};
+use crate::network::{Network, Role};
 use crate::sets::{Assumption, Env};
 
 /// Why a node holds.
@@ -16,6 +17,7 @@ pub(crate) enum Cause {
     Derived(JustificationId),
 }
 
+/// One assumption, and the lengths of the lists before it was made.
 #[derive(Clone, Copy)]
 struct Level {
     assumption: Assumption,
@@ -26,6 +28,7 @@ struct Level {
     late: usize,
 }
 
+/// Which antecedent a justification watches, and the next justification that watches the same node.
 #[derive(Clone, Copy)]
 struct Watch {
     next: JustificationId,
@@ -38,6 +41,7 @@ struct NodeState {
     first_watch: JustificationId,
 }
 
+/// The nodes that hold, in the order in which they were derived.
 #[derive(Default)]
 pub(crate) struct Trail {
     /// What holds, each node after those that it was derived from.
@@ -97,8 +101,8 @@ impl Trail {
     }
 
     /// The member of a `Var`'s group that holds.
-    pub fn holder(&self, group: u32) -> Option<Node> {
-        self.holders.get(group as usize).copied().filter(|&n| n != Node::FALSE && self.holds(n))
+    pub fn holder(&self, group: GroupId) -> Option<Node> {
+        self.holders.get(group.index()).copied().filter(|&n| n != Node::FALSE && self.holds(n))
     }
 
     /// The number of entries that popping to `level` leaves.
@@ -125,12 +129,12 @@ impl Trail {
             self.assumed[undone.assumption.index()] = undone.repeated;
         }
         for (node, _) in self.entries.drain(first.entries..) {
-            self.nodes[node.index()].position = NONE;
+            self.nodes[node.index()].position = NO_INDEX;
         }
         self.propagated = first.entries;
         self.active.truncate(first.active);
         for (id, latest) in self.late.split_off(first.late) {
-            if latest == NONE || (latest as usize) < first.entries {
+            if latest == NO_INDEX || (latest as usize) < first.entries {
                 self.fire_late(id, latest, network);
             }
         }
@@ -141,7 +145,7 @@ impl Trail {
     pub fn close(&mut self, network: &mut Network) {
         loop {
             if self.nodes.len() < network.node_count() {
-                let unknown = NodeState { position: NONE, first_watch: NONE };
+                let unknown = NodeState { position: NO_INDEX, first_watch: JustificationId::END };
                 self.nodes.resize(network.node_count(), unknown);
                 self.holders.resize(network.groups.len(), Node::FALSE);
             }
@@ -150,7 +154,7 @@ impl Trail {
                 self.propagate(node, network);
             } else if self.exclusions_read < network.exclusions.len() {
                 self.read_exclusion(network);
-            } else if self.watches.len() < network.justification_count() as usize {
+            } else if self.watches.len() < network.justification_count() {
                 self.attach(network);
             } else {
                 return;
@@ -176,7 +180,7 @@ impl Trail {
     #[inline]
     fn add(&mut self, node: Node, cause: Cause) {
         let state = &mut self.nodes[node.index()];
-        if state.position == NONE {
+        if state.position == NO_INDEX {
             state.position = self.entries.len() as u32;
             self.entries.push((node, cause));
         }
@@ -189,12 +193,14 @@ impl Trail {
         if let Role::Activation(choice) = network.role(node) {
             self.active.push(choice);
         }
-        let mut next = std::mem::replace(&mut self.nodes[node.index()].first_watch, NONE);
-        while let Some(id) = link(next) {
-            let Watch { antecedent: from, next: after } = self.watches[id as usize];
+        let mut next =
+            std::mem::replace(&mut self.nodes[node.index()].first_watch, JustificationId::END);
+        while let Some(id) = next.link() {
+            let Watch { antecedent: from, next: after } = self.watches[id.index()];
             next = after;
             let antecedents = network.antecedents(id);
-            // Going round from the last watch keeps long justifications linear.
+            // The scan resumes at the last watch, so a long justification is scanned once in all
+            // (Gent, "Optimal Implementation of Watched Literals and More General Techniques").
             let mut others = (from as usize + 1..antecedents.len()).chain(0..from as usize);
             let missing = others.find(|&at| !self.holds(antecedents[at]));
             self.watch(id, missing.unwrap_or(from as usize), antecedents);
@@ -207,7 +213,7 @@ impl Trail {
             self.holders.resize(network.groups.len(), Node::FALSE);
             match self.holder(group).filter(|&holder| self.is_before(holder, node)) {
                 Some(holder) => rival = Some(holder),
-                None => self.holders[group as usize] = node,
+                None => self.holders[group.index()] = node,
             }
         }
         if let Some(rival) = rival.filter(|_| !self.is_dead()) {
@@ -219,7 +225,7 @@ impl Trail {
         self.position(first) < self.position(second)
     }
 
-    /// A node may already hold when it joins a group.
+    /// Reads the next new member of an exclusion group. It may hold already, and so clash at once.
     fn read_exclusion(&mut self, network: &mut Network) {
         let exclusion = network.exclusions[self.exclusions_read];
         self.exclusions_read += 1;
@@ -232,39 +238,44 @@ impl Trail {
         if let Some(holder) = holder {
             Self::record_clash(holder, node, network);
         }
-        self.holders[group as usize] = holder.filter(|&h| self.is_before(h, node)).unwrap_or(node);
+        self.holders[group.index()] = holder.filter(|&h| self.is_before(h, node)).unwrap_or(node);
     }
 
     fn record_clash(first: Node, second: Node, network: &mut Network) {
-        let source = network.named("at most one", 0);
-        network.justify(Node::FALSE, &[first, second], source);
+        let origin = network.named("at most one", 0);
+        network.justify(Node::FALSE, &[first, second], origin);
     }
 
     /// Starts to watch the next justification of the network.
     #[inline]
     fn attach(&mut self, network: &Network) {
-        let id = self.watches.len() as JustificationId;
-        self.watches.push(Watch { next: NONE, antecedent: 0 });
+        let id = JustificationId::new(self.watches.len());
+        self.watches.push(Watch { next: JustificationId::END, antecedent: 0 });
         let antecedents = network.antecedents(id);
         // A node that does not hold has the largest position of all.
         let positions = antecedents.iter().map(|node| self.nodes[node.index()].position);
         match positions.enumerate().max_by_key(|&(_, position)| position) {
-            None => self.fire_late(id, NONE, network),
+            None => self.fire_late(id, NO_INDEX, network),
             Some((at, latest)) => {
                 if latest as usize >= self.fact_count() {
                     self.watch(id, at, antecedents);
                 }
-                if latest != NONE {
+                if latest != NO_INDEX {
                     self.fire_late(id, latest, network);
                 }
             }
         }
     }
 
-    /// Fires a justification whose latest antecedent, if it has any, is at `latest`.
+    /// Fires a justification whose latest antecedent, if it has any, is at `latest`. If that is
+    /// below the current level, it is remembered, to fire again after a pop.
     fn fire_late(&mut self, id: JustificationId, latest: u32, network: &Network) {
         self.add(network.consequent(id), Cause::Derived(id));
-        if self.levels.last().is_some_and(|top| latest == NONE || (latest as usize) < top.entries) {
+        if self
+            .levels
+            .last()
+            .is_some_and(|top| latest == NO_INDEX || (latest as usize) < top.entries)
+        {
             self.late.push((id, latest));
         }
     }
@@ -272,7 +283,7 @@ impl Trail {
     #[inline]
     fn watch(&mut self, id: JustificationId, at: usize, antecedents: &[Node]) {
         let first = &mut self.nodes[antecedents[at].index()].first_watch;
-        self.watches[id as usize] =
+        self.watches[id.index()] =
             Watch { next: std::mem::replace(first, id), antecedent: at as u32 };
     }
 }

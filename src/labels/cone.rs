@@ -4,9 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::compile::{self, Horn};
 use super::scope::Scope;
+use crate::budget::Meter;
 use crate::error::Error;
-use crate::focus::Focus;
-use crate::network::{Network, Node};
+use crate::ids::Node;
+use crate::network::Network;
 use crate::sets::Sets;
 
 /// The label of the conjunction of `goals` by the recorded justifications, or `None` if it takes
@@ -15,7 +16,8 @@ pub(super) fn compile(
     goals: &[Node],
     scope: &Scope,
     effort: u64,
-    focus: &mut Focus,
+    network: &Network,
+    meter: &mut Meter,
 ) -> Result<Option<Sets>, Error> {
     let mut cone = Cone::default();
     let mut goal = cone.number(Node::FALSE);
@@ -24,14 +26,14 @@ pub(super) fn compile(
         goal = cone.fresh();
         cone.horn.justify(goal, &antecedents);
     }
-    for group in focus.network().groups.iter().filter(|group| group.len() > 1) {
+    for group in network.groups.iter().filter(|group| group.len() > 1) {
         cone.exclude(group);
     }
     while let Some(node) = cone.open.pop() {
-        focus.meter.tick(8)?;
-        cone.expand(node, focus.network(), scope);
+        meter.tick(8)?;
+        cone.expand(node, network, scope);
     }
-    compile::label(&cone.horn, goal, effort, &mut focus.meter)
+    compile::label(&cone.horn, goal, effort, meter)
 }
 
 #[derive(Default)]

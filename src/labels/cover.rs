@@ -5,32 +5,41 @@
 
 use super::cone;
 use super::scope::Scope;
-use crate::agenda::{Matcher, Task};
+use crate::agenda::{Consumer, Knowledge, Matcher};
+use crate::budget::Meter;
 use crate::error::Error;
 use crate::focus::{Focus, Priority, Trail};
-use crate::network::Node;
+use crate::ids::Node;
 use crate::sets::{Assumption, Env};
 
 /// Returns whether all rules have run; false if a step would take more than `effort`.
 pub(super) fn run_all_rules(scope: &Scope, effort: u64, focus: &mut Focus) -> Result<bool, Error> {
     loop {
         let before = (focus.knowledge.stats.rule_runs, focus.network().mark());
-        let (reach, tasks) = reachable_tasks(scope, focus)?;
-        for (index, task) in tasks.iter().enumerate() {
-            if focus.knowledge.is_done(task) {
+        let (reach, consumers) =
+            reachable_consumers(scope, &mut focus.knowledge, &mut focus.meter)?;
+        for (index, consumer) in consumers.iter().enumerate() {
+            if focus.knowledge.is_done(consumer) {
                 continue;
             }
-            let nodes: Vec<Node> = focus.knowledge.antecedents(task).collect();
+            let nodes: Vec<Node> = focus.knowledge.antecedents(consumer).collect();
             focus
                 .enter(scope.given.union(&reach.support(nodes.clone(), focus.network())).iter())?;
             if focus.is_dead() {
-                let Some(label) = cone::compile(&nodes, scope, effort, focus)? else {
+                let Some(label) = cone::compile(
+                    &nodes,
+                    scope,
+                    effort,
+                    &focus.knowledge.network,
+                    &mut focus.meter,
+                )?
+                else {
                     return Ok(false);
                 };
                 let Some(witness) = label.iter().next() else { continue };
                 focus.enter(scope.given.union(&witness).iter())?;
             }
-            widen(scope, &tasks[index..], focus)?;
+            widen(scope, &consumers[index..], focus)?;
         }
         if before == (focus.knowledge.stats.rule_runs, focus.network().mark()) {
             return Ok(true);
@@ -38,9 +47,12 @@ pub(super) fn run_all_rules(scope: &Scope, effort: u64, focus: &mut Focus) -> Re
     }
 }
 
-/// What holds if everything is assumed and contradictions are ignored, and the tasks among it.
-fn reachable_tasks(scope: &Scope, focus: &mut Focus) -> Result<(Trail, Vec<Task>), Error> {
-    let Focus { knowledge, meter, .. } = focus;
+/// What holds if everything is assumed and contradictions are ignored, and the consumers among it.
+fn reachable_consumers(
+    scope: &Scope,
+    knowledge: &mut Knowledge,
+    meter: &mut Meter,
+) -> Result<(Trail, Vec<Consumer>), Error> {
     let everything: Env = scope.assumptions(&knowledge.network).collect();
     let mut reach = Trail::default();
     reach.close(&mut knowledge.network);
@@ -48,18 +60,18 @@ fn reachable_tasks(scope: &Scope, focus: &mut Focus) -> Result<(Trail, Vec<Task>
         reach.push(assumption, &knowledge.network);
         reach.close(&mut knowledge.network);
     }
-    let (mut matcher, mut tasks) = (Matcher::default(), Vec::new());
+    let (mut matcher, mut consumers) = (Matcher::default(), Vec::new());
     for &(node, _) in reach.entries() {
-        matcher.announce(node, knowledge, meter, &mut tasks)?;
+        matcher.announce(node, knowledge, meter, &mut consumers)?;
     }
-    Ok((reach, tasks))
+    Ok((reach, consumers))
 }
 
 /// Makes the focus a maximal consistent environment, running its rules on the way. Assumptions
-/// that `tasks` wait for are tried first.
-fn widen(scope: &Scope, tasks: &[Task], focus: &mut Focus) -> Result<(), Error> {
-    let waiting = tasks.iter().filter(|task| !focus.knowledge.is_done(task));
-    let nodes = waiting.flat_map(|task| &task.nodes);
+/// that `consumers` wait for are tried first.
+fn widen(scope: &Scope, consumers: &[Consumer], focus: &mut Focus) -> Result<(), Error> {
+    let waiting = consumers.iter().filter(|consumer| !focus.knowledge.is_done(consumer));
+    let nodes = waiting.flat_map(|consumer| &consumer.nodes);
     let awaited: Vec<Assumption> = nodes.filter_map(|&n| focus.network().assumption(n)).collect();
     // Rules may add assumptions meanwhile, so the sequence has no fixed end.
     let mut candidates = awaited.into_iter().chain((0..).map(Assumption));

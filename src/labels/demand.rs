@@ -1,27 +1,20 @@
-//! Which labels are wanted, and who uses them. Label arithmetic is done for these only.
+//! Which labels are wanted, and what depends on each. Only those labels are computed: the goal's,
+//! the contradiction's, those that rules and families wait on, and all that these rest on.
 
+use super::pending::ConsumerId;
 use super::scope::Scope;
-use super::store::Store;
+use super::table::LabelTable;
 use crate::agenda::Knowledge;
-use crate::focus::Tenant;
-use crate::network::{JustificationId, NONE, Network, Node, link};
+use crate::focus::InstalledFamily;
+use crate::ids::{ClassId, JustificationId, NO_INDEX, Node, link};
+use crate::network::{Mark, Network};
 use crate::sets::{Assumption, Env};
 
 /// Something that combines the labels of several nodes.
 #[derive(Clone, Copy)]
-pub(super) enum User {
+pub(super) enum Dependent {
     Justification(JustificationId),
-    /// An index into the pending tasks.
-    Task(u32),
-}
-
-/// How far the network's logs have been read.
-#[derive(Default)]
-struct Read {
-    rules: usize,
-    justifications: JustificationId,
-    assumptions: usize,
-    exclusions: usize,
+    Consumer(ConsumerId),
 }
 
 #[derive(Default)]
@@ -31,24 +24,32 @@ pub(super) struct Demand {
     wanted_classes: Vec<bool>,
     /// For each node, the head of its list in `uses`.
     first_use: Vec<u32>,
-    uses: Vec<(User, u32)>,
-    read: Read,
+    uses: Vec<(Dependent, u32)>,
+    read: Mark,
+    rules_read: usize,
+    /// Nodes that are newly wanted, and whose justifications are yet to be followed.
     open: Vec<Node>,
-    /// Users that have yet to see the labels as they stand.
-    pub fresh: Vec<User>,
+    /// New dependents, whose antecedents' present labels are yet to be multiplied.
+    pub fresh: Vec<Dependent>,
     /// Nodes that joined an exclusion group when they already had a label.
     pub joined: Vec<Node>,
 }
 
 impl Demand {
+    /// Whether `catch_up` has work to do.
     #[inline]
     pub fn is_behind(&self, knowledge: &Knowledge) -> bool {
-        let network = &knowledge.network;
-        // Every rule and choice comes with a node.
-        self.wanted.len() < network.node_count()
-            || self.read.justifications < network.justification_count()
-            || self.read.assumptions < network.assumptions.len()
-            || !self.open.is_empty()
+        self.read != knowledge.network.mark() || !self.open.is_empty()
+    }
+
+    /// Whether the scope's verdict has changed on an assumption that was already put to it. That
+    /// happens when a free assumption joins a choice, and makes the labels wrong.
+    pub fn is_stale(&self, scope: &Scope, network: &Network) -> bool {
+        let new_members = network.choices[self.read.choices..].iter().flat_map(|c| &c.members);
+        new_members.filter(|a| a.index() < self.read.assumptions).any(|&member| {
+            let was_free = network.choices_of(member)[0].index() >= self.read.choices;
+            was_free && scope.allows(member, network) != scope.allows_free(member)
+        })
     }
 
     pub fn want(&mut self, node: Node) {
@@ -57,12 +58,12 @@ impl Demand {
         }
     }
 
-    pub fn add_use(&mut self, node: Node, user: User) {
+    pub fn add_dependent(&mut self, node: Node, dependent: Dependent) {
         let next = std::mem::replace(&mut self.first_use[node.index()], self.uses.len() as u32);
-        self.uses.push((user, next));
+        self.uses.push((dependent, next));
     }
 
-    pub fn users(&self, node: Node) -> impl Iterator<Item = User> {
+    pub fn dependents(&self, node: Node) -> impl Iterator<Item = Dependent> {
         let first = link(self.first_use[node.index()]);
         std::iter::successors(first, |&at| link(self.uses[at as usize].1))
             .map(|at| self.uses[at as usize].0)
@@ -72,91 +73,90 @@ impl Demand {
     pub fn catch_up(
         &mut self,
         knowledge: &Knowledge,
-        tenants: &[Tenant],
+        families: &[InstalledFamily],
         scope: &Scope,
-        store: &mut Store,
+        table: &mut LabelTable,
     ) {
         let network = &knowledge.network;
         let known = self.wanted.len();
         self.wanted.resize(network.node_count(), false);
-        self.first_use.resize(network.node_count(), NONE);
-        store.grow(network.node_count());
+        self.first_use.resize(network.node_count(), NO_INDEX);
+        table.grow(network.node_count());
         for node in (known..network.node_count()).map(|index| Node(index as u32)) {
-            let class = network.class_of(node).and_then(|c| self.wanted_classes.get(c as usize));
-            if class == Some(&true) || tenants.iter().any(|tenant| tenant.watches(node, network)) {
+            let class = network.class_of(node).and_then(|c| self.wanted_classes.get(c.index()));
+            if class == Some(&true)
+                || families.iter().any(|installed| installed.watches(node, network))
+            {
                 self.want(node);
             }
         }
-        for rule in &knowledge.rules[self.read.rules..] {
+        for rule in &knowledge.rules[self.rules_read..] {
             self.want(rule.guard);
             rule.slots.iter().for_each(|slot| self.want_class(slot.class, network));
         }
-        for id in self.read.justifications..network.justification_count() {
+        for id in network.justifications_from(self.read.justifications) {
             if self.wanted[network.consequent(id).index()] {
-                self.register(id, network, store);
+                self.register(id, network, table);
             }
         }
         for assumption in
             (self.read.assumptions as u32..network.assumptions.len() as u32).map(Assumption)
         {
             if self.wanted[network.atom(assumption).index()] {
-                Self::seed(assumption, network, scope, store);
+                Self::seed(assumption, network, scope, table);
             }
         }
         for exclusion in &network.exclusions[self.read.exclusions..] {
-            let first = network.groups[exclusion.group as usize][0];
+            let first = network.group(exclusion.group)[0];
             if first != exclusion.node {
                 self.want(first);
                 self.want(exclusion.node);
-                self.joined.extend(Some(exclusion.node).filter(|&n| !store.label(n).is_empty()));
+                self.joined.extend(Some(exclusion.node).filter(|&n| !table.label(n).is_empty()));
             }
         }
-        self.read = Read {
-            rules: knowledge.rules.len(),
-            justifications: network.justification_count(),
-            assumptions: network.assumptions.len(),
-            exclusions: network.exclusions.len(),
-        };
+        (self.read, self.rules_read) = (network.mark(), knowledge.rules.len());
         while let Some(node) = self.open.pop() {
             if std::mem::replace(&mut self.wanted[node.index()], true) {
                 continue;
             }
             if network.is_fact(node) {
-                store.offer(node, Env::new());
+                table.offer(node, Env::new());
                 continue;
             }
             if let Some(assumption) = network.asserted_by(node) {
-                Self::seed(assumption, network, scope, store);
+                Self::seed(assumption, network, scope, table);
             }
-            network.justifications_of(node).for_each(|id| self.register(id, network, store));
+            network.justifications_of(node).for_each(|id| self.register(id, network, table));
         }
     }
 
-    fn want_class(&mut self, class: u32, network: &Network) {
-        if self.wanted_classes.len() <= class as usize {
-            self.wanted_classes.resize(class as usize + 1, false);
+    fn want_class(&mut self, class: ClassId, network: &Network) {
+        if self.wanted_classes.len() <= class.index() {
+            self.wanted_classes.resize(class.index() + 1, false);
         }
-        if !std::mem::replace(&mut self.wanted_classes[class as usize], true) {
+        if !std::mem::replace(&mut self.wanted_classes[class.index()], true) {
             network.class_nodes(class).iter().for_each(|&node| self.want(node));
         }
     }
 
-    fn seed(assumption: Assumption, network: &Network, scope: &Scope, store: &mut Store) {
+    /// Starts the label of an assumption's own node.
+    fn seed(assumption: Assumption, network: &Network, scope: &Scope, table: &mut LabelTable) {
         if scope.given.contains(assumption) {
-            store.offer(network.atom(assumption), Env::new());
+            table.offer(network.atom(assumption), Env::new());
         } else if scope.allows(assumption, network) {
-            store.offer(network.atom(assumption), Env::from([assumption]));
+            table.offer(network.atom(assumption), Env::from([assumption]));
         }
     }
 
-    fn register(&mut self, id: JustificationId, network: &Network, store: &Store) {
+    /// Makes a justification depend on its antecedents, and wants their labels.
+    fn register(&mut self, id: JustificationId, network: &Network, table: &LabelTable) {
         let antecedents = network.antecedents(id);
         for &antecedent in antecedents {
             self.want(antecedent);
-            self.add_use(antecedent, User::Justification(id));
+            self.add_dependent(antecedent, Dependent::Justification(id));
         }
-        if antecedents.iter().all(|&antecedent| !store.label(antecedent).is_empty()) {
-            self.fresh.push(User::Justification(id));
+        if antecedents.iter().all(|&antecedent| !table.label(antecedent).is_empty()) {
+            self.fresh.push(Dependent::Justification(id));
         }
     }
 }

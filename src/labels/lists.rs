@@ -7,54 +7,62 @@
 
 use std::collections::VecDeque;
 
-use super::demand::{Demand, User};
-use super::pending::Pending;
+use super::demand::{Demand, Dependent};
+use super::pending::{ConsumerId, Pending};
 use super::scope::Scope;
-use super::store::{Gain, Pause, Store};
+use super::table::{LabelTable, LabelUpdate, Pause};
 use crate::agenda::{Knowledge, LabelView, Labeller, LabellerCx, call_family};
 use crate::budget::Meter;
 use crate::error::{Error, RuleResult};
-use crate::focus::Focus;
-use crate::network::Node;
+use crate::focus::{Focus, InstalledFamily};
+use crate::ids::{FamilyId, Node};
+use crate::network::Network;
 use crate::sets::{Env, Sets};
+use crate::tuning::Tuning;
 
+/// Labels as lists of environments, and the work that remains to complete them.
 pub(super) struct Lists {
     pub scope: Scope,
     /// Whether a labeller was stopped halfway, so that the lists can never be completed.
     pub is_broken: bool,
+    /// The node that was wanted last.
+    goal: Node,
     /// Since the latest `want`: no environment smaller than this can be added or removed.
     settled_below: usize,
-    store: Store,
+    table: LabelTable,
     demand: Demand,
     pending: Pending,
     /// By family.
     labellers: Vec<Option<Box<dyn Labeller>>>,
-    /// Labellers hear of a gain only after the others of its size, and so after their nogoods.
-    untold: VecDeque<Gain>,
+    /// Updates that labellers have not been told of. Each waits until all of its size are applied, so
+    /// that the nogoods of that size are known first.
+    untold: VecDeque<LabelUpdate>,
+    /// The number of nodes that labellers have been introduced to.
     introduced: usize,
+    /// For each node, whether the matcher has been told that it holds somewhere.
     announced: Vec<bool>,
     /// For each justification, how many of its first antecedents are known to have a label.
     ready: Vec<u32>,
-    /// The gain whose consequences are being drawn.
-    current: Option<Gain>,
+    /// The update whose consequences are being drawn.
+    current: Option<LabelUpdate>,
+    /// The environment in which a rule ran last.
     last_context: Option<Env>,
+    /// Buffers.
     product: Vec<Env>,
-    users: Vec<User>,
+    dependents: Vec<Dependent>,
 }
 
 impl Lists {
-    /// What adding an environment to a label costs, in steps of effort.
-    const STEPS_PER_GAIN: usize = 12;
-
-    pub fn new(scope: Scope, focus: &Focus) -> Self {
+    pub fn new(scope: Scope, families: &[InstalledFamily]) -> Self {
         let mut lists = Lists {
             scope,
             is_broken: false,
+            goal: Node::FALSE,
             settled_below: 0,
-            store: Store::default(),
+            table: LabelTable::default(),
             demand: Demand::default(),
             pending: Pending::default(),
-            labellers: focus.tenants.iter().map(|tenant| tenant.family.labeller()).collect(),
+            labellers: families.iter().map(|installed| installed.family.labeller()).collect(),
             untold: VecDeque::new(),
             introduced: 0,
             announced: Vec::new(),
@@ -62,34 +70,40 @@ impl Lists {
             current: None,
             last_context: None,
             product: Vec::new(),
-            users: Vec::new(),
+            dependents: Vec::new(),
         };
-        lists.store.foreseen = lists.labellers.iter().any(Option::is_some).then(Default::default);
+        lists.table.early_nogoods =
+            lists.labellers.iter().any(Option::is_some).then(Default::default);
         lists.want(Node::FALSE);
         lists
     }
 
     pub fn want(&mut self, node: Node) {
         self.demand.want(node);
-        self.settled_below = 0;
+        (self.goal, self.settled_below) = (node, 0);
     }
 
     /// Whether a family is in use that has a labeller, or one that has none.
     pub fn has_family(&self, focus: &Focus, with_labeller: bool) -> bool {
-        focus.tenants.iter().zip(&self.labellers).any(|(tenant, labeller)| {
-            labeller.is_some() == with_labeller && tenant.is_in_use(focus.network())
+        focus.families.iter().zip(&self.labellers).any(|(installed, labeller)| {
+            labeller.is_some() == with_labeller && installed.is_in_use(focus.network())
         })
     }
 
     /// The label of a wanted node, as far as it is settled.
     pub fn read(&self, node: Node) -> Sets {
-        let settled = (self.settled_below > 0).then(|| self.store.read(node));
+        let settled = (self.settled_below > 0).then(|| self.table.read(node));
         settled.into_iter().flatten().filter(|e| e.len() < self.settled_below).cloned().collect()
+    }
+
+    /// Whether a new choice has changed which assumptions are in scope.
+    pub fn is_stale(&self, network: &Network) -> bool {
+        self.demand.is_stale(&self.scope, network)
     }
 
     /// Works for about `effort` steps. Returns whether all wanted labels are complete.
     pub fn advance(&mut self, focus: &mut Focus, effort: u64) -> Result<bool, Error> {
-        self.store.effort = effort;
+        self.table.effort = effort;
         match self.work(focus) {
             Ok(()) => Ok(true),
             Err(Pause::Spent) => Ok(false),
@@ -97,30 +111,21 @@ impl Lists {
         }
     }
 
+    /// The main loop. Each branch runs only when those before it have nothing left to do.
     fn work(&mut self, focus: &mut Focus) -> Result<(), Pause> {
         loop {
             if self.demand.is_behind(&focus.knowledge) {
                 self.catch_up(focus)?;
-            } else if let Some(gain) = self.current.take() {
-                if let Err(pause) = self.spread(&gain, focus) {
-                    self.current = Some(gain);
-                    return Err(pause);
-                }
-                if self.store.foreseen.is_some() {
-                    self.untold.push_back(gain);
-                }
-            } else if let Some(&user) = self.demand.fresh.last() {
-                self.combine(user, None, &focus.knowledge, &mut focus.meter)?;
+            } else if let Some(update) = self.current.take() {
+                self.finish_update(update, focus)?;
+            } else if let Some(&dependent) = self.demand.fresh.last() {
+                self.combine(dependent, None, &focus.knowledge, &mut focus.meter)?;
                 self.demand.fresh.pop();
             } else if let Some(&node) = self.demand.joined.last() {
-                for env in self.store.label(node).iter().cloned().collect::<Vec<_>>() {
-                    self.exclude(node, &env, focus)?;
-                }
+                self.exclude_label(node, &focus.knowledge.network, &mut focus.meter)?;
                 self.demand.joined.pop();
-            } else if let Some(Gain { node, env, finder }) = self.untold.pop_front_if(|gain| {
-                self.store.next_size().is_none_or(|size| size > gain.env.len())
-            }) {
-                self.tell(node, Some(finder), focus, |labeller, cx| labeller.gain(cx, node, &env))?;
+            } else if let Some(LabelUpdate { node, env, labeller }) = self.next_untold() {
+                self.tell(node, labeller, focus, |labeller, cx| labeller.gain(cx, node, &env))?;
             } else if !self.take_smallest(focus)? {
                 self.settled_below = usize::MAX;
                 return Ok(());
@@ -128,11 +133,50 @@ impl Lists {
         }
     }
 
+    /// Spreads an update that has been applied. If that is paused, it stays the current one.
+    #[inline]
+    fn finish_update(&mut self, update: LabelUpdate, focus: &mut Focus) -> Result<(), Pause> {
+        if let Err(pause) = self.spread(&update, focus) {
+            self.current = Some(update);
+            return Err(pause);
+        }
+        if self.table.early_nogoods.is_some() {
+            self.untold.push_back(update);
+        }
+        Ok(())
+    }
+
+    /// The next update for the labellers, once no update of its size is left in the queue.
+    #[inline]
+    fn next_untold(&mut self) -> Option<LabelUpdate> {
+        let is_due = |update: &mut LabelUpdate| {
+            self.table.next_size().is_none_or(|size| size > update.env.len())
+        };
+        self.untold.pop_front_if(is_due)
+    }
+
+    /// Offers the nogoods of a node that has joined an exclusion group when it already had a label.
+    fn exclude_label(
+        &mut self,
+        node: Node,
+        network: &Network,
+        meter: &mut Meter,
+    ) -> Result<(), Pause> {
+        let label: Vec<Env> = self.table.label(node).iter().cloned().collect();
+        label.iter().try_for_each(|env| self.exclude(node, env, network, meter))
+    }
+
+    /// Reads what is new in the network. If that changes the scope, the labels start afresh.
     fn catch_up(&mut self, focus: &mut Focus) -> Result<(), Error> {
-        self.demand.catch_up(&focus.knowledge, &focus.tenants, &self.scope, &mut self.store);
+        if self.is_stale(focus.network()) {
+            let goal = self.goal;
+            *self = Lists::new(self.scope.clone(), &focus.families);
+            self.want(goal);
+        }
+        self.demand.catch_up(&focus.knowledge, &focus.families, &self.scope, &mut self.table);
         let nodes = focus.network().node_count();
         self.announced.resize(nodes, false);
-        self.ready.resize(focus.network().justification_count() as usize, 0);
+        self.ready.resize(focus.network().justification_count(), 0);
         for index in std::mem::replace(&mut self.introduced, nodes)..nodes {
             let node = Node(index as u32);
             self.tell(node, None, focus, |labeller, cx| labeller.introduce(cx, node))?;
@@ -140,20 +184,20 @@ impl Lists {
         Ok(())
     }
 
-    /// Takes the smallest gain, deferred work of a labeller, or consumer. Returns false if there
+    /// Takes the smallest update, deferred work of a labeller, or consumer. Returns false if there
     /// is none.
     fn take_smallest(&mut self, focus: &mut Focus) -> Result<bool, Pause> {
-        let gain_size = self.store.next_size();
-        let task = self.pending.peek().filter(|_| self.untold.is_empty());
-        let task_size = task.map(|(_, env)| env.len());
+        let update_size = self.table.next_size();
+        let consumer = self.pending.peek().filter(|_| self.untold.is_empty());
+        let consumer_size = consumer.map(|(_, env)| env.len());
         let labellers = self.labellers.iter().enumerate();
         let deferred = labellers.filter_map(|(at, l)| Some((l.as_ref()?.deferred()?, at))).min();
-        let sizes = gain_size.into_iter().chain(deferred.map(|work| work.0)).chain(task_size);
+        let sizes = update_size.into_iter().chain(deferred.map(|work| work.0)).chain(consumer_size);
         let Some(size) = sizes.min() else { return Ok(false) };
         self.settled_below = self.settled_below.max(size);
-        self.store.spend(Self::STEPS_PER_GAIN + size / 8, &mut focus.meter)?;
-        if gain_size == Some(size) {
-            self.current = self.store.apply_next();
+        self.table.spend(Tuning::current().labels.steps_per_update + size / 8, &mut focus.meter)?;
+        if update_size == Some(size) {
+            self.current = self.table.apply_next();
             focus.knowledge.stats.label_updates += u64::from(self.current.is_some());
         } else if let Some((_, family)) = deferred.filter(|work| work.0 == size) {
             self.call(family, None, focus, |labeller, cx| labeller.resume(cx))?;
@@ -163,17 +207,22 @@ impl Lists {
         Ok(true)
     }
 
+    /// Runs the first consumer, unless its environment is nogood.
     fn run_next(&mut self, focus: &mut Focus) -> Result<(), Error> {
-        let Some((task, env)) = self.pending.peek() else { return Ok(()) };
-        let mut runs = !focus.knowledge.is_done(task) && !self.store.is_nogood(env);
+        let Some((consumer, env)) = self.pending.peek() else { return Ok(()) };
+        let mut runs = !focus.knowledge.is_done(consumer) && !self.table.is_nogood(env);
         if runs && self.has_family(focus, false) {
             // Such a family knows of contradictions that the labels do not.
             focus.enter(self.scope.given.iter().chain(env))?;
             runs = !focus.is_dead();
         }
         if runs {
-            focus.knowledge.trace(task, || env.clone());
-            focus.knowledge.run(task, &mut focus.meter)?;
+            focus.knowledge.trace(consumer, || env.clone());
+            focus.knowledge.run(consumer, &mut focus.meter)?;
+        }
+        if !focus.knowledge.is_done(consumer) {
+            self.pending.postpone();
+            return Ok(());
         }
         let env = self.pending.pop();
         if runs && self.last_context != env {
@@ -183,67 +232,68 @@ impl Lists {
         Ok(())
     }
 
-    fn spread(&mut self, gain: &Gain, focus: &mut Focus) -> Result<(), Pause> {
-        let Gain { node, ref env, .. } = *gain;
+    /// Propagates a new environment of a node to all that depends on the node.
+    fn spread(&mut self, update: &LabelUpdate, focus: &mut Focus) -> Result<(), Pause> {
+        let LabelUpdate { node, ref env, .. } = *update;
         if node == Node::FALSE {
             focus.knowledge.trace_clash(|| env.clone());
             return Ok(());
         }
-        self.users.clear();
-        self.users.extend(self.demand.users(node));
-        for at in 0..self.users.len() {
-            self.combine(self.users[at], Some(gain), &focus.knowledge, &mut focus.meter)?;
+        self.dependents.clear();
+        self.dependents.extend(self.demand.dependents(node));
+        for at in 0..self.dependents.len() {
+            self.combine(self.dependents[at], Some(update), &focus.knowledge, &mut focus.meter)?;
         }
-        self.exclude(node, env, focus)?;
+        self.exclude(node, env, &focus.knowledge.network, &mut focus.meter)?;
         if !self.announced[node.index()] {
-            let known = self.pending.tasks.len();
+            let known = self.pending.consumers.len();
             self.pending.announce(node, &mut focus.knowledge, &mut focus.meter)?;
             self.announced[node.index()] = true;
-            for (index, task) in self.pending.tasks.iter().enumerate().skip(known).rev() {
-                let user = User::Task(index as u32);
-                let antecedents = focus.knowledge.antecedents(task);
+            for (index, consumer) in self.pending.consumers.iter().enumerate().skip(known).rev() {
+                let dependent = Dependent::Consumer(ConsumerId::new(index));
+                let antecedents = focus.knowledge.antecedents(consumer);
                 for antecedent in antecedents.filter(|&n| !focus.network().is_fact(n)) {
-                    self.demand.add_use(antecedent, user);
+                    self.demand.add_dependent(antecedent, dependent);
                 }
-                self.demand.fresh.push(user);
+                self.demand.fresh.push(dependent);
             }
         }
         Ok(())
     }
 
-    /// Passes on the product of a user's labels, or the part of it that is due to `gain`.
+    /// Passes on the product of a dependent's labels, or the part of it that is due to `update`.
     #[inline]
     fn combine(
         &mut self,
-        user: User,
-        gain: Option<&Gain>,
+        dependent: Dependent,
+        update: Option<&LabelUpdate>,
         knowledge: &Knowledge,
         meter: &mut Meter,
     ) -> Result<(), Pause> {
-        let (store, product) = (&mut self.store, &mut self.product);
-        let seed = || gain.map_or_else(Env::new, |gain| gain.env.clone());
-        let is_other = |&node: &Node| gain.is_none_or(|gain| gain.node != node);
+        let (table, product) = (&mut self.table, &mut self.product);
+        let seed = || update.map_or_else(Env::new, |update| update.env.clone());
+        let is_other = |&node: &Node| update.is_none_or(|update| update.node != node);
         product.clear();
-        match user {
-            User::Justification(id) => {
+        match dependent {
+            Dependent::Justification(id) => {
                 let antecedents = knowledge.network.antecedents(id);
-                let ready = &mut self.ready[id as usize];
+                let ready = &mut self.ready[id.index()];
                 while let Some(&next) = antecedents.get(*ready as usize) {
-                    if store.label(next).is_empty() {
+                    if table.label(next).is_empty() {
                         return Ok(());
                     }
                     *ready += 1;
                 }
                 let others = antecedents.iter().copied().filter(is_other);
-                store.multiply(seed(), others, product, meter)?;
+                table.multiply(seed(), others, product, meter)?;
                 let consequent = knowledge.network.consequent(id);
-                product.drain(..).for_each(|env| store.offer(consequent, env));
+                product.drain(..).for_each(|env| table.offer(consequent, env));
             }
-            User::Task(index) => {
-                let task = &self.pending.tasks[index as usize];
-                if !knowledge.is_done(task) {
-                    let others = knowledge.antecedents(task).filter(is_other);
-                    store.multiply(seed(), others, product, meter)?;
+            Dependent::Consumer(index) => {
+                let consumer = &self.pending.consumers[index.index()];
+                if !knowledge.is_done(consumer) {
+                    let others = knowledge.antecedents(consumer).filter(is_other);
+                    table.multiply(seed(), others, product, meter)?;
                     product.drain(..).for_each(|env| self.pending.offer(index, env, knowledge));
                 }
             }
@@ -251,16 +301,21 @@ impl Lists {
         Ok(())
     }
 
-    /// Offers the nogoods of `node` holding in `env` together with a rival.
+    /// Offers the nogoods of `node` holding in `env` together with another member of its groups.
     #[inline]
-    fn exclude(&mut self, node: Node, env: &Env, focus: &mut Focus) -> Result<(), Pause> {
-        let network = &focus.knowledge.network;
+    fn exclude(
+        &mut self,
+        node: Node,
+        env: &Env,
+        network: &Network,
+        meter: &mut Meter,
+    ) -> Result<(), Pause> {
         for group in network.groups_of(node) {
-            for &rival in network.groups[group as usize].iter().filter(|&&rival| rival != node) {
+            for &rival in network.group(group).iter().filter(|&&rival| rival != node) {
                 self.product.clear();
                 let rivals = std::iter::once(rival);
-                self.store.multiply(env.clone(), rivals, &mut self.product, &mut focus.meter)?;
-                self.product.drain(..).for_each(|env| self.store.offer(Node::FALSE, env));
+                self.table.multiply(env.clone(), rivals, &mut self.product, meter)?;
+                self.product.drain(..).for_each(|env| self.table.offer(Node::FALSE, env));
             }
         }
         Ok(())
@@ -271,12 +326,14 @@ impl Lists {
     fn tell(
         &mut self,
         node: Node,
-        except: Option<u32>,
+        except: Option<FamilyId>,
         focus: &mut Focus,
         call: impl Fn(&mut dyn Labeller, &mut LabellerCx<'_>) -> RuleResult,
     ) -> Result<(), Error> {
-        for family in (0..self.labellers.len()).filter(|&family| except != Some(family as u32)) {
-            if focus.tenants[family].watches(node, focus.network()) {
+        for family in
+            (0..self.labellers.len()).filter(|&family| except != Some(FamilyId::new(family)))
+        {
+            if focus.families[family].watches(node, focus.network()) {
                 self.call(family, Some(node), focus, &call)?;
             }
         }
@@ -293,11 +350,11 @@ impl Lists {
         call: impl FnOnce(&mut dyn Labeller, &mut LabellerCx<'_>) -> RuleResult,
     ) -> Result<(), Error> {
         let Some(labeller) = &mut self.labellers[family] else { return Ok(()) };
-        let Focus { knowledge, meter, tenants, .. } = focus;
-        self.store.finder = family as u32;
-        let (source, labels) = (tenants[family].source, &mut self.store);
-        call_family(knowledge, source, on, |knowledge| {
-            call(&mut **labeller, &mut LabellerCx { knowledge, meter, source, labels })
+        let Focus { knowledge, meter, families, .. } = focus;
+        self.table.labeller = Some(FamilyId::new(family));
+        let (origin, labels) = (families[family].origin, &mut self.table);
+        call_family(knowledge, origin, on, |knowledge| {
+            call(&mut **labeller, &mut LabellerCx { knowledge, meter, origin, labels })
         })
         .inspect_err(|_| self.is_broken = true)
     }

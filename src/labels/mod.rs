@@ -13,15 +13,17 @@ mod demand;
 mod lists;
 mod pending;
 mod scope;
-mod store;
+mod table;
 
 use rustc_hash::FxHashSet;
 
 use crate::error::Error;
 use crate::focus::{Focus, Priority};
-use crate::network::{Choice, Node};
+use crate::ids::Node;
+use crate::network::{Choice, Network};
 use crate::sets::{Disjunction, Env, Sets, close};
-use crate::stress::STRESS;
+use crate::stats::trace_method;
+use crate::tuning::Tuning;
 use lists::Lists;
 pub(crate) use scope::Scope;
 
@@ -30,19 +32,12 @@ pub(crate) struct Labels {
     lists: Lists,
     /// Whether every rule in the scope has run, as far as recorded justifications tell.
     rules_have_run: bool,
-    /// The complete nogoods, before disjunctions, once families have been asked about them.
-    probed_nogoods: Option<Sets>,
+    /// The nogoods without reasoning by cases, once the families that have no labeller have
+    /// completed them.
+    family_nogoods: Option<Sets>,
 }
 
 impl Labels {
-    /// The steps that the lists get before diagrams are first tried, besides a few for each
-    /// justification.
-    const FIRST_EFFORT: u64 = 1 << 22;
-    /// Past this effort the lists are filling the memory, and diagrams get an equal share.
-    const EXPLOSION: u64 = 1 << 29;
-    /// How many environments may teach us something before the list of them is drawn up again.
-    const LESSONS_PER_ROUND: usize = 16;
-
     /// The labels of `scope`: those in `cache` if they will do, otherwise new ones put there.
     pub fn of<'a>(
         cache: &'a mut Option<Labels>,
@@ -51,20 +46,18 @@ impl Labels {
     ) -> Result<&'a mut Labels, Error> {
         cache.take_if(|labels| labels.lists.is_broken || labels.lists.scope != *scope);
         let labels = cache.get_or_insert_with(|| Labels {
-            lists: Lists::new(scope.clone(), focus),
+            lists: Lists::new(scope.clone(), &focus.families),
             rules_have_run: false,
-            probed_nogoods: None,
+            family_nogoods: None,
         });
         labels.lists.want(Node::FALSE);
         focus.start(&scope.given, Priority::SmallestFirst)?;
         Ok(labels)
     }
 
-    /// Prepares for additions from outside. Returns false if the labels must be dropped instead,
-    /// because an assumption that joins a choice could enter or leave their scope.
-    pub fn reopen(&mut self) -> bool {
-        (self.rules_have_run, self.probed_nogoods) = (false, None);
-        self.lists.scope.focus.is_none() && !self.lists.scope.choices_only
+    /// Prepares for additions from outside, which may bring new rules to run.
+    pub fn reopen(&mut self) {
+        (self.rules_have_run, self.family_nogoods) = (false, None);
     }
 
     /// The ATMS strategy: runs every consumer, strictly smallest environment first.
@@ -74,9 +67,9 @@ impl Labels {
 
     /// Runs every rule whose antecedents hold in a consistent environment.
     pub fn saturate(&mut self, focus: &mut Focus) -> Result<(), Error> {
-        self.recorded(None, focus)?;
-        if self.probed_nogoods.is_none() && self.lists.has_family(focus, false) {
-            self.probed_nogoods = Some(self.probed(Node::FALSE, focus)?);
+        self.label_from_justifications(None, focus)?;
+        if self.family_nogoods.is_none() && self.lists.has_family(focus, false) {
+            self.family_nogoods = Some(self.complete_by_families(Node::FALSE, focus)?);
         }
         Ok(())
     }
@@ -88,7 +81,7 @@ impl Labels {
         exhaustive: bool,
         focus: &mut Focus,
     ) -> Result<Sets, Error> {
-        let label = self.horn(goal, focus)?;
+        let label = self.label_before_cases(goal, focus)?;
         let mut disjunctions = Vec::new();
         for id in 0..focus.network().choices.len() {
             let choice = &focus.network().choices[id];
@@ -96,7 +89,7 @@ impl Labels {
                 let given = &self.lists.scope.given;
                 let cases = choice.members.iter().map(|&a| Env::from([a]).difference(given));
                 let cases = cases.collect();
-                let guard = self.horn(choice.activation, focus)?;
+                let guard = self.label_before_cases(choice.activation, focus)?;
                 disjunctions.push(Disjunction { guard, cases });
             }
         }
@@ -105,8 +98,9 @@ impl Labels {
         }
         let (nogoods, label) = match goal {
             Node::FALSE => (label, None),
-            _ => (self.horn(Node::FALSE, focus)?, Some(label)),
+            _ => (self.label_before_cases(Node::FALSE, focus)?, Some(label)),
         };
+        trace_method("closure");
         let closed = close(&nogoods, label.as_ref(), &disjunctions, &mut focus.meter)?;
         let network = focus.network();
         let cases = network.all_assumptions().filter(|&a| network.case(a).is_some()).collect();
@@ -118,51 +112,57 @@ impl Labels {
         let by_cases = |choice: &Choice| is_disjunction(choice, exhaustive);
         let is_final =
             !self.lists.has_family(focus, false) && !focus.network().choices.iter().any(by_cases);
-        if is_final { self.lists.read(goal) } else { Sets::default() }
+        if is_final && !self.lists.is_stale(focus.network()) {
+            self.lists.read(goal)
+        } else {
+            Sets::default()
+        }
     }
 
-    /// The label before disjunctions.
-    fn horn(&mut self, goal: Node, focus: &mut Focus) -> Result<Sets, Error> {
-        let label = self.recorded(Some(goal), focus)?;
+    /// The label by justifications and families, without reasoning by cases.
+    fn label_before_cases(&mut self, goal: Node, focus: &mut Focus) -> Result<Sets, Error> {
+        let label = self.label_from_justifications(Some(goal), focus)?;
         if !self.lists.has_family(focus, false) {
             return Ok(label);
         }
         self.saturate(focus)?;
-        match &self.probed_nogoods {
+        match &self.family_nogoods {
             Some(nogoods) if goal == Node::FALSE => Ok(nogoods.clone()),
-            _ => self.probed(goal, focus),
+            _ => self.complete_by_families(goal, focus),
         }
     }
 
     /// Shows the families every maximal environment in which neither `goal` nor a contradiction
     /// is known to hold, until they find no more.
-    fn probed(&mut self, goal: Node, focus: &mut Focus) -> Result<Sets, Error> {
+    fn complete_by_families(&mut self, goal: Node, focus: &mut Focus) -> Result<Sets, Error> {
         let (budget, scope) = (focus.meter.budget().clone(), self.lists.scope.clone());
-        let mut cleared = FxHashSet::default();
+        let mut checked = FxHashSet::default();
         loop {
-            let nogoods = self.recorded(Some(Node::FALSE), focus)?;
-            let label = self.recorded(Some(goal), focus)?;
-            let made = focus.network().assumptions.len();
+            let nogoods = self.label_from_justifications(Some(Node::FALSE), focus)?;
+            let label = self.label_from_justifications(Some(goal), focus)?;
+            let made = |network: &Network| (network.assumptions.len(), network.choices.len());
+            let before = made(focus.network());
             let everything: Env = scope.assumptions(focus.network()).collect();
-            let mut lessons = 0;
+            let mut conclusions = 0;
             for left_out in label.union(&nogoods, &budget)?.hitting_sets(&budget)?.iter() {
                 let env = everything.difference(&left_out);
-                if cleared.contains(&env) {
+                if checked.contains(&env) {
                     continue;
                 }
                 focus.start(&scope.given, Priority::SmallestFirst)?;
                 env.iter().try_for_each(|assumption| focus.push(assumption))?;
                 focus.run(Priority::SmallestFirst)?;
                 if focus.is_dead() || focus.trail().holds(goal) {
-                    lessons += 1;
+                    conclusions += 1;
                 } else {
-                    cleared.insert(env);
+                    checked.insert(env);
                 }
-                if lessons == Self::LESSONS_PER_ROUND {
+                if conclusions == Tuning::current().labels.conclusions_per_round {
                     break;
                 }
             }
-            if lessons == 0 && made == focus.network().assumptions.len() {
+            if conclusions == 0 && before == made(focus.network()) {
+                trace_method("families");
                 return Ok(label);
             }
             self.rules_have_run = false;
@@ -170,7 +170,11 @@ impl Labels {
     }
 
     /// Runs the pending rules, and returns the label of `goal` by what is then recorded.
-    fn recorded(&mut self, goal: Option<Node>, focus: &mut Focus) -> Result<Sets, Error> {
+    fn label_from_justifications(
+        &mut self,
+        goal: Option<Node>,
+        focus: &mut Focus,
+    ) -> Result<Sets, Error> {
         match goal {
             Some(goal) => self.lists.want(goal),
             None if self.rules_have_run => return Ok(Sets::default()),
@@ -179,29 +183,59 @@ impl Labels {
         if cfg!(suppose_lists_only) {
             self.lists.advance(focus, u64::MAX)?;
         }
-        let size = u64::from(focus.network().justification_count());
-        let mut effort = Self::FIRST_EFFORT + 64 * size;
-        // Enough for the compiler to see whether a network of modest size is narrow.
-        let first_look = (512 * size).min(Self::FIRST_EFFORT);
+        let tuning = &Tuning::current().labels;
+        let size = focus.network().justification_count() as u64;
+        let first_look = (tuning.first_look_per_justification * size).min(tuning.first_effort);
+        let mut effort = tuning.first_effort + tuning.effort_per_justification * size;
         loop {
-            let for_diagrams =
-                if effort > Self::EXPLOSION { effort } else { first_look.max(effort / 32) };
-            if self.lists.advance(focus, if STRESS { effort >> 17 } else { effort })? {
-                self.rules_have_run = true;
-                return Ok(goal.map(|goal| self.lists.read(goal)).unwrap_or_default());
+            if let Some(label) = self.try_lists(goal, effort / tuning.list_divisor, focus)? {
+                return Ok(label);
             }
-            // Diagrams know only justifications, and a labeller records none.
-            let scope = &self.lists.scope;
-            self.rules_have_run = !self.lists.has_family(focus, true)
-                && (self.rules_have_run || cover::run_all_rules(scope, for_diagrams, focus)?);
-            if self.rules_have_run && !self.lists.has_family(focus, true) {
-                let Some(goal) = goal else { return Ok(Sets::default()) };
-                if let Some(label) = cone::compile(&[goal], scope, for_diagrams, focus)? {
-                    return Ok(label);
-                }
+            let share = match effort > tuning.explosion {
+                true => effort,
+                false => first_look.max(effort / tuning.diagram_divisor),
+            };
+            if let Some(label) = self.try_diagrams(goal, share, focus)? {
+                return Ok(label);
             }
             effort = effort.saturating_mul(2);
         }
+    }
+
+    /// One turn of the lists. `None` if `effort` does not suffice.
+    fn try_lists(
+        &mut self,
+        goal: Option<Node>,
+        effort: u64,
+        focus: &mut Focus,
+    ) -> Result<Option<Sets>, Error> {
+        if !self.lists.advance(focus, effort)? {
+            return Ok(None);
+        }
+        self.rules_have_run = true;
+        trace_method("lists");
+        Ok(Some(goal.map(|goal| self.lists.read(goal)).unwrap_or_default()))
+    }
+
+    /// One turn of the diagrams. `None` if `effort` does not suffice, or if a labeller is in use:
+    /// diagrams know only justifications, and a labeller records none.
+    fn try_diagrams(
+        &mut self,
+        goal: Option<Node>,
+        effort: u64,
+        focus: &mut Focus,
+    ) -> Result<Option<Sets>, Error> {
+        let scope = &self.lists.scope;
+        self.rules_have_run = !self.lists.has_family(focus, true)
+            && (self.rules_have_run || cover::run_all_rules(scope, effort, focus)?);
+        // The rules may have put a labeller to use.
+        if !self.rules_have_run || self.lists.has_family(focus, true) {
+            return Ok(None);
+        }
+        let Some(goal) = goal else { return Ok(Some(Sets::default())) };
+        let label =
+            cone::compile(&[goal], scope, effort, &focus.knowledge.network, &mut focus.meter)?;
+        Ok(label.inspect(|_| trace_method("diagrams")))
     }
 }
 

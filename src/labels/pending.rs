@@ -1,14 +1,22 @@
-//! The consumers that wait for their turn under the ATMS strategy (de Kleer and Williams, "Back
-//! to Backtracking: Controlling the ATMS", section 4).
+//! The agenda of the ATMS strategy: consumers that wait for their turn, smallest environment first
+//! (de Kleer and Williams, "Back to Backtracking: Controlling the ATMS", section 4).
 
 use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
 
-use crate::agenda::{Knowledge, Matcher, Task};
+use priority_queue::PriorityQueue;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::agenda::{Consumer, Knowledge, Matcher};
 use crate::budget::Meter;
 use crate::error::Error;
-use crate::network::{Node, RuleId};
+use crate::ids::{Node, RuleId, ids};
 use crate::sets::Env;
+
+ids! {
+    /// A position in [`Pending::consumers`].
+    ConsumerId,
+}
 
 /// Orders environments by size, then as bit masks, as the focus does.
 #[derive(PartialEq, Eq)]
@@ -28,39 +36,66 @@ impl PartialOrd for ByMask {
     }
 }
 
+/// A consumer's place in the order.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Turn {
     env: ByMask,
     after_detectors: bool,
     rule: RuleId,
-    task: u32,
+    consumer: ConsumerId,
 }
 
-/// A task has a turn for each environment of its antecedents, since any may prove nogood.
+/// A consumer waits at the smallest environment of its antecedents. It moves up when it gains a
+/// smaller one, and down to the next when that one proves to be nogood.
 #[derive(Default)]
 pub(super) struct Pending {
     matcher: Matcher,
-    pub tasks: Vec<Task>,
-    turns: BinaryHeap<Reverse<Turn>>,
+    /// Every consumer whose antecedents each hold somewhere.
+    pub consumers: Vec<Consumer>,
+    queue: PriorityQueue<ConsumerId, Reverse<Turn>, FxBuildHasher>,
+    /// The other environments of the consumers in the queue that have several.
+    others: FxHashMap<ConsumerId, BinaryHeap<Reverse<ByMask>>>,
 }
 
 impl Pending {
-    /// Notes that `node` holds somewhere, which may add to `tasks`.
-    pub fn announce(&mut self, node: Node, k: &mut Knowledge, m: &mut Meter) -> Result<(), Error> {
-        self.matcher.announce(node, k, m, &mut self.tasks)
+    /// Notes that `node` holds somewhere, which may add to `consumers`.
+    pub fn announce(
+        &mut self,
+        node: Node,
+        knowledge: &mut Knowledge,
+        meter: &mut Meter,
+    ) -> Result<(), Error> {
+        self.matcher.announce(node, knowledge, meter, &mut self.consumers)
     }
 
-    pub fn offer(&mut self, task: u32, env: Env, knowledge: &Knowledge) {
-        let rule = self.tasks[task as usize].rule;
+    /// Notes that the antecedents of a consumer hold together in `env`.
+    pub fn offer(&mut self, consumer: ConsumerId, env: Env, knowledge: &Knowledge) {
+        let rule = self.consumers[consumer.index()].rule;
         let after_detectors = !knowledge.rule(rule).is_detector;
-        self.turns.push(Reverse(Turn { env: ByMask(env), after_detectors, rule, task }));
+        let turn = Turn { env: ByMask(env), after_detectors, rule, consumer };
+        if let Some(Reverse(later)) = self.queue.push_increase(consumer, Reverse(turn)) {
+            self.others.entry(consumer).or_default().push(Reverse(later.env));
+        }
     }
 
-    pub fn peek(&self) -> Option<(&Task, &Env)> {
-        self.turns.peek().map(|Reverse(turn)| (&self.tasks[turn.task as usize], &turn.env.0))
+    /// The first consumer, and its smallest environment.
+    pub fn peek(&self) -> Option<(&Consumer, &Env)> {
+        self.queue.peek().map(|(id, Reverse(turn))| (&self.consumers[id.index()], &turn.env.0))
     }
 
+    /// Removes the first consumer, which is done, and returns its environment.
     pub fn pop(&mut self) -> Option<Env> {
-        self.turns.pop().map(|Reverse(turn)| turn.env.0)
+        let (id, Reverse(turn)) = self.queue.pop()?;
+        self.others.remove(&id);
+        Some(turn.env.0)
+    }
+
+    /// Moves the first consumer, whose environment is nogood, to its next one if it has any.
+    pub fn postpone(&mut self) {
+        let Some((&id, _)) = self.queue.peek() else { return };
+        match self.others.get_mut(&id).and_then(BinaryHeap::pop) {
+            Some(Reverse(env)) => _ = self.queue.change_priority_by(&id, |turn| turn.0.env = env),
+            None => _ = self.pop(),
+        }
     }
 }

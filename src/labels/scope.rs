@@ -16,14 +16,16 @@ pub(crate) struct Scope {
 impl Scope {
     /// Whether `assumption` may appear in a label.
     pub fn allows(&self, assumption: Assumption, network: &Network) -> bool {
-        if self.given.contains(assumption) {
-            false
-        } else if network.choices_of(assumption).is_empty() {
-            !self.choices_only
-        } else {
-            self.focus.as_ref().is_none_or(|focus| focus.contains(assumption))
-                || network.case(assumption).is_some()
+        if network.choices_of(assumption).is_empty() {
+            return self.allows_free(assumption);
         }
+        let is_in_focus = self.focus.as_ref().is_none_or(|focus| focus.contains(assumption));
+        !self.given.contains(assumption) && (is_in_focus || network.case(assumption).is_some())
+    }
+
+    /// Whether it may while it is a member of no choice.
+    pub fn allows_free(&self, assumption: Assumption) -> bool {
+        !self.given.contains(assumption) && !self.choices_only
     }
 
     pub fn assumptions(&self, network: &Network) -> impl Iterator<Item = Assumption> {

@@ -4,11 +4,12 @@ use std::any::{Any, TypeId};
 use std::fmt::{self, Debug};
 use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::{GroupId, Node};
+use crate::ids::{ClassId, GroupId, Node};
 
 /// What a node can stand for. Every type with these bounds is a `Datum`.
 pub trait Datum: Clone + Eq + Hash + Debug + Send + Sync + 'static {}
@@ -19,8 +20,18 @@ impl<T: Clone + Eq + Hash + Debug + Send + Sync + 'static> Datum for T {}
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct AnyClass {
     pub(crate) solver: u32,
-    pub(crate) index: u32,
+    pub(crate) index: ClassId,
 }
+
+impl AnyClass {
+    /// A number that no other class of any solver has.
+    pub(crate) fn key(self) -> u64 {
+        u64::from(self.solver) << u32::BITS | self.index.index() as u64
+    }
+}
+
+/// A value with its type forgotten.
+pub(crate) type AnyValue = dyn Any + Send + Sync;
 
 /// A kind of node: each value of `T` is one node, and any number of them may hold together.
 ///
@@ -59,7 +70,7 @@ macro_rules! handle {
         }
         impl<T> Debug for $name<T> {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                write!(f, "{}({})", stringify!($name), self.0.index)
+                write!(f, "{}({})", stringify!($name), self.0.index.index())
             }
         }
         impl<T> From<$name<T>> for AnyClass {
@@ -83,12 +94,17 @@ type Values<T> = IndexSet<T, FxBuildHasher>;
 /// The values of a class, with their type forgotten.
 trait AnyValues: Any + Send + Sync {
     fn pop(&mut self);
+    fn shared(&self, position: usize) -> Arc<AnyValue>;
     fn show(&self, position: usize) -> Option<String>;
 }
 
 impl<T: Datum> AnyValues for Values<T> {
     fn pop(&mut self) {
         IndexSet::pop(self);
+    }
+
+    fn shared(&self, position: usize) -> Arc<AnyValue> {
+        Arc::new(self[position].clone())
     }
 
     fn show(&self, position: usize) -> Option<String> {
@@ -123,6 +139,11 @@ impl Table {
     pub fn pop(&mut self) {
         self.values.pop();
         self.nodes.pop();
+    }
+
+    /// A copy of the value at `position`.
+    pub fn shared(&self, position: usize) -> Arc<AnyValue> {
+        self.values.shared(position)
     }
 
     pub fn describe(&self, position: usize) -> String {

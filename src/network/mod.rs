@@ -1,59 +1,32 @@
 //! The network: nodes, assumptions, justifications and choices (de Kleer and Williams, "Back to
 //! Backtracking: Controlling the ATMS", sections 2, 7 and 9).
 //!
-//! It is the truth; the focus, labels and learned nogoods are caches. Everything in it is a log
-//! that only grows, and each cache keeps a cursor into the logs. The tail that a running rule has
-//! written is its buffer, which is cut off if the rule fails.
+//! The network is the only permanent record. The focus, the labels and the learned clauses are
+//! caches of what follows from it. It consists of logs that only grow, and each cache remembers how
+//! far it has read them. If a rule fails, what it appended is cut off before any cache reads it.
 
 mod class;
 mod write;
 
 use std::fmt;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
+use crate::ids::{ChoiceId, ClassId, GroupId, JustificationId, Node, RuleId, link};
 use crate::sets::{Assumption, Env};
+pub(crate) use class::AnyValue;
 use class::Table;
 pub use class::{AnyClass, Class, Datum, Var};
 
-/// A statement that holds in some environments: a value of a [`Class`].
-///
-/// A node means something only to the solver that made it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Node(pub(crate) u32);
-
-impl Node {
-    /// The contradiction. An environment in which it holds is a nogood.
-    pub const FALSE: Node = Node(0);
-
-    /// The number of nodes that its solver made before this one.
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-impl fmt::Debug for Node {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "N{}", self.0)
-    }
-}
-
-pub(crate) type JustificationId = u32;
-pub(crate) type ChoiceId = u32;
-pub(crate) type GroupId = u32;
-pub(crate) type RuleId = u32;
-
-/// The end of a list that is linked by indices.
-pub(crate) const NONE: u32 = u32::MAX;
-
-/// What a node is for. Users see data only.
+/// What a node stands for. Users see only the `Datum` nodes; the others are internal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
     Datum {
-        class: u32,
+        class: ClassId,
         position: u32,
     },
     /// Holds where the rule is in force.
@@ -62,12 +35,13 @@ pub(crate) enum Role {
     Activation(ChoiceId),
     /// Holds where the assumption is made, whether or not its conditions hold.
     Atom(Assumption),
+    /// The contradiction, or a node that an encoding needs.
     Helper,
 }
 
 /// The name and line of the rule that wrote something.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Source {
+pub(crate) struct Origin {
     name: u32,
     /// From 1; 0 if there is none.
     pub line: u32,
@@ -84,16 +58,17 @@ struct Justification {
     consequent: Node,
     /// Its antecedents end here, and start where those of the justification before it end.
     end: u32,
-    source: Source,
+    origin: Origin,
     /// The one before it with the same consequent.
     previous: JustificationId,
 }
 
+/// An assumption, and the choices that it is a member of.
 pub(crate) struct AssumptionRecord {
     pub node: Node,
     /// What making the assumption asserts: `node` itself if it has no conditions.
     pub atom: Node,
-    pub source: Source,
+    pub origin: Origin,
     /// Conditions that are facts, and so are kept for explanations only.
     pub premises: Box<[Node]>,
     pub choices: SmallVec<[ChoiceId; 2]>,
@@ -105,7 +80,7 @@ pub(crate) struct Choice {
     pub members: Box<[Assumption]>,
     /// For an inclusive disjunction, the nodes that each member stands for.
     pub cases: Option<Box<[Box<[Node]>]>>,
-    pub source: Source,
+    pub origin: Origin,
 }
 
 /// A node's membership of a group, of which at most one member may hold.
@@ -114,6 +89,19 @@ pub(crate) struct Exclusion {
     pub group: GroupId,
     pub node: Node,
     previous: u32,
+}
+
+/// The lengths of the logs at some moment. A cache keeps one as its cursor.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Mark {
+    classes: usize,
+    pub nodes: usize,
+    pub justifications: usize,
+    antecedents: usize,
+    pub assumptions: usize,
+    pub choices: usize,
+    groups: usize,
+    pub exclusions: usize,
 }
 
 /// The nodes and assumptions of a solver, for looking them up. Reading it runs no rule.
@@ -193,7 +181,7 @@ impl Network {
     pub fn describe(&self, node: Node) -> String {
         match self.role(node) {
             Role::Datum { class, position } => {
-                self.classes[class as usize].describe(position as usize)
+                self.classes[class.index()].describe(position as usize)
             }
             _ if node == Node::FALSE => "false".into(),
             _ => format!("#{}", node.0),
@@ -228,21 +216,21 @@ impl Network {
     }
 
     /// The index of a class, after checking that it is one of ours.
-    pub(crate) fn class_index(&self, class: AnyClass) -> u32 {
+    pub(crate) fn class_index(&self, class: AnyClass) -> ClassId {
         assert!(class.solver == self.solver, "this class belongs to another solver");
         class.index
     }
 
     fn table(&self, class: AnyClass) -> &Table {
-        &self.classes[self.class_index(class) as usize]
+        &self.classes[self.class_index(class).index()]
     }
 
     pub(crate) fn group_of<T>(&self, var: Var<T>) -> Option<GroupId> {
         self.table(var.0).group
     }
 
-    pub(crate) fn class_nodes(&self, class: u32) -> &[Node] {
-        &self.classes[class as usize].nodes
+    pub(crate) fn class_nodes(&self, class: ClassId) -> &[Node] {
+        &self.classes[class.index()].nodes
     }
 
     pub(crate) fn node_count(&self) -> usize {
@@ -253,46 +241,64 @@ impl Network {
         self.nodes[node.index()].role
     }
 
-    pub(crate) fn class_of(&self, node: Node) -> Option<u32> {
+    pub(crate) fn class_of(&self, node: Node) -> Option<ClassId> {
         match self.role(node) {
             Role::Datum { class, .. } => Some(class),
             _ => None,
         }
     }
 
+    pub(crate) fn any_class_of(&self, node: Node) -> Option<AnyClass> {
+        self.class_of(node).map(|index| AnyClass { solver: self.solver, index })
+    }
+
+    /// A copy of the value of `node`, if it has one.
+    pub(crate) fn shared_value(&self, node: Node) -> Option<Arc<AnyValue>> {
+        let Role::Datum { class, position } = self.role(node) else { return None };
+        Some(self.classes[class.index()].shared(position as usize))
+    }
+
     pub(crate) fn is_hidden(&self, node: Node) -> bool {
-        self.class_of(node).is_some_and(|class| self.classes[class as usize].is_hidden)
+        self.class_of(node).is_some_and(|class| self.classes[class.index()].is_hidden)
     }
 
     pub(crate) fn is_fact(&self, node: Node) -> bool {
         self.facts[node.index()]
     }
 
-    pub(crate) fn justification_count(&self) -> JustificationId {
-        self.justifications.len() as JustificationId
+    pub(crate) fn justification_count(&self) -> usize {
+        self.justifications.len()
+    }
+
+    /// The justifications, oldest first, without the first `skipped`.
+    pub(crate) fn justifications_from(
+        &self,
+        skipped: usize,
+    ) -> impl Iterator<Item = JustificationId> + use<> {
+        (skipped..self.justifications.len()).map(JustificationId::new)
     }
 
     pub(crate) fn consequent(&self, id: JustificationId) -> Node {
-        self.justifications[id as usize].consequent
+        self.justifications[id.index()].consequent
     }
 
     pub(crate) fn antecedents(&self, id: JustificationId) -> &[Node] {
-        let start = id.checked_sub(1).map_or(0, |before| self.justifications[before as usize].end);
-        &self.antecedents[start as usize..self.justifications[id as usize].end as usize]
+        let start = id.index().checked_sub(1).map_or(0, |before| self.justifications[before].end);
+        &self.antecedents[start as usize..self.justifications[id.index()].end as usize]
     }
 
-    pub(crate) fn source(&self, id: JustificationId) -> Source {
-        self.justifications[id as usize].source
+    pub(crate) fn origin(&self, id: JustificationId) -> Origin {
+        self.justifications[id.index()].origin
     }
 
-    pub(crate) fn name(&self, source: Source) -> &str {
-        &self.names[source.name as usize]
+    pub(crate) fn name(&self, origin: Origin) -> &str {
+        &self.names[origin.name as usize]
     }
 
     /// The justifications of `node`, newest first.
     pub(crate) fn justifications_of(&self, node: Node) -> impl Iterator<Item = JustificationId> {
-        let last = link(self.nodes[node.index()].last_justification);
-        std::iter::successors(last, |&id| link(self.justifications[id as usize].previous))
+        let last = self.nodes[node.index()].last_justification.link();
+        std::iter::successors(last, |&id| self.justifications[id.index()].previous.link())
     }
 
     pub(crate) fn groups_of(&self, node: Node) -> impl Iterator<Item = GroupId> {
@@ -318,8 +324,12 @@ impl Network {
         }
     }
 
+    pub(crate) fn group(&self, id: GroupId) -> &[Node] {
+        &self.groups[id.index()]
+    }
+
     pub(crate) fn choice(&self, id: ChoiceId) -> &Choice {
-        &self.choices[id as usize]
+        &self.choices[id.index()]
     }
 
     pub(crate) fn choices_of(&self, assumption: Assumption) -> &[ChoiceId] {
@@ -353,9 +363,4 @@ impl fmt::Debug for Network {
             .field("choices", &self.choices.len())
             .finish()
     }
-}
-
-/// An index that may be [`NONE`].
-pub(crate) fn link(index: u32) -> Option<u32> {
-    (index != NONE).then_some(index)
 }

@@ -4,38 +4,27 @@ use smallvec::SmallVec;
 
 use super::class::Table;
 use super::{
-    AnyClass, AssumptionRecord, Choice, ChoiceId, Class, Datum, Exclusion, GroupId, Justification,
-    NONE, Network, Node, NodeRecord, Role, Source,
+    AnyClass, AssumptionRecord, Choice, Class, Datum, Exclusion, Justification, Mark, Network,
+    NodeRecord, Origin, Role,
 };
+use crate::ids::{ChoiceId, ClassId, GroupId, JustificationId, NO_INDEX, Node};
 use crate::sets::Assumption;
-
-/// The lengths of the logs at some moment.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Mark {
-    classes: usize,
-    nodes: usize,
-    justifications: usize,
-    antecedents: usize,
-    assumptions: usize,
-    choices: usize,
-    groups: usize,
-    exclusions: usize,
-}
 
 impl Network {
     pub(crate) fn add_class<T: Datum>(&mut self, name: &str, exclusive: bool) -> AnyClass {
         let group = exclusive.then(|| self.add_group());
         self.classes.push(Table::new::<T>(name, group));
-        AnyClass { solver: self.solver, index: self.classes.len() as u32 - 1 }
+        AnyClass { solver: self.solver, index: ClassId::new(self.classes.len() - 1) }
     }
 
     pub(crate) fn hide(&mut self, class: AnyClass) {
-        self.classes[class.index as usize].is_hidden = true;
+        self.classes[class.index.index()].is_hidden = true;
     }
 
     pub(crate) fn add_node(&mut self, role: Role) -> Node {
         let node = Node(u32::try_from(self.nodes.len()).expect("fewer than 2^32 nodes"));
-        let (last_justification, last_exclusion, assumption) = (NONE, NONE, NONE);
+        let (last_justification, last_exclusion, assumption) =
+            (JustificationId::END, NO_INDEX, NO_INDEX);
         self.nodes.push(NodeRecord { role, last_justification, last_exclusion, assumption });
         self.facts.push(false);
         node
@@ -43,7 +32,7 @@ impl Network {
 
     pub(crate) fn intern<T: Datum>(&mut self, class: Class<T>, value: T) -> Node {
         let (class, next) = (self.class_index(class.0), Node(self.nodes.len() as u32));
-        let table = &mut self.classes[class as usize];
+        let table = &mut self.classes[class.index()];
         let (position, is_new) = table.values_mut::<T>().insert_full(value);
         if !is_new {
             return table.nodes[position];
@@ -57,10 +46,10 @@ impl Network {
         next
     }
 
-    pub(crate) fn named(&mut self, name: &str, line: u32) -> Source {
+    pub(crate) fn named(&mut self, name: &str, line: u32) -> Origin {
         let index = self.names.get_index_of(name);
         let name = index.unwrap_or_else(|| self.names.insert_full(name.into()).0) as u32;
-        Source { name, line }
+        Origin { name, line }
     }
 
     pub(crate) fn set_fact(&mut self, node: Node) {
@@ -72,20 +61,20 @@ impl Network {
     }
 
     /// Records a justification, unless `consequent` is a fact and so needs no other.
-    pub(crate) fn justify(&mut self, consequent: Node, antecedents: &[Node], source: Source) {
+    pub(crate) fn justify(&mut self, consequent: Node, antecedents: &[Node], origin: Origin) {
         if self.is_fact(consequent) {
             return;
         }
-        let id = self.justification_count();
+        let id = JustificationId::new(self.justifications.len());
         self.antecedents.extend_from_slice(antecedents);
         let end = u32::try_from(self.antecedents.len()).expect("fewer than 2^32 antecedents");
         let last = &mut self.nodes[consequent.index()].last_justification;
         let previous = std::mem::replace(last, id);
-        self.justifications.push(Justification { consequent, end, source, previous });
+        self.justifications.push(Justification { consequent, end, origin, previous });
     }
 
     /// Makes `node` hold where its one assumption and `conditions` do.
-    pub(crate) fn assume(&mut self, node: Node, conditions: &[Node], source: Source) -> Assumption {
+    pub(crate) fn assume(&mut self, node: Node, conditions: &[Node], origin: Origin) -> Assumption {
         let assumption = self.assumption(node).unwrap_or_else(|| {
             let assumption = Assumption(self.assumptions.len() as u32);
             let (atom, premises) = match self.are_facts(conditions) {
@@ -93,55 +82,55 @@ impl Network {
                 false => (self.add_node(Role::Atom(assumption)), Box::default()),
             };
             let choices = SmallVec::new();
-            self.assumptions.push(AssumptionRecord { node, atom, source, premises, choices });
+            self.assumptions.push(AssumptionRecord { node, atom, origin, premises, choices });
             self.nodes[node.index()].assumption = assumption.0;
             assumption
         });
         let atom = self.atom(assumption);
         if atom != node {
-            self.justify(node, &[conditions, &[atom]].concat(), source);
+            self.justify(node, &[conditions, &[atom]].concat(), origin);
         }
         assumption
     }
 
     /// Adds a control disjunction. Excluding its members from each other is left to the caller.
-    pub(crate) fn add_choice(&mut self, members: &[Assumption], guard: &[Node], source: Source) {
-        let id = self.choices.len() as ChoiceId;
+    pub(crate) fn add_choice(&mut self, members: &[Assumption], guard: &[Node], origin: Origin) {
+        let id = ChoiceId::new(self.choices.len());
         let activation = self.add_node(Role::Activation(id));
-        self.justify(activation, guard, source);
+        self.justify(activation, guard, origin);
         for member in members {
             self.assumptions[member.index()].choices.push(id);
         }
-        self.choices.push(Choice { activation, members: members.into(), cases: None, source });
+        self.choices.push(Choice { activation, members: members.into(), cases: None, origin });
     }
 
     /// Adds an inclusive disjunction of conjunctions.
-    pub(crate) fn add_cases(&mut self, cases: Box<[Box<[Node]>]>, guard: &[Node], source: Source) {
+    pub(crate) fn add_cases(&mut self, cases: Box<[Box<[Node]>]>, guard: &[Node], origin: Origin) {
         let mut members = Vec::new();
         for case in &cases {
             let atom = self.add_node(Role::Atom(Assumption(self.assumptions.len() as u32)));
-            members.push(self.assume(atom, &[], source));
+            members.push(self.assume(atom, &[], origin));
             let antecedents = [guard, &[atom]].concat();
             for &node in case {
-                self.justify(node, &antecedents, source);
+                self.justify(node, &antecedents, origin);
             }
         }
-        self.add_choice(&members, guard, source);
+        self.add_choice(&members, guard, origin);
         self.choices.last_mut().expect("just added").cases = Some(cases);
     }
 
     /// Makes any two of the distinct `nodes` a contradiction where `guard` holds.
-    pub(crate) fn add_exclusion(&mut self, nodes: &[Node], guard: &[Node], source: Source) {
+    pub(crate) fn add_exclusion(&mut self, nodes: &[Node], guard: &[Node], origin: Origin) {
         match nodes {
             [] | [_] => {}
-            [_, _] => self.justify(Node::FALSE, &[guard, nodes].concat(), source),
+            [_, _] => self.justify(Node::FALSE, &[guard, nodes].concat(), origin),
             _ => {
                 let (group, unconditional) = (self.add_group(), self.are_facts(guard));
                 for &node in nodes {
                     let mut member = node;
                     if !unconditional {
                         member = self.add_node(Role::Helper);
-                        self.justify(member, &[guard, &[node]].concat(), source);
+                        self.justify(member, &[guard, &[node]].concat(), origin);
                     }
                     self.exclude(group, member);
                 }
@@ -151,14 +140,14 @@ impl Network {
 
     fn add_group(&mut self) -> GroupId {
         self.groups.push(SmallVec::new());
-        self.groups.len() as GroupId - 1
+        GroupId::new(self.groups.len() - 1)
     }
 
     fn exclude(&mut self, group: GroupId, node: Node) {
         let last = &mut self.nodes[node.index()].last_exclusion;
         let previous = std::mem::replace(last, self.exclusions.len() as u32);
         self.exclusions.push(Exclusion { group, node, previous });
-        self.groups[group as usize].push(node);
+        self.groups[group.index()].push(node);
     }
 
     pub(crate) fn mark(&self) -> Mark {
@@ -174,25 +163,34 @@ impl Network {
         }
     }
 
+    /// Whether a justification, choice or exclusion was added after `mark`. New nodes and
+    /// assumptions alone constrain nothing.
+    #[inline]
+    pub(crate) fn has_constraints_after(&self, mark: &Mark) -> bool {
+        mark.justifications < self.justifications.len()
+            || mark.choices < self.choices.len()
+            || mark.exclusions < self.exclusions.len()
+    }
+
     /// Drops all that was written after `mark`. No cache may have read it.
     #[cold]
     pub(crate) fn truncate(&mut self, mark: Mark) {
         for exclusion in self.exclusions.drain(mark.exclusions..).rev() {
             self.nodes[exclusion.node.index()].last_exclusion = exclusion.previous;
-            self.groups[exclusion.group as usize].pop();
+            self.groups[exclusion.group.index()].pop();
         }
         for member in self.choices.drain(mark.choices..).flat_map(|choice| choice.members) {
             self.assumptions[member.index()].choices.pop();
         }
         for assumption in self.assumptions.drain(mark.assumptions..) {
-            self.nodes[assumption.node.index()].assumption = NONE;
+            self.nodes[assumption.node.index()].assumption = NO_INDEX;
         }
         for dropped in self.justifications.drain(mark.justifications..).rev() {
             self.nodes[dropped.consequent.index()].last_justification = dropped.previous;
         }
         for node in self.nodes.drain(mark.nodes..) {
             if let Role::Datum { class, .. } = node.role {
-                self.classes[class as usize].pop();
+                self.classes[class.index()].pop();
             }
         }
         self.facts.truncate(mark.nodes);

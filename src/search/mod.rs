@@ -1,26 +1,22 @@
-//! Searches: for solutions, and for minimal conflicts and repairs.
+//! Searches. They compute no labels: they propose environments, and the focus runs the rules there.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | [`solutions`] | Lists the solutions |
+//! | [`minimal`] | Lists minimal conflicts and repairs |
+//! | [`backbone`] | Finds the assumptions that some solution allows |
+//! | [`oracle`] | Tells the last two whether a set of assumptions has a solution |
+//! | [`cdcl`] | Finds one solution, by clause learning over the network |
+//! | [`sat`] | Clauses, propagation and conflict analysis; knows nothing of the network |
 
-mod conflicts;
-mod counter;
-mod dense;
-mod encoding;
-mod enumeration;
-mod factors;
-mod learning;
+mod backbone;
+mod cdcl;
 mod minimal;
-mod mirror;
 mod oracle;
-mod path;
-mod possible;
-mod repairs;
 mod sat;
-mod singles;
-mod split;
-mod witnesses;
+mod solutions;
 
-pub(crate) use enumeration::Enumeration;
-pub(crate) use learning::Learner;
-pub(crate) use minimal::{Kind, MinimalSets};
-pub(crate) use oracle::conflict;
-pub(crate) use possible::possible;
-pub(crate) use witnesses::Witnesses;
+pub(crate) use backbone::{ModelCache, possible};
+pub(crate) use minimal::{Goal, Kind, MinimalSets, one_conflict};
+pub(crate) use oracle::Oracle;
+pub(crate) use solutions::Enumeration;

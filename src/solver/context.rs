@@ -3,9 +3,11 @@
 use std::any::Any;
 use std::fmt;
 
+use super::solution::{Snapshots, Solution};
 use crate::agenda::{Family, Installed};
 use crate::focus::Focus;
-use crate::network::{Class, Datum, Network, Node, Var};
+use crate::ids::Node;
+use crate::network::{Class, Datum, Network, Var};
 use crate::sets::Env;
 
 /// What is derived in one environment: a solution, or what a query was given.
@@ -28,22 +30,25 @@ use crate::sets::Env;
 /// # Ok::<(), suppose::Error>(())
 /// ```
 #[derive(Clone, Copy)]
-pub struct Context<'a>(pub(super) &'a Focus);
+pub struct Context<'a> {
+    pub(super) focus: &'a Focus,
+    pub(super) snapshots: &'a Snapshots,
+}
 
 impl<'a> Context<'a> {
     /// Whether no contradiction is derived. A solution is always consistent.
     pub fn is_consistent(&self) -> bool {
-        !self.0.is_dead()
+        !self.focus.is_dead()
     }
 
     /// Whether `node` holds. In an inconsistent context only [`Node::FALSE`] does.
     pub fn holds(&self, node: Node) -> bool {
-        self.0.trail().holds(node) && (node == Node::FALSE || self.is_consistent())
+        self.focus.trail().holds(node) && (node == Node::FALSE || self.is_consistent())
     }
 
     /// The value of `var`, if it has one.
     pub fn get<T: Datum>(&self, var: Var<T>) -> Option<&'a T> {
-        let node = self.0.trail().holder(self.network().group_of(var)?)?;
+        let node = self.focus.trail().holder(self.network().group_of(var)?)?;
         self.network().value(var, node).filter(|_| self.is_consistent())
     }
 
@@ -56,7 +61,16 @@ impl<'a> Context<'a> {
 
     /// The assumptions made for the active choices. For a solution, this is the solution.
     pub fn chosen(&self) -> Env {
-        self.0.trail().assumptions().filter(|&assumption| self.0.is_offered(assumption)).collect()
+        self.focus
+            .trail()
+            .assumptions()
+            .filter(|&assumption| self.focus.is_active_member(assumption))
+            .collect()
+    }
+
+    /// A copy that owns its data, and so can be kept while the search goes on.
+    pub fn to_solution(&self) -> Solution {
+        self.snapshots.take(self.chosen(), self.focus.trail(), self.network())
     }
 
     /// A family, in the state that this context leaves it in.
@@ -64,18 +78,26 @@ impl<'a> Context<'a> {
     /// # Panics
     /// If it was installed in another solver.
     pub fn family<F: Family>(&self, installed: Installed<F>) -> &'a F {
-        let family = self.0.tenants.get(installed.0).map(|tenant| &*tenant.family as &dyn Any);
+        let family = self
+            .focus
+            .families
+            .get(installed.0.index())
+            .map(|installed| &*installed.family as &dyn Any);
         family.and_then(<dyn Any>::downcast_ref).expect("this family belongs to another solver")
     }
 
     /// The nodes and assumptions made so far.
     pub fn network(&self) -> &'a Network {
-        self.0.network()
+        self.focus.network()
     }
 }
 
 impl fmt::Debug for Context<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Context{}", self.network().describe_env(&self.0.trail().assumptions().collect()))
+        write!(
+            f,
+            "Context{}",
+            self.network().describe_env(&self.focus.trail().assumptions().collect())
+        )
     }
 }

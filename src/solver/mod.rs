@@ -1,181 +1,19 @@
-//! The facade: a solver, and the questions that can be put to it.
+//! The facade: a solver, the questions that can be put to it, and the streams that answer them.
 
 mod context;
+mod owned;
 mod query;
 mod set_stream;
+mod settings;
+mod solution;
 mod solutions;
+mod state;
 
-use std::fmt;
-use std::marker::PhantomData;
-
-use smallvec::SmallVec;
-
-use crate::agenda::{Cx, Family, Installed};
-use crate::error::RuleFailure;
-use crate::focus::{Focus, Tenant};
-use crate::labels::Labels;
-use crate::network::{AnyClass, Network, Node, Source};
-use crate::search::{Learner, Witnesses};
-use crate::sets::Sets;
-use crate::stats::{RuleStats, Stats};
 pub use context::Context;
-pub use query::{Order, Query, Strategy};
+pub use owned::{OwnedSetStream, OwnedSolutions};
+pub use query::Query;
 pub use set_stream::SetStream;
+pub use settings::{Order, Strategy};
+pub use solution::Solution;
 pub use solutions::Solutions;
-
-/// Holds knowledge and answers questions about it.
-///
-/// Knowledge is added through [`root`](Self::root), at any time, and is never deleted: to withdraw
-/// an assumption, leave it out of what a [`query`](Self::query) is given. What rules have found is
-/// kept from one question to the next.
-///
-/// # Panics
-/// Classes, nodes and assumptions belong to the solver that made them, and those that a rule made
-/// are dropped if it fails. Any method that is given a foreign or dropped one may panic. Nodes and
-/// assumptions are plain numbers, so such a one may instead be taken for another.
-///
-/// ```
-/// use suppose::Solver;
-///
-/// let mut solver = Solver::new();
-/// let mut cx = solver.root();
-/// let (x, y) = (cx.var("x"), cx.var("y"));
-/// cx.choose(x, 1..=3);
-/// cx.choose(y, 1..=3);
-/// cx.forbid("x < y", (x, y), |(x, y)| x >= y);
-/// assert_eq!(solver.query().solutions().count()?, 3);
-///
-/// solver.root().forbid("y is even", y, |y| y % 2 == 1);
-/// assert_eq!(solver.query().solutions().count()?, 1);
-/// # Ok::<(), suppose::Error>(())
-/// ```
-pub struct Solver {
-    focus: Focus,
-    labels: Option<Labels>,
-    learner: Learner,
-    witnesses: Witnesses,
-    /// The goal of the last question, and whether it was exhaustive, if it was for a label.
-    last_label: Option<(Node, bool)>,
-}
-
-impl Solver {
-    /// A solver that knows nothing.
-    pub fn new() -> Self {
-        Solver {
-            focus: Focus::new(),
-            labels: None,
-            learner: Learner::new(),
-            witnesses: Witnesses::default(),
-            last_label: None,
-        }
-    }
-
-    /// The place to add knowledge from. It has no antecedents, so what it derives is a premise.
-    pub fn root(&mut self) -> Cx<'_> {
-        self.focus.pop_to(0);
-        self.last_label = None;
-        self.labels.take_if(|labels| !labels.reopen());
-        Cx::new(&mut self.focus.knowledge, SmallVec::new(), Source::default())
-    }
-
-    /// Adds a [`Family`] that watches the nodes of `classes`. Its steps in proofs carry `name`.
-    pub fn install<F: Family>(
-        &mut self,
-        name: &str,
-        classes: &[AnyClass],
-        family: F,
-    ) -> Installed<F> {
-        self.focus.pop_to(0);
-        (self.labels, self.last_label) = (None, None);
-        let network = &mut self.focus.knowledge.network;
-        let classes = classes.iter().map(|&class| network.class_index(class)).collect();
-        self.focus.tenants.push(Tenant::new(Box::new(family), network.named(name, 0), classes));
-        Installed(self.focus.tenants.len() - 1, PhantomData)
-    }
-
-    /// Starts a question.
-    pub fn query(&mut self) -> Query<'_> {
-        self.last_label = None;
-        Query::new(self)
-    }
-
-    /// Passes over a rule's failure on one tuple, as if the rule had concluded nothing there.
-    /// Later answers say that they are incomplete. Returns false, and does nothing, if it was not
-    /// a rule or detector that failed.
-    ///
-    /// ```
-    /// use suppose::{Error, Solver};
-    ///
-    /// let mut solver = Solver::new();
-    /// let mut cx = solver.root();
-    /// let text = cx.var("text");
-    /// cx.choose(text, ["1", "two"]);
-    /// cx.try_forbid("too large", text, |text| Ok(text.parse::<u8>()? > 9));
-    ///
-    /// let Err(Error::Rule(failure)) = solver.query().solutions().count() else { panic!() };
-    /// assert_eq!(failure.arguments(), [r#"text="two""#]);
-    /// solver.skip(&failure);
-    /// assert_eq!(solver.query().solutions().count()?, 2);
-    /// assert!(!solver.is_complete());
-    /// # Ok::<(), Error>(())
-    /// ```
-    pub fn skip(&mut self, failure: &RuleFailure) -> bool {
-        self.focus.knowledge.skip(failure)
-    }
-
-    /// False once a failure has been skipped: answers then lack what that rule would have found.
-    pub fn is_complete(&self) -> bool {
-        !self.focus.knowledge.skipped
-    }
-
-    /// After [`Query::label`] or [`Query::nogoods`] has stopped early: the environments that are
-    /// certain to be in its answer, marked incomplete.
-    pub fn proved_so_far(&self) -> Sets {
-        let asked = self.labels.as_ref().zip(self.last_label);
-        let proved =
-            asked.map(|(labels, (goal, exhaustive))| labels.proved(goal, exhaustive, &self.focus));
-        proved.unwrap_or_default().complete_if(false)
-    }
-
-    /// The nodes and assumptions made so far.
-    pub fn network(&self) -> &Network {
-        self.focus.network()
-    }
-
-    /// The work done so far.
-    pub fn stats(&self) -> Stats {
-        self.focus.knowledge.stats
-    }
-
-    /// How often the rules have run, busiest first. Those of one name and line count together.
-    pub fn rule_stats(&self) -> Vec<RuleStats> {
-        let mut runs = indexmap::IndexMap::<_, u64>::new();
-        for rule in &self.focus.knowledge.rules {
-            let key = (self.network().name(rule.source), rule.source.line);
-            *runs.entry(key).or_default() += rule.runs() as u64;
-        }
-        runs.sort_by(|_, a, _, b| b.cmp(a));
-        let stats = runs.into_iter().map(|((name, line), runs)| RuleStats {
-            name: name.into(),
-            line: (line > 0).then_some(line),
-            runs,
-        });
-        stats.collect()
-    }
-}
-
-impl Default for Solver {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
-impl fmt::Debug for Solver {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut solver = f.debug_struct("Solver");
-        solver
-            .field("network", self.network())
-            .field("stats", &self.stats())
-            .finish_non_exhaustive()
-    }
-}
+pub use state::Solver;

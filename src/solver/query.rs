@@ -1,40 +1,18 @@
-//! The questions, and their settings.
+//! The questions.
 
-use super::{Context, SetStream, Solutions, Solver};
+use super::context::Context;
+use super::set_stream::SetStream;
+use super::settings::{Order, Settings, Strategy};
+use super::solutions::Solutions;
+use super::state::Solver;
 use crate::budget::{Budget, Meter};
 use crate::error::Error;
 use crate::explain::{self, Proof};
 use crate::focus::Priority;
-use crate::labels::{Labels, Scope};
-use crate::network::Node;
+use crate::ids::Node;
+use crate::labels::Labels;
 use crate::search::{self, Kind};
 use crate::sets::{Assumption, Env, Sets};
-
-/// When a search runs which rules. All strategies find the same solutions.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Strategy {
-    /// Every rule of every consistent environment first, smallest environment first.
-    Atms,
-    /// Dependency-directed backtracking: the rules of one candidate solution, oldest rule first.
-    Ddb,
-    /// The rules of one candidate solution, smallest environment first.
-    #[default]
-    Hybrid,
-}
-
-/// The order in which a search makes its choices.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Order {
-    /// As declared: solutions come in lexicographic order, and rules run only once all active
-    /// choices are made.
-    #[default]
-    Declared,
-    /// The most constrained first, with rules run ahead to find out. It is faster on hard
-    /// problems, and runs more rules.
-    Dynamic,
-}
 
 /// A question in the making: settings, then one method that asks it.
 ///
@@ -64,32 +42,34 @@ pub enum Order {
 #[derive(Debug)]
 #[must_use = "a query does nothing until it is asked"]
 pub struct Query<'a> {
-    pub(super) solver: &'a mut Solver,
-    pub(super) scope: Scope,
-    pub(super) strategy: Strategy,
-    pub(super) order: Order,
-    pub(super) max_size: usize,
-    exhaustive: bool,
+    solver: &'a mut Solver,
+    settings: Settings,
+}
+
+impl Solver {
+    /// Starts a question.
+    pub fn query(&mut self) -> Query<'_> {
+        (self.last_label, self.focus.meter) = (None, Meter::default());
+        Query { solver: self, settings: Settings::default() }
+    }
 }
 
 impl<'a> Query<'a> {
-    pub(super) fn new(solver: &'a mut Solver) -> Self {
-        solver.focus.meter = Meter::default();
-        let (scope, strategy, order) = Default::default();
-        Query { solver, scope, strategy, order, max_size: usize::MAX, exhaustive: false }
-    }
-
     /// Adds assumptions that act as premises for this question, and so appear in no answer.
     /// In searches and proofs, free assumptions that are not given are off.
     pub fn given(mut self, assumptions: impl IntoIterator<Item = Assumption>) -> Self {
-        self.scope.given = self.scope.given.union(&assumptions.into_iter().collect());
+        self.settings.scope.given =
+            self.settings.scope.given.union(&assumptions.into_iter().collect());
         self
     }
 
     /// For labels and nogoods: of the members of choices, only these may be assumed. With a
     /// solution as the focus, labels tell which free assumptions matter in that solution.
+    ///
+    /// An assumption is a member from the moment that a choice lists it. If a rule makes that
+    /// choice, and the assumption is also made freely, it counts as free until the rule has run.
     pub fn focus(mut self, members: impl IntoIterator<Item = Assumption>) -> Self {
-        self.scope.focus = Some(members.into_iter().collect());
+        self.settings.scope.focus = Some(members.into_iter().collect());
         self
     }
 
@@ -97,26 +77,26 @@ impl<'a> Query<'a> {
     /// environment is then nogood if no solution contains it. This is the hyperresolution
     /// closure, which can take far longer than a search.
     pub fn exhaustive(mut self) -> Self {
-        self.exhaustive = true;
+        self.settings.exhaustive = true;
         self
     }
 
     /// For [`solutions`](Self::solutions): when to run which rules.
     pub fn strategy(mut self, strategy: Strategy) -> Self {
-        self.strategy = strategy;
+        self.settings.strategy = strategy;
         self
     }
 
     /// For [`solutions`](Self::solutions): in which order to choose.
     pub fn order(mut self, order: Order) -> Self {
-        self.order = order;
+        self.settings.order = order;
         self
     }
 
     /// For conflicts and repairs: only those of at most `size` assumptions. For maximal
     /// consistent sets: only those that leave out at most so many.
     pub fn max_size(mut self, size: usize) -> Self {
-        self.max_size = size;
+        self.settings.max_size = size;
         self
     }
 
@@ -130,7 +110,7 @@ impl<'a> Query<'a> {
     ///
     /// If it stops early, [`Solver::proved_so_far`] has a part of the answer.
     pub fn label(self, node: Node) -> Result<Sets, Error> {
-        let Query { solver, mut scope, exhaustive, .. } = self;
+        let Query { solver, settings: Settings { mut scope, exhaustive, .. } } = self;
         let _span = tracing::debug_span!("label").entered();
         let Solver { focus, labels, last_label, .. } = solver;
         // The closure reasons about members outside the focus too.
@@ -155,29 +135,39 @@ impl<'a> Query<'a> {
     /// [`Network::nodes`](crate::Network::nodes) has every node that can hold.
     pub fn saturate(self) -> Result<(), Error> {
         let Solver { focus, labels, .. } = self.solver;
-        Labels::of(labels, &self.scope, focus)?.saturate(focus)
+        Labels::of(labels, &self.settings.scope, focus)?.saturate(focus)
     }
 
     /// Whether `node` holds in what is given. In a nogood only [`Node::FALSE`] holds.
     pub fn holds(self, node: Node) -> Result<bool, Error> {
-        explain::holds(node, &self.scope.given, self.exhaustive, &mut self.solver.focus)
+        explain::holds(
+            node,
+            &self.settings.scope.given,
+            self.settings.exhaustive,
+            &mut self.solver.focus,
+        )
     }
 
     /// Why `node` holds in what is given, or `None` if it does not.
     pub fn why(self, node: Node) -> Result<Option<Proof>, Error> {
-        explain::why(node, &self.scope.given, self.exhaustive, &mut self.solver.focus)
+        explain::why(
+            node,
+            &self.settings.scope.given,
+            self.settings.exhaustive,
+            &mut self.solver.focus,
+        )
     }
 
     /// All that is derived from what is given.
     pub fn context(self) -> Result<Context<'a>, Error> {
-        self.solver.focus.start(&self.scope.given, Priority::SmallestFirst)?;
-        Ok(Context(&self.solver.focus))
+        self.solver.focus.start(&self.settings.scope.given, Priority::SmallestFirst)?;
+        Ok(self.solver.context())
     }
 
     /// The solutions: the consistent environments that have exactly one member of each choice
     /// that is active in them, and can be built by choosing from active choices only.
     pub fn solutions(self) -> Solutions<'a> {
-        Solutions::new(self)
+        Solutions::new(self.solver, self.settings)
     }
 
     /// Those of `candidates` that leave a solution when one of them is given too, or `None` if
@@ -197,14 +187,9 @@ impl<'a> Query<'a> {
         self,
         candidates: impl IntoIterator<Item = Assumption>,
     ) -> Result<Option<Env>, Error> {
-        let Solver { focus, learner, witnesses, .. } = self.solver;
-        search::possible(
-            learner,
-            witnesses,
-            &self.scope.given,
-            &candidates.into_iter().collect(),
-            focus,
-        )
+        let Solver { focus, oracle, models, .. } = self.solver;
+        let candidates = candidates.into_iter().collect();
+        search::possible(oracle, models, &self.settings.scope.given, &candidates, focus)
     }
 
     /// Any one of the [`conflicts`](Self::conflicts), of whatever size, or `None` if there is
@@ -213,8 +198,13 @@ impl<'a> Query<'a> {
         self,
         candidates: impl IntoIterator<Item = Assumption>,
     ) -> Result<Option<Env>, Error> {
-        let Solver { focus, learner, .. } = self.solver;
-        search::conflict(learner, &self.scope.given, &candidates.into_iter().collect(), focus)
+        let Solver { focus, oracle, .. } = self.solver;
+        search::one_conflict(
+            oracle,
+            &self.settings.scope.given,
+            &candidates.into_iter().collect(),
+            focus,
+        )
     }
 
     /// The minimal sets of `candidates` that have no solution when given. If there is none even
@@ -246,6 +236,6 @@ impl<'a> Query<'a> {
     }
 
     fn stream(self, kind: Kind, candidates: impl IntoIterator<Item = Assumption>) -> SetStream<'a> {
-        SetStream::new(self, kind, candidates.into_iter().collect::<Env>())
+        SetStream::new(self.solver, self.settings, kind, candidates.into_iter().collect::<Env>())
     }
 }

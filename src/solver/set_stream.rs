@@ -2,16 +2,18 @@
 
 use std::fmt;
 
-use super::{Query, Solver};
+use super::settings::Settings;
+use super::state::{Solver, SolverRef};
 use crate::budget::{Budget, Meter};
-use crate::error::Error;
-use crate::search::{Kind, MinimalSets};
+use crate::error::{Error, RuleFailure};
+use crate::search::{Goal, Kind, MinimalSets};
 use crate::sets::{Env, Sets};
-use crate::stress::STRESS;
+use crate::tuning::Tuning;
 
 /// Conflicts, repairs or maximal consistent sets, each once, found as they are asked for.
 ///
 /// The iterator ends after an error, until [`resume`](Self::resume) is called.
+/// [`Solver::into_set_stream`] makes a stream that owns its solver.
 ///
 /// ```
 /// use suppose::{Env, Node, Solver};
@@ -30,30 +32,42 @@ use crate::stress::STRESS;
 /// ```
 #[must_use = "no set is sought until one is asked for"]
 pub struct SetStream<'a> {
-    query: Query<'a>,
+    pub(super) solver: SolverRef<'a>,
+    pub(super) state: SetStreamState,
+}
+
+/// All of a [`SetStream`] but its solver.
+pub(super) struct SetStreamState {
+    settings: Settings,
     kind: Kind,
     candidates: Env,
     search: Option<MinimalSets>,
     /// The sets found so far, of which the iterator has given `taken`.
     listed: Vec<Env>,
     taken: usize,
+    /// All the sets, once the search knows them in compact form.
+    compact: Option<Sets>,
     has_failed: bool,
 }
 
 impl<'a> SetStream<'a> {
-    /// So many sets are quicker to list than to factor.
-    const FEW: usize = if STRESS { 1 } else { 64 };
-
-    pub(super) fn new(query: Query<'a>, kind: Kind, candidates: Env) -> Self {
-        SetStream {
-            query,
+    pub(super) fn new(
+        solver: &'a mut Solver,
+        settings: Settings,
+        kind: Kind,
+        candidates: Env,
+    ) -> Self {
+        let state = SetStreamState {
+            settings,
             kind,
             candidates,
             search: None,
             listed: Vec::new(),
             taken: 0,
+            compact: None,
             has_failed: false,
-        }
+        };
+        SetStream { solver: SolverRef::Borrowed(solver), state }
     }
 
     /// All the sets, those already taken included. Conflicts and minimum repairs come in compact
@@ -62,7 +76,7 @@ impl<'a> SetStream<'a> {
         let factors = self.factors()?;
         match <[Sets; 1]>::try_from(factors) {
             Ok([sets]) => Ok(sets),
-            Err(factors) => Sets::product_of(factors, self.query.solver.focus.meter.budget()),
+            Err(factors) => Sets::product_of(factors, self.solver.focus.meter.budget()),
         }
     }
 
@@ -73,12 +87,12 @@ impl<'a> SetStream<'a> {
             if let Some(all) = self.compact() {
                 break vec![all.clone()];
             }
-            if self.advance(false)?.is_none() {
-                break vec![self.listed.iter().cloned().collect()];
+            if self.advance(Goal::All)?.is_none() {
+                break vec![self.state.listed.iter().cloned().collect()];
             }
-            if self.listed.len() >= Self::FEW
-                && let Some(search) = &mut self.search
-                && let Some(factors) = search.factors(&mut self.query.solver.focus)?
+            if self.state.listed.len() >= Tuning::current().minimal.repairs_before_factoring
+                && let Some(search) = &mut self.state.search
+                && let Some(factors) = search.factors(&mut self.solver.focus)?
             {
                 break factors;
             }
@@ -89,38 +103,49 @@ impl<'a> SetStream<'a> {
 
     /// All the sets, those taken included, if the search has come to know them in compact form.
     pub fn compact(&self) -> Option<&Sets> {
-        self.search.as_ref()?.compact()
+        self.state.compact.as_ref()
     }
 
     /// Replaces the budget, and lets the iterator carry on after an error.
     pub fn resume(&mut self, budget: Budget) {
-        self.query.solver.focus.meter = Meter::new(budget);
-        self.has_failed = false;
+        self.solver.focus.meter = Meter::new(budget);
+        self.state.has_failed = false;
+    }
+
+    /// As [`Solver::skip`], and lets the iterator carry on. (`skip` is [`Iterator::skip`] here.)
+    pub fn skip_failure(&mut self, failure: &RuleFailure) -> bool {
+        let is_skipped = self.solver.skip(failure);
+        self.state.has_failed &= !is_skipped;
+        is_skipped
     }
 
     /// The solver, for its counters and nodes.
     pub fn solver(&self) -> &Solver {
-        self.query.solver
+        &self.solver
     }
 
-    fn advance(&mut self, is_urgent: bool) -> Result<Option<()>, Error> {
+    /// Lists one more set. `None` if there is none.
+    fn advance(&mut self, goal: Goal) -> Result<Option<()>, Error> {
         let _span = tracing::debug_span!("minimal sets").entered();
-        let Query { solver, scope, max_size, .. } = &mut self.query;
-        let (focus, kind) = (&mut solver.focus, self.kind);
-        let search = match &mut self.search {
+        let SetStreamState { settings, kind, candidates, search, listed, compact, .. } =
+            &mut self.state;
+        let (given, focus) = (&settings.scope.given, &mut self.solver.focus);
+        let search = match search {
             Some(search) => search,
-            unstarted => {
-                let candidates = self.candidates.clone();
-                unstarted.insert(MinimalSets::new(
-                    kind,
-                    &scope.given,
-                    candidates,
-                    *max_size,
-                    focus,
-                )?)
-            }
+            None => search.insert(MinimalSets::new(
+                *kind,
+                given,
+                candidates.clone(),
+                settings.max_size,
+                focus,
+            )?),
         };
-        Ok(search.next(is_urgent, focus)?.map(|set| self.listed.push(set)))
+        let next = search.next(goal, focus);
+        if compact.is_none() {
+            *compact =
+                search.compact().map(|all| all.clone().complete_if(self.solver.is_complete()));
+        }
+        Ok(next?.map(|set| listed.push(set)))
     }
 }
 
@@ -129,22 +154,23 @@ impl Iterator for SetStream<'_> {
 
     fn next(&mut self) -> Option<Self::Item> {
         // Once the compact form has them all, an endless listing need not fill the memory.
-        if self.taken == self.listed.len() && self.compact().is_some() {
-            (self.listed, self.taken) = (Vec::new(), 0);
+        if self.state.taken == self.state.listed.len() && self.compact().is_some() {
+            (self.state.listed, self.state.taken) = (Vec::new(), 0);
         }
-        if self.taken == self.listed.len()
-            && let Err(error) = (!self.has_failed).then(|| self.advance(true).transpose())??
+        if self.state.taken == self.state.listed.len()
+            && let Err(error) =
+                (!self.state.has_failed).then(|| self.advance(Goal::Next).transpose())??
         {
-            self.has_failed = true;
+            self.state.has_failed = true;
             return Some(Err(error));
         }
-        self.taken += 1;
-        Some(Ok(self.listed[self.taken - 1].clone()))
+        self.state.taken += 1;
+        Some(Ok(self.state.listed[self.state.taken - 1].clone()))
     }
 }
 
 impl fmt::Debug for SetStream<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("SetStream").field("kind", &self.kind).finish_non_exhaustive()
+        f.debug_struct("SetStream").field("kind", &self.state.kind).finish_non_exhaustive()
     }
 }

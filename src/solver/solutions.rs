@@ -2,20 +2,23 @@
 
 use std::fmt;
 
-use super::{Context, Order, Query, Solver, Strategy};
+use super::context::Context;
+use super::settings::{Order, Settings, Strategy};
+use super::state::{Solver, SolverRef};
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, RuleFailure};
 use crate::explain;
 use crate::focus::Priority;
+use crate::ids::Node;
 use crate::labels::{Labels, Scope};
-use crate::network::Node;
 use crate::search::Enumeration;
 use crate::sets::Env;
 
-/// The solutions of a [`Query`], found one at a time.
+/// The solutions of a [`Query`](crate::Query), found one at a time.
 ///
 /// Each is lent as a [`Context`], so this is no `Iterator`; [`map`](Self::map) makes one. After an
-/// error, calling again carries on where the search stopped.
+/// error, calling again carries on where the search stopped. [`Solver::into_solutions`] makes a
+/// stream that owns its solver.
 ///
 /// ```
 /// let mut solver = suppose::Solver::new();
@@ -32,7 +35,13 @@ use crate::sets::Env;
 /// ```
 #[must_use = "no solution is sought until one is asked for"]
 pub struct Solutions<'a> {
-    query: Query<'a>,
+    pub(super) solver: SolverRef<'a>,
+    pub(super) state: SolutionsState,
+}
+
+/// All of a [`Solutions`] but its solver.
+pub(super) struct SolutionsState {
+    settings: Settings,
     search: Option<Enumeration>,
     /// Whether a solution was found but not handed out.
     is_owed: bool,
@@ -42,21 +51,25 @@ pub struct Solutions<'a> {
 }
 
 impl<'a> Solutions<'a> {
-    pub(super) fn new(query: Query<'a>) -> Self {
-        Solutions { query, search: None, is_owed: false, is_shown: false, found: 0 }
+    pub(super) fn new(solver: &'a mut Solver, settings: Settings) -> Self {
+        let state =
+            SolutionsState { settings, search: None, is_owed: false, is_shown: false, found: 0 };
+        Solutions { solver: SolverRef::Borrowed(solver), state }
     }
 
     /// The next solution, or `None` once it is proved that there are no more.
     #[expect(clippy::should_implement_trait, reason = "an iterator cannot lend")]
     pub fn next(&mut self) -> Result<Option<Context<'_>>, Error> {
-        self.is_shown = false;
-        self.is_owed = self.is_owed || self.advance(false)?;
-        let Solver { focus, learner, .. } = &mut *self.query.solver;
-        let Some(search) = self.search.as_mut().filter(|_| self.is_owed) else { return Ok(None) };
-        search.show(learner, focus)?;
-        (self.is_owed, self.is_shown) = (false, true);
-        self.found += 1;
-        Ok(Some(Context(focus)))
+        self.state.is_shown = false;
+        self.state.is_owed = self.state.is_owed || self.advance(false)?;
+        let Solver { focus, oracle, .. } = &mut *self.solver;
+        let Some(search) = self.state.search.as_mut().filter(|_| self.state.is_owed) else {
+            return Ok(None);
+        };
+        search.show(&mut oracle.cdcl, focus)?;
+        (self.state.is_owed, self.state.is_shown) = (false, true);
+        self.state.found += 1;
+        Ok(Some(self.solver.context()))
     }
 
     /// Whether `node` holds in the solution that [`next`](Self::next) has just returned, by cases
@@ -75,7 +88,7 @@ impl<'a> Solutions<'a> {
     /// # Ok::<(), suppose::Error>(())
     /// ```
     pub fn holds(&mut self, node: Node) -> Result<bool, Error> {
-        Ok(self.is_shown && explain::holds_here(node, &mut self.query.solver.focus)?)
+        Ok(self.state.is_shown && explain::holds_here(node, &mut self.solver.focus)?)
     }
 
     /// An iterator over what `read` takes from each solution. It ends after an error.
@@ -93,43 +106,43 @@ impl<'a> Solutions<'a> {
 
     /// Finds the rest without looking at them, which is faster, and returns the number of all.
     pub fn count(&mut self) -> Result<u64, Error> {
-        self.is_shown = false;
-        while std::mem::take(&mut self.is_owed) || self.advance(true)? {
-            self.found += 1;
+        self.state.is_shown = false;
+        while std::mem::take(&mut self.state.is_owed) || self.advance(true)? {
+            self.state.found += 1;
         }
-        Ok(self.found)
+        Ok(self.state.found)
     }
 
     /// The number of solutions found so far.
     pub fn found(&self) -> u64 {
-        self.found
+        self.state.found
     }
 
     /// Replaces the budget, to carry on after it was spent.
     pub fn resume(&mut self, budget: Budget) {
-        self.query.solver.focus.meter = Meter::new(budget);
+        self.solver.focus.meter = Meter::new(budget);
     }
 
     /// As [`Solver::skip`], without ending the search.
     pub fn skip(&mut self, failure: &RuleFailure) -> bool {
-        self.query.solver.skip(failure)
+        self.solver.skip(failure)
     }
 
     /// After an error: the choices whose rules were running, or ran last.
     pub fn current(&self) -> Env {
-        Context(&self.query.solver.focus).chosen()
+        self.solver.context().chosen()
     }
 
     /// The solver, for its counters and nodes.
     pub fn solver(&self) -> &Solver {
-        self.query.solver
+        &self.solver
     }
 
     fn advance(&mut self, is_counting: bool) -> Result<bool, Error> {
         let _span = tracing::debug_span!("search").entered();
-        let Query { solver, scope, strategy, order, .. } = &mut self.query;
-        let Solver { focus, learner, labels, .. } = &mut **solver;
-        let search = match &mut self.search {
+        let Settings { scope, strategy, order, .. } = &self.state.settings;
+        let Solver { focus, oracle, labels, .. } = &mut *self.solver;
+        let search = match &mut self.state.search {
             Some(search) => search,
             unstarted => {
                 let given = scope.given.clone();
@@ -146,12 +159,12 @@ impl<'a> Solutions<'a> {
                 unstarted.insert(Enumeration::new(given, priority, is_dynamic, focus)?)
             }
         };
-        search.next(learner, is_counting.then_some(&mut self.found), focus)
+        search.next(&mut oracle.cdcl, is_counting.then_some(&mut self.state.found), focus)
     }
 }
 
 impl fmt::Debug for Solutions<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Solutions").field("found", &self.found).finish_non_exhaustive()
+        f.debug_struct("Solutions").field("found", &self.state.found).finish_non_exhaustive()
     }
 }

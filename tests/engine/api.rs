@@ -13,6 +13,7 @@ const fn error<T: std::error::Error + Send + Sync + 'static>() {}
 
 const _: () = {
     shareable::<(Solver, Query, Solutions, SetStream, Context, Cx, Network, Budget)>();
+    shareable::<(OwnedSolutions, OwnedSetStream, Solution, AnyTrigger<u8>)>();
     shareable::<(Node, Class<u8>, Var<u8>, AnyClass, Keyed<u8, u8>, Installed<()>)>();
     shareable::<(Assumption, Assumptions, Env, Envs, Sets, Count, WorkingLabel)>();
     shareable::<(Proof, Step, Case, Reason, Stats, RuleStats, RuleFailure, Strategy, Order)>();

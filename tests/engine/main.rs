@@ -1,6 +1,11 @@
 //! Tests of the engine through its public API.
 
 mod api;
+mod defects;
+mod invariants;
 mod large;
 mod papers;
 mod random;
+mod stops;
+mod streams;
+mod switching;

@@ -1,6 +1,8 @@
-//! The variables that took part in recent conflicts, most active first.
+//! The VSIDS decision heuristic: a heap of variables, with those that took part in recent conflicts
+//! on top (Moskewicz and others, "Chaff: Engineering an Efficient SAT Solver").
 
-use crate::network::NONE;
+use crate::ids::NO_INDEX;
+use crate::tuning::Tuning;
 
 #[derive(Clone)]
 pub(super) struct Activity {
@@ -12,7 +14,7 @@ pub(super) struct Activity {
 }
 
 impl Activity {
-    const DECAY: f64 = 0.975;
+    /// Scores are scaled down when they reach this, before they overflow.
     const CEILING: f64 = 1e100;
 
     pub fn new() -> Self {
@@ -21,12 +23,12 @@ impl Activity {
 
     pub fn add_var(&mut self) {
         self.scores.push(0.0);
-        self.places.push(NONE);
+        self.places.push(NO_INDEX);
     }
 
     #[inline]
     pub fn insert(&mut self, var: usize) {
-        if self.places[var] == NONE {
+        if self.places[var] == NO_INDEX {
             self.heap.push(var as u32);
             self.sift_up(self.heap.len() - 1);
         }
@@ -34,7 +36,7 @@ impl Activity {
 
     pub fn pop(&mut self) -> Option<usize> {
         let (top, last) = (*self.heap.first()?, self.heap.pop()?);
-        self.places[top as usize] = NONE;
+        self.places[top as usize] = NO_INDEX;
         if !self.heap.is_empty() {
             self.sift_down(last);
         }
@@ -42,19 +44,19 @@ impl Activity {
     }
 
     pub fn clear(&mut self) {
-        self.heap.drain(..).for_each(|var| self.places[var as usize] = NONE);
+        self.heap.drain(..).for_each(|var| self.places[var as usize] = NO_INDEX);
     }
 
     #[inline]
     pub fn bump(&mut self, var: usize) {
         self.scores[var] += self.increment;
-        if self.places[var] != NONE {
+        if self.places[var] != NO_INDEX {
             self.sift_up(self.places[var] as usize);
         }
     }
 
     pub fn decay(&mut self) {
-        self.increment /= Self::DECAY;
+        self.increment /= Tuning::current().sat.activity_decay;
         if self.increment > Self::CEILING {
             self.scores.iter_mut().for_each(|score| *score /= Self::CEILING);
             self.increment /= Self::CEILING;

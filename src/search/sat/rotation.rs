@@ -3,17 +3,19 @@
 //! just one other member when a single variable changes. A chain then costs one search, and not
 //! one for each link.
 
-use super::{BINARY, GROUP, Lit, Sat, clause};
+use super::lit::Lit;
+use super::propagate::{BINARY, GROUP, Sat, clause, is_idle};
 use crate::budget::Meter;
 use crate::error::Error;
+use crate::tuning::Tuning;
 
-/// The literals to make true: the member that was given up, the literal that mends what this
-/// breaks, and the negation of the member that is given up for that.
+/// One rotation, as three literals to make true: the member that was false; a literal that
+/// satisfies the clause which this falsifies; and the negation of the member that has to give way.
 type Move = [Lit; 3];
 
 /// A total assignment, and the clauses by their literals.
 struct Model {
-    /// By literal, as the next two are.
+    /// Indexed by literal, as the next two are.
     is_true: Vec<bool>,
     is_member: Vec<bool>,
     /// Where the literal's clauses start in `occurrences`.
@@ -21,7 +23,7 @@ struct Model {
     /// Ranges of `lits`.
     occurrences: Vec<(usize, usize)>,
     lits: Vec<Lit>,
-    /// By variable.
+    /// For each variable, whether no move may flip it.
     is_frozen: Vec<bool>,
     steps: usize,
 }
@@ -38,16 +40,14 @@ impl Sat {
         vars: usize,
         meter: &mut Meter,
     ) -> Result<Vec<Lit>, Error> {
-        /// The steps allowed for each literal of the clauses.
-        const EFFORT: usize = 32;
-
         let Some(mut model) = Model::of(self, members, given_up, fixed, vars) else {
             return Ok(Vec::new());
         };
         let mut is_found = vec![false; self.var_count()];
         is_found[given_up.var()] = true;
-        let (mut found, mut effort) = (Vec::new(), EFFORT * model.lits.len());
-        // Each move is there to be made, or to be taken back.
+        let (mut found, mut effort) =
+            (Vec::new(), Tuning::current().minimal.rotation_effort * model.lits.len());
+        // A depth-first walk over models. A move is on the stack to be made (true) or undone.
         let mut stack: Vec<(Move, bool)> = Vec::new();
         let mut reached = Some(given_up);
         while effort > 0 {
@@ -99,7 +99,7 @@ impl Model {
         let is_settled = |lit: Lit| !sat.is_open(lit) && sat.level_of(lit) == 0;
         let mut is_frozen = Vec::from_iter(every_lit().step_by(2).map(is_settled));
         fixed.iter().for_each(|lit| is_frozen[lit.var()] = true);
-        for group in sat.groups.iter().filter(|group| !super::is_idle(group)) {
+        for group in sat.groups.iter().filter(|group| !is_idle(group)) {
             (group.iter().filter(|&&lit| holds(lit)).count() < 2).then_some(())?;
             group.iter().for_each(|lit| is_frozen[lit.var()] = true);
         }
@@ -140,8 +140,8 @@ impl Model {
         broken.map(<[Lit]>::to_vec)
     }
 
-    /// Makes `lit` true, and gives the literals that could mend a clause it breaks:
-    /// those that give up a member, or else those that do not.
+    /// Makes `lit` true, and returns the literals that could satisfy a clause which that falsifies.
+    /// With `gives_up` these are negations of members, and otherwise the rest.
     fn mends(&mut self, lit: Lit, gives_up: bool) -> Vec<Lit> {
         self.set(lit);
         let mut mends = self.broken_by(lit).unwrap_or_default();

@@ -4,20 +4,15 @@ use std::collections::HashSet;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use suppose::{Budget, Error, Order, Query, SetStream, Strategy};
+use suppose::{Budget, Error, Node, Order, Query, SetStream, Strategy};
 
+use super::cases::for_programs;
 use super::checker;
 use super::program::{
     ATOMS, Dice, Effect, FALSE, Form, Loaded, Program, atoms, env_mask, mask, sorted,
 };
 
 const STRATEGIES: [Strategy; 3] = [Strategy::Atms, Strategy::Ddb, Strategy::Hybrid];
-
-/// `SUPPOSE_TEST_SCALE=100` runs a hundred times as many.
-fn seeds(count: u64) -> impl Iterator<Item = Dice> {
-    let scale = std::env::var("SUPPOSE_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
-    (0..count * scale).map(Dice::new)
-}
 
 /// Puts questions to a solver, and compares the answers with the oracle's.
 struct Examiner {
@@ -82,12 +77,13 @@ impl Examiner {
     fn label(&mut self) {
         let (atom, exhaustive) = (self.dice.below(ATOMS + 3).min(FALSE), self.dice.one_in(3));
         let (node, given) = (self.loaded.node(atom), self.given());
-        let program = &self.loaded.program;
-        // What is a member of a choice must not depend on which rules have run.
-        let focus = Some(self.dice.subset(self.loaded.assumable(), 2));
-        let focus = focus.filter(|_| program.has_fixed_order() && self.dice.one_in(3));
-        let allowed = focus.map_or(!0, |focus| focus | !program.control());
-        let expected = program.label(atom, given, allowed, exhaustive);
+        let focus =
+            Some(self.dice.subset(self.loaded.assumable(), 2)).filter(|_| self.dice.one_in(3));
+        // An assumption is a member once a choice that lists it is recorded.
+        let expected = |loaded: &Loaded| {
+            let allowed = focus.map_or(!0, |focus| focus | !loaded.members());
+            loaded.program.label(atom, given, allowed, exhaustive)
+        };
         let members = focus.map(|focus| self.loaded.assumptions(focus));
         let question = |mut query: Query<'_>| {
             if let Some(members) = &members {
@@ -98,9 +94,10 @@ impl Examiner {
         let label = self.ask(given, question, |loaded| {
             let partial = loaded.solver.proved_so_far();
             assert!(!partial.is_complete());
+            let expected = if partial.is_empty() { Vec::new() } else { expected(loaded) };
             assert!(loaded.masks(&partial).iter().all(|env| expected.contains(env)));
         });
-        let asked = (atom, given, focus, exhaustive);
+        let (asked, expected) = ((atom, given, focus, exhaustive), expected(&self.loaded));
         assert_eq!(self.loaded.masks(&label), expected, "{asked:?} in {:?}", self.loaded.program);
         assert!(label.is_complete());
     }
@@ -128,10 +125,11 @@ impl Examiner {
         let order = if self.dice.one_in(2) { Order::Declared } else { Order::Dynamic };
         let assumptions = self.loaded.assumptions(given);
         let nodes: Vec<_> = (0..ATOMS).map(|atom| self.loaded.node(atom)).collect();
-        let Loaded { program, solver, log, .. } = &mut self.loaded;
+        let Loaded { program, solver, log, classes } = &mut self.loaded;
         let (mut expected, mut found) = (program.solutions(given), Vec::new());
         let mut solutions =
             solver.query().given(assumptions).strategy(strategy).order(order).solutions();
+        let mut copies = Vec::new();
         // Some are read, and the rest counted or left.
         let read = if self.dice.one_in(3) { self.dice.below(3) } else { usize::MAX };
         let count = loop {
@@ -143,6 +141,7 @@ impl Examiner {
                     let held = mask((0..ATOMS).filter(|&atom| solution.holds(nodes[atom])));
                     assert_eq!(held, program.closure(given | chosen, 0), "{program:?}");
                     found.push(chosen);
+                    copies.push((solution.to_solution(), chosen, held));
                     None
                 }),
                 false if read == 1 => return,
@@ -162,6 +161,11 @@ impl Examiner {
                 Err(error) => Self::expect_stop(error, self.interrupts),
             }
         };
+        for (copy, chosen, held) in copies {
+            assert_eq!(env_mask(copy.chosen(), solutions.solver().network()), chosen);
+            assert_eq!(mask((0..ATOMS).filter(|&atom| copy.holds(nodes[atom]))), held);
+            assert_eq!(mask(classes.iter().flat_map(|&class| copy.values(class)).copied()), held);
+        }
         let asked = (given, strategy, order);
         assert_eq!(count, expected.len() as u64, "{asked:?} in {program:?}");
         if order == Order::Declared && program.has_fixed_order() {
@@ -248,8 +252,7 @@ impl Examiner {
     }
 
     /// Adds a random program in random order, with questions in between.
-    fn run(mut dice: Dice, interrupts: bool) -> Self {
-        let mut program = Program::random(&mut dice);
+    fn run(mut program: Program, dice: Dice, interrupts: bool) -> Self {
         let loaded = Loaded::empty(program.exclusive);
         let mut examiner = Examiner { loaded, dice, interrupts, stops: 0 };
         let is_shuffled = examiner.dice.one_in(2);
@@ -270,28 +273,140 @@ impl Examiner {
 
 #[test]
 fn answers_are_exact_whatever_was_added_or_asked_before_and_no_rule_runs_twice() {
-    let runs = seeds(1500).map(|dice| Examiner::run(dice, false).loaded.solver.stats().rule_runs);
-    assert!(runs.sum::<u64>() > 10_000);
+    let mut runs = 0;
+    for_programs(1500, Program::random, |program, dice| {
+        runs += Examiner::run(program, dice, false).loaded.solver.stats().rule_runs;
+    });
+    assert!(runs > 20_000);
 }
 
 #[test]
 fn nothing_is_lost_to_budgets_cancellation_failures_or_panics() {
-    assert!(seeds(1500).map(|dice| Examiner::run(dice, true).stops).sum::<usize>() > 1000);
+    let mut stops = 0;
+    for_programs(1500, Program::random, |program, dice| {
+        stops += Examiner::run(program, dice, true).stops
+    });
+    assert!(stops > 2000);
+}
+
+#[test]
+fn the_invariants_hold_after_any_questions_and_stops() {
+    for_programs(200, Program::random, |program, dice| {
+        let mut loaded = Examiner::run(program, dice, true).loaded;
+        loaded.log.lock().unwrap().fail_after = None;
+        let nodes: Vec<Node> = (0..=FALSE).map(|atom| loaded.node(atom)).collect();
+        crate::invariants::check(&mut loaded.solver, &nodes);
+    });
 }
 
 #[test]
 fn the_same_program_runs_the_same_rules_in_the_same_order() {
-    for (first, second) in seeds(100).zip(seeds(100)) {
-        let [first, second] = [first, second].map(|dice| Examiner::run(dice, false).loaded);
+    for_programs(100, Program::random, |program, dice| {
+        let [first, second] =
+            [0; 2].map(|_| Examiner::run(program.clone(), dice.clone(), false).loaded);
         assert_eq!(first.log.lock().unwrap().runs, second.log.lock().unwrap().runs);
         assert_eq!(first.solver.stats(), second.solver.stats());
-    }
+    });
 }
 
 #[test]
-fn no_rule_runs_where_what_is_recorded_refutes_it() {
-    for dice in seeds(400) {
-        let Loaded { program, log, .. } = Examiner::run(dice, false).loaded;
+fn a_skipped_failure_gives_the_answers_of_the_program_without_that_conclusion() {
+    let mut skips = 0;
+    for_programs(400, Program::random, |program, mut dice| {
+        let is_rule = |form| matches!(form, Form::OnNodes | Form::OnClasses | Form::Keyed);
+        let rules = Vec::from_iter(
+            (0..program.statements.len()).filter(|&at| is_rule(program.statements[at].form)),
+        );
+        if rules.is_empty() || program.may_choose_under_a_case() {
+            return;
+        }
+        let (mut loaded, broken) = (Loaded::new(&program), rules[dice.below(rules.len())]);
+        loaded.log.lock().unwrap().broken = Some(broken);
+        loaded.program.statements[broken].effect = Effect::Nothing;
+        let (atom, candidates) = (dice.below(ATOMS + 1), mask(atoms(loaded.assumable()).take(6)));
+        let (node, list, before) = (loaded.node(atom), loaded.assumptions(candidates), skips);
+        let mut skip = |error| {
+            let Error::Rule(failure) = error else { panic!("{error}") };
+            skips += 1;
+            failure
+        };
+        let Loaded { program, solver, .. } = &mut loaded;
+        let (found, expected, is_complete) = match dice.below(3) {
+            0 => {
+                let (mut stream, mut found) = (solver.query().solutions(), Vec::new());
+                while let Some(next) = stream.next().transpose() {
+                    match next {
+                        Ok(solution) => {
+                            found.push(env_mask(&solution.chosen(), solution.network()))
+                        }
+                        Err(error) => assert!(stream.skip(&skip(error))),
+                    }
+                }
+                (found, program.solutions(0), solver.is_complete())
+            }
+            1 => {
+                let (mut stream, mut found) = (solver.query().conflicts(list), Vec::new());
+                while let Some(next) = stream.next() {
+                    match next {
+                        Ok(conflict) => found.push(env_mask(&conflict, stream.solver().network())),
+                        Err(error) => assert!(stream.skip_failure(&skip(error))),
+                    }
+                }
+                let is_complete =
+                    stream.compact().map_or(stream.solver().is_complete(), |all| all.is_complete());
+                (found, program.conflicts(0, candidates), is_complete)
+            }
+            _ => loop {
+                match solver.query().label(node) {
+                    Ok(label) => {
+                        let found =
+                            label.iter().map(|env| env_mask(&env, solver.network())).collect();
+                        break (found, program.label(atom, 0, !0, false), label.is_complete());
+                    }
+                    Err(error) => assert!(solver.skip(&skip(error))),
+                }
+            },
+        };
+        assert_eq!((sorted(found), is_complete), (sorted(expected), skips == before));
+    });
+    assert!(skips > 100);
+}
+
+/// A budget of one run at a time shows where the focus stands before each.
+#[test]
+fn a_search_runs_no_rule_while_what_is_recorded_refutes_its_choices() {
+    let mut checks = 0;
+    for_programs(400, Program::random, |program, mut dice| {
+        if program.may_choose_under_a_case() {
+            return;
+        }
+        let Loaded { mut solver, log, .. } = Loaded::new(&program);
+        let strategy = [Strategy::Ddb, Strategy::Hybrid][dice.below(2)];
+        let mut solutions = solver.query().strategy(strategy).solutions();
+        solutions.resume(Budget::new().rule_runs(0));
+        while solutions.count().is_err() {
+            let mut recorded = program.clone();
+            let runs = log.lock().unwrap().runs.clone();
+            for (index, statement) in recorded.statements.iter_mut().enumerate() {
+                let is_nested = statement.form == Form::Nested;
+                let run = (index, is_nested, statement.body[usize::from(is_nested)..].to_vec());
+                if !matches!(statement.form, Form::Direct | Form::Family) && !runs.contains(&run) {
+                    statement.effect = Effect::Nothing;
+                }
+            }
+            let current = env_mask(&solutions.current(), solutions.solver().network());
+            assert!(recorded.closure(current, 0) >> FALSE == 0, "{current:b} is dead");
+            checks += 1;
+            solutions.resume(Budget::new().rule_runs(1));
+        }
+    });
+    assert!(checks > 2000);
+}
+
+#[test]
+fn no_rule_runs_on_a_tuple_that_earlier_rules_refute() {
+    for_programs(400, Program::random, |program, dice| {
+        let Loaded { program, log, .. } = Examiner::run(program, dice, false).loaded;
         let runs = log.lock().unwrap().runs.clone();
         // Statements are added as time goes on, so only rules that ran count as recorded.
         let mut recorded = Program { exclusive: program.exclusive, statements: Vec::new() };
@@ -307,7 +422,7 @@ fn no_rule_runs_where_what_is_recorded_refutes_it() {
                 recorded.statements.push(statement.clone());
             }
         }
-    }
+    });
 }
 
 /// The runs of a search for up to `wanted` solutions, each as its statement and its atoms.
@@ -321,8 +436,7 @@ fn runs_of(program: &Program, strategy: Strategy, wanted: usize) -> Vec<(usize, 
 
 #[test]
 fn smaller_environments_come_first_and_the_hybrid_runs_no_rule_that_the_atms_does_not() {
-    for mut dice in seeds(600) {
-        let mut program = Program::constraints(&mut dice);
+    for_programs(600, Program::constraints, |mut program, mut dice| {
         let is_on_members = |body: &[usize], control: u32| mask(body.to_vec()) & !control == 0;
         let control = program.control();
         program.statements.retain(|s| is_on_members(&s.body, control));
@@ -338,5 +452,5 @@ fn smaller_environments_come_first_and_the_hybrid_runs_no_rule_that_the_atms_doe
             let is_dead = |atom: usize| program.holds(FALSE, env & !(1 << atom), false);
             assert!(!atoms(env).any(is_dead), "{env:b} is not minimal in {program:?}");
         }
-    }
+    });
 }

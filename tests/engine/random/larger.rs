@@ -6,6 +6,10 @@ use super::program::Dice;
 
 const BITS: usize = 12;
 
+fn for_seeds(count: u64, test: impl Fn(Dice)) {
+    suppose::testing::plain_and_stressed(|| (0..count).map(Dice::new).for_each(&test));
+}
+
 /// A clause, as the bits that it looks at and the values that break it.
 fn random_clause(dice: &mut Dice, length: usize) -> (u32, u32) {
     let bits = (0..length).fold(0, |bits, _| bits | 1 << dice.below(BITS));
@@ -30,7 +34,7 @@ fn is_model(state: u32, clauses: &[(u32, u32)]) -> bool {
 
 #[test]
 fn clause_sets_have_the_solutions_of_their_truth_tables() {
-    for mut dice in (0..150).map(Dice::new) {
+    for_seeds(150, |mut dice| {
         let (length, as_rules) = (3 + dice.below(3), dice.one_in(2));
         let count = (5 << (length - 2)) + dice.below(40);
         let clauses: Vec<_> = (0..count).map(|_| random_clause(&mut dice, length)).collect();
@@ -53,12 +57,12 @@ fn clause_sets_have_the_solutions_of_their_truth_tables() {
             }
             assert_eq!(found, expected);
         }
-    }
+    });
 }
 
 #[test]
 fn soft_clauses_have_the_conflicts_and_repairs_of_their_truth_tables() {
-    for mut dice in (0..60).map(Dice::new) {
+    for_seeds(60, |mut dice| {
         // Short clauses on few bits make conflicts common.
         let clauses = std::iter::repeat_with(|| random_clause(&mut dice, 3));
         let clauses = clauses.map(|(bits, values)| (bits & 0x5f, values & 0x5f));
@@ -91,12 +95,12 @@ fn soft_clauses_have_the_conflicts_and_repairs_of_their_truth_tables() {
         assert_eq!(masks(solver.query().repairs(soft.clone()).into_sets()), repairs);
         assert_eq!(masks(solver.query().max_size(99).repairs(soft.clone()).into_sets()), repairs);
         assert_eq!(masks(solver.query().minimum_repairs(soft).into_sets()), minimum);
-    }
+    });
 }
 
 #[test]
 fn all_different_agrees_with_its_encoding_as_detectors() {
-    for mut dice in (0..100).map(Dice::new) {
+    for_seeds(100, |mut dice| {
         let domains: Vec<Vec<usize>> =
             (0..4).map(|_| (0..5).filter(|_| !dice.one_in(3)).collect()).collect();
         let strategy = [Strategy::Atms, Strategy::Ddb, Strategy::Hybrid][dice.below(3)];
@@ -122,5 +126,5 @@ fn all_different_agrees_with_its_encoding_as_detectors() {
             (solutions, solver.query().nogoods().unwrap())
         });
         assert_eq!(family, detectors);
-    }
+    });
 }

@@ -1,5 +1,6 @@
 //! Random programs against brute force.
 
+mod cases;
 mod checker;
 mod guarantees;
 mod larger;

@@ -11,6 +11,7 @@ pub const VALUES: usize = 3;
 pub const ATOMS: usize = 12;
 pub const FALSE: usize = ATOMS;
 
+#[derive(Clone, Debug)]
 pub struct Dice(u64);
 
 impl Dice {
@@ -86,7 +87,7 @@ pub struct Program {
 }
 
 impl Program {
-    /// Every fourth is a plain constraint problem, which the dense regime takes.
+    /// Every fourth is a plain constraint problem, which forward checking takes.
     pub fn random(dice: &mut Dice) -> Self {
         if dice.one_in(4) { Self::constraints(dice) } else { Self::mixed(dice) }
     }
@@ -157,6 +158,8 @@ pub struct Log {
     pub runs: Vec<Run>,
     /// If present, a closure or family fails after this many more calls. Odd lines panic.
     pub fail_after: Option<usize>,
+    /// The statement whose closure always fails on the statement's own body.
+    pub broken: Option<usize>,
 }
 
 #[derive(Clone)]
@@ -213,6 +216,9 @@ impl Writer {
 
     /// Called after the writes, so that a failure has some to drop.
     fn finish(&self, is_inner: bool, atoms: Vec<usize>) -> RuleResult {
+        if self.log.lock().unwrap().broken == Some(self.index) && atoms == self.statement.body {
+            return Err("on purpose".into());
+        }
         self.maybe_fail()?;
         self.log.lock().unwrap().runs.push((self.index, is_inner, atoms));
         Ok(())
@@ -317,7 +323,7 @@ pub struct Loaded {
     pub solver: Solver,
     pub program: Program,
     pub log: Arc<Mutex<Log>>,
-    classes: [Class<usize>; ATOMS / VALUES],
+    pub classes: [Class<usize>; ATOMS / VALUES],
 }
 
 impl Loaded {
@@ -364,6 +370,12 @@ impl Loaded {
 
     pub fn assumptions(&self, of: u32) -> Vec<Assumption> {
         atoms(of).map(|atom| self.assumption(atom).unwrap()).collect()
+    }
+
+    /// The atoms that are members of the choices recorded so far.
+    pub fn members(&self) -> u32 {
+        let network = self.solver.network();
+        env_mask(&network.choices().flatten().copied().collect(), network)
     }
 
     pub fn masks(&self, sets: &Sets) -> Vec<u32> {

@@ -1,0 +1,80 @@
+//! Rules without their closures: what each waits for, and which tuples it has run on.
+
+use std::any::Any;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::trigger::Slot;
+use crate::ids::{Node, RuleId};
+use crate::network::Origin;
+
+/// A consumer: one rule on one tuple of nodes.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Consumer {
+    pub rule: RuleId,
+    pub nodes: SmallVec<[Node; 4]>,
+}
+
+/// A rule or detector.
+pub(crate) struct Rule {
+    pub origin: Origin,
+    /// Holds where the rule is in force.
+    pub guard: Node,
+    /// Whether the guard has antecedents, which the rule's conclusions then depend on.
+    pub conditional: bool,
+    pub is_detector: bool,
+    pub slots: SmallVec<[Slot; 2]>,
+    /// Numbers the keys of a keyed join.
+    pub(super) keys: Option<Box<dyn Any + Send + Sync>>,
+    pub(super) done: Done,
+}
+
+impl Rule {
+    pub fn runs(&self) -> usize {
+        self.done.count
+    }
+
+    pub fn is_keyed(&self) -> bool {
+        self.keys.is_some()
+    }
+}
+
+/// The tuples that a rule has completed on.
+#[derive(Default)]
+pub(super) struct Done {
+    count: usize,
+    /// Tuples of up to two nodes, as bit sets: the key is the first node and the last divided by
+    /// 32, and the remainder selects the bit.
+    short: FxHashMap<[u32; 2], u32>,
+    longer: FxHashSet<Box<[Node]>>,
+}
+
+impl Done {
+    #[inline]
+    fn word_and_bit(nodes: &[Node]) -> Option<([u32; 2], u32)> {
+        let [first, last] = match *nodes {
+            [] => [0, 0],
+            [only] => [0, only.0],
+            [first, last] => [first.0, last.0],
+            _ => return None,
+        };
+        Some(([first, last / u32::BITS], 1 << (last % u32::BITS)))
+    }
+
+    #[inline]
+    pub fn contains(&self, nodes: &[Node]) -> bool {
+        match Self::word_and_bit(nodes) {
+            Some((word, bit)) => self.short.get(&word).is_some_and(|bits| bits & bit != 0),
+            None => self.longer.contains(nodes),
+        }
+    }
+
+    pub fn insert(&mut self, nodes: &[Node]) {
+        self.count += 1;
+        match Self::word_and_bit(nodes) {
+            Some((word, bit)) => *self.short.entry(word).or_default() |= bit,
+            None => _ = self.longer.insert(nodes.into()),
+        }
+    }
+}

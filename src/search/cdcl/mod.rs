@@ -1,0 +1,375 @@
+//! Conflict-driven clause learning (CDCL) over a network that grows as rules run.
+//!
+//! The clauses propose an environment that nothing known refutes, and the focus runs its
+//! consumers. What they record becomes more clauses, as in lazy clause generation. In declared order
+//! this visits the terminals of de Kleer and Williams, "Back to Backtracking: Controlling the ATMS",
+//! sections 7 and 9, in the same order, less those that learned clauses rule out.
+
+mod encoding;
+mod focus_sync;
+mod restarts;
+mod trace;
+
+use super::sat::{Conflict, Lit, Sat};
+use crate::error::Error;
+use crate::focus::{Focus, Priority};
+use crate::ids::{ChoiceId, Node};
+use crate::network::Network;
+use crate::sets::{Assumption, Env};
+use crate::tuning::Tuning;
+pub(super) use encoding::Encoding;
+use focus_sync::{FocusSync, active_member};
+use restarts::Restarts;
+
+/// How a call of [`Cdcl::search`] ended.
+pub(super) enum Outcome {
+    Solution,
+    /// No solution extends the levels up to the floor.
+    Refuted(Conflict),
+    /// The ticks that it was allowed are spent.
+    Paused,
+}
+
+/// What to do when propagation has found no conflict.
+enum Next {
+    Decide(Lit),
+    /// Propagate again, since the network or the focus has changed.
+    Propagate,
+    /// Likewise, and a rule has recorded a contradiction, which the focus has traced.
+    Contradiction,
+    Solution,
+}
+
+#[derive(Clone, Copy)]
+struct Decision {
+    lit: Lit,
+    /// How many of the preferred literals had a value before it.
+    cursor: usize,
+}
+
+/// A search for one solution. Its learned clauses serve later searches too.
+#[derive(Clone)]
+pub(crate) struct Cdcl {
+    encoding: Encoding,
+    sync: FocusSync,
+    priority: Priority,
+    /// Whether decisions follow activity, and rules may run before all choices are made.
+    is_dynamic: bool,
+    /// Literals to decide before any other, in this order, and how many of them have a value.
+    preferred: Vec<Lit>,
+    cursor: usize,
+    /// The decision of each level. Entries above the current level are stale.
+    decisions: Vec<Decision>,
+    restarts: Restarts,
+    /// In dynamic order, rules run after every decision as long as that finds some to run. Each
+    /// attempt that finds none widens this gap between attempts.
+    rule_gap: u32,
+    until_rules: u32,
+}
+
+impl Cdcl {
+    pub fn new() -> Self {
+        Cdcl {
+            encoding: Encoding::new(),
+            sync: FocusSync::default(),
+            priority: Priority::SmallestFirst,
+            is_dynamic: false,
+            preferred: Vec::new(),
+            cursor: 0,
+            decisions: Vec::new(),
+            restarts: Restarts::default(),
+            rule_gap: 0,
+            until_rules: 0,
+        }
+    }
+
+    #[inline]
+    pub(super) fn sat(&self) -> &Sat {
+        &self.encoding.sat
+    }
+
+    #[inline]
+    pub(super) fn sat_mut(&mut self) -> &mut Sat {
+        &mut self.encoding.sat
+    }
+
+    /// The literals of nodes, and the nodes of literals.
+    #[inline]
+    pub(super) fn encoding(&mut self) -> &mut Encoding {
+        &mut self.encoding
+    }
+
+    /// Prepares for searches above level `base` of the focus. The free assumptions `candidates`
+    /// are made in the focus wherever their literals are true.
+    pub(super) fn begin(
+        &mut self,
+        base: usize,
+        candidates: Env,
+        priority: Priority,
+        is_dynamic: bool,
+        focus: &mut Focus,
+    ) -> Result<(), Error> {
+        self.encoding.sat.backtrack(0);
+        self.prefer(Vec::new());
+        (self.priority, self.is_dynamic) = (priority, is_dynamic);
+        (self.restarts, self.rule_gap, self.until_rules) = (Restarts::default(), 0, 0);
+        self.sync = FocusSync::new(base, candidates);
+        self.encoding.catch_up(&focus.knowledge.network, &mut focus.meter)
+    }
+
+    /// Moves the focus back to what is given, since another search may have used it.
+    pub(super) fn attach(&mut self, focus: &mut Focus) {
+        self.sync.reset(focus);
+    }
+
+    /// The literals that assert `assumptions`.
+    pub(super) fn atoms(&mut self, assumptions: &Env, network: &Network) -> Vec<Lit> {
+        assumptions.iter().map(|a| self.encoding.lit(network.atom(a), network)).collect()
+    }
+
+    /// The literals of a choice's members, in order.
+    pub(super) fn members(&mut self, choice: ChoiceId, network: &Network) -> Vec<Lit> {
+        let lit = |&member: &Assumption| self.encoding.lit(network.assumed(member), network);
+        network.choice(choice).members.iter().map(lit).collect()
+    }
+
+    /// Sets the literals to decide first. No level above the floor may be open.
+    pub(super) fn prefer(&mut self, lits: Vec<Lit>) {
+        (self.preferred, self.cursor) = (lits, 0);
+        self.decisions.iter_mut().for_each(|decision| decision.cursor = 0);
+    }
+
+    /// Sets `lits` together as level 1. If that fails, returns some that cannot hold together.
+    pub(super) fn assume(&mut self, lits: impl IntoIterator<Item = Lit>) -> Result<(), Vec<Lit>> {
+        self.encoding.sat.backtrack(0);
+        if self.encoding.sat.propagate().is_some() {
+            return Err(Vec::new());
+        }
+        self.open_level(Lit::TRUE);
+        let sat = &mut self.encoding.sat;
+        for lit in lits {
+            if sat.is_false(lit) {
+                return Err([sat.decisions_behind(vec![lit]), vec![lit]].concat());
+            }
+            if sat.is_open(lit) {
+                sat.decide(lit);
+                if let Some(conflict) = sat.propagate() {
+                    return Err(sat.decisions_behind_conflict(conflict));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Opens a level for `lit`, which is not false.
+    #[inline]
+    pub(super) fn open_level(&mut self, lit: Lit) {
+        self.restore_cursor();
+        self.decisions.push(Decision { lit, cursor: self.cursor });
+        self.encoding.sat.open_level();
+        if self.encoding.sat.is_open(lit) {
+            self.encoding.sat.decide(lit);
+        }
+    }
+
+    /// After a solution: the nodes of the decisions above `floor`.
+    pub(super) fn decided_nodes(&self, floor: usize) -> impl Iterator<Item = Node> {
+        let decisions = self.decisions[floor..self.sat().level()].iter();
+        decisions.map(|decision| self.encoding.node(decision.lit).expect("decisions are on nodes"))
+    }
+
+    /// Looks for a solution that extends the first `floor` levels. It pauses at the first conflict
+    /// after the tick count has passed `until`. After an error it can be called again.
+    pub(super) fn search(
+        &mut self,
+        floor: usize,
+        until: u64,
+        focus: &mut Focus,
+    ) -> Result<Outcome, Error> {
+        let (mut metered, mut is_traced) = (self.sat().ticks, false);
+        loop {
+            if let Some(conflict) = self.find_conflict(&mut metered, focus)? {
+                if !std::mem::take(&mut is_traced) {
+                    self.trace_conflict(conflict, focus.network());
+                }
+                if self.sat().conflict_level(conflict) <= floor {
+                    return Ok(Outcome::Refuted(conflict));
+                }
+                self.learn_and_backjump(conflict, floor);
+                focus.knowledge.stats.learned += 1;
+                if self.sat().ticks > until {
+                    return Ok(Outcome::Paused);
+                }
+                continue;
+            }
+            match self.choose_next(focus)? {
+                Next::Decide(lit) => {
+                    focus.knowledge.stats.choices += 1;
+                    self.open_level(lit);
+                    trace::decision(lit, &self.encoding, focus.network());
+                }
+                Next::Propagate => {}
+                Next::Contradiction => is_traced = true,
+                Next::Solution => return Ok(Outcome::Solution),
+            }
+        }
+    }
+
+    /// After a solution: moves the focus to it.
+    pub(super) fn show(&mut self, focus: &mut Focus) -> Result<(), Error> {
+        self.sync.drop_cases(focus);
+        self.move_focus(focus)?;
+        self.sync.open_choice(&mut self.encoding, focus).map(drop)
+    }
+
+    /// Whether every model of the clauses is a solution, so that the focus need not be asked.
+    pub(super) fn is_propositional(&self, focus: &Focus) -> bool {
+        !self.encoding.has_conditions && focus.knowledge.rules.is_empty() && !focus.has_families()
+    }
+
+    pub(super) fn trace_conflict(&mut self, conflict: Conflict, network: &Network) {
+        trace::conflict(conflict, &mut self.encoding, network);
+    }
+
+    /// Turns what is new in the network into clauses, and propagates. The ticks since `metered`
+    /// are charged to the budget.
+    #[inline]
+    fn find_conflict(
+        &mut self,
+        metered: &mut u64,
+        focus: &mut Focus,
+    ) -> Result<Option<Conflict>, Error> {
+        let ticks = self.sat().ticks;
+        focus.meter.tick(1 + (ticks - std::mem::replace(metered, ticks)) as usize / 4)?;
+        if self.encoding.is_behind(focus.network()) {
+            self.encoding.catch_up(&focus.knowledge.network, &mut focus.meter)?;
+        }
+        let conflict = self.encoding.sat.propagate();
+        focus.knowledge.stats.backtracks += u64::from(conflict.is_some());
+        Ok(conflict)
+    }
+
+    fn learn_and_backjump(&mut self, conflict: Conflict, floor: usize) {
+        let sat = &mut self.encoding.sat;
+        let from = sat.level();
+        sat.learn(conflict, floor);
+        tracing::debug!(from = from - 1, to = sat.level().saturating_sub(1), "backjump");
+        if self.restarts.count_conflict() && self.is_dynamic {
+            // A restart keeps the preferred decisions, which would only be taken again.
+            let taken = &self.decisions[floor..sat.level()];
+            sat.backtrack(floor + taken.partition_point(|d| d.cursor < self.preferred.len()));
+        }
+    }
+
+    #[inline]
+    fn choose_next(&mut self, focus: &mut Focus) -> Result<Next, Error> {
+        let is_propositional = self.is_propositional(focus);
+        if !is_propositional && self.check_partial_assignment(focus)? {
+            return Ok(Next::Propagate);
+        }
+        match self.pick_decision(focus) {
+            Some(lit) => Ok(Next::Decide(lit)),
+            None if is_propositional => Ok(Next::Solution),
+            None => self.check_terminal(focus),
+        }
+    }
+
+    /// Moves the focus to the assumptions that are true, and counts that work as ticks.
+    fn move_focus(&mut self, focus: &mut Focus) -> Result<(), Error> {
+        let moved = self.sync.follow(&mut self.encoding, focus);
+        let moves = std::mem::take(&mut self.sync.moves);
+        self.encoding.sat.ticks += moves * Tuning::current().sat.ticks_per_focus_move;
+        moved
+    }
+
+    /// Lets families, and in dynamic order rules, see the choices made so far. Returns whether
+    /// they recorded something.
+    fn check_partial_assignment(&mut self, focus: &mut Focus) -> Result<bool, Error> {
+        let may_run = self.is_dynamic && !focus.knowledge.rules.is_empty();
+        if may_run && self.until_rules == 0 {
+            let runs = focus.knowledge.stats.rule_runs;
+            self.move_focus(focus)?;
+            focus.run(self.priority)?;
+            let longest = Tuning::current().sat.longest_rule_gap;
+            self.rule_gap = match focus.knowledge.stats.rule_runs == runs {
+                true => (self.rule_gap + self.rule_gap / 8 + 1).min(longest),
+                false => 0,
+            };
+            self.until_rules = self.rule_gap / 4;
+        } else {
+            self.until_rules = self.until_rules.saturating_sub(1);
+            if focus.has_families() {
+                self.move_focus(focus)?;
+            }
+        }
+        Ok(self.encoding.is_behind(focus.network()))
+    }
+
+    /// Drops the decisions that backtracking has undone.
+    #[inline]
+    fn restore_cursor(&mut self) {
+        if let Some(undone) = self.decisions.get(self.encoding.sat.level()) {
+            self.cursor = undone.cursor;
+            self.decisions.truncate(self.encoding.sat.level());
+        }
+    }
+
+    /// The next preferred literal, or in dynamic order the most active member of an active choice.
+    #[inline]
+    fn pick_decision(&mut self, focus: &mut Focus) -> Option<Lit> {
+        self.restore_cursor();
+        while let Some(&lit) = self.preferred.get(self.cursor) {
+            if self.encoding.sat.is_open(lit) {
+                return Some(lit);
+            }
+            self.cursor += 1;
+        }
+        while self.is_dynamic {
+            // Choosing a member propagates more than ruling one out, so take the positive sign.
+            let phase = self.encoding.sat.most_active()?;
+            let lit = phase.signed(self.encoding.node(phase).is_some());
+            if self.encoding.is_always_decided(lit) {
+                return Some(lit);
+            }
+            self.sync.unwind(&mut self.encoding, focus);
+            let node = self.encoding.node(lit);
+            if node.and_then(|node| active_member(node, focus)).is_some() {
+                return Some(lit);
+            }
+        }
+        None
+    }
+
+    /// Asks the focus about an assignment in which nothing known is left to decide. A choice that
+    /// has become active is decided first. If there is none, the consumers run. If they record
+    /// nothing, the cases of disjunctions are tried.
+    fn check_terminal(&mut self, focus: &mut Focus) -> Result<Next, Error> {
+        self.move_focus(focus)?;
+        let mut open = self.sync.open_choice(&mut self.encoding, focus)?;
+        if open.is_none() && !self.encoding.is_behind(focus.network()) {
+            focus.run(self.priority)?;
+            if focus.is_dead() && self.encoding.is_behind(focus.network()) {
+                return Ok(Next::Contradiction);
+            }
+        }
+        if self.encoding.is_behind(focus.network()) {
+            return Ok(Next::Propagate);
+        }
+        if open.is_none() && self.encoding.has_conditions {
+            open = FocusSync::open_disjunction(focus);
+        }
+        let Some(choice) = open else {
+            assert!(!focus.is_dead(), "the clauses refute whatever the justifications do");
+            return Ok(Next::Solution);
+        };
+        if self.sync.assume_true_member(choice, &mut self.encoding, focus)? {
+            return Ok(Next::Propagate);
+        }
+        let mut members = self.members(choice, focus.network());
+        members.retain(|&lit| self.encoding.sat.is_open(lit));
+        if self.is_dynamic && focus.network().choice(choice).cases.is_none() {
+            members.iter().for_each(|&lit| self.encoding.sat.branch_on(lit));
+        }
+        Ok(Next::Decide(members[0]))
+    }
+}

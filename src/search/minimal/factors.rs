@@ -1,0 +1,61 @@
+//! Lists minimum repairs as a product of independent components.
+//!
+//! Once the values that all minimum repairs agree on are filled in, the clauses often fall into
+//! components that share no variable. A repair is minimum if and only if it is so in every component, so
+//! each component can be listed alone.
+
+use indexmap::IndexMap;
+
+use super::components::{Backbone, Components};
+use crate::error::Error;
+use crate::focus::Focus;
+use crate::search::oracle::{Answer, Oracle};
+use crate::search::sat::Lit;
+use crate::sets::{Assumption, Env, Sets};
+
+/// The minimum repairs of each component. The problem must be propositional, and the solutions of
+/// `softs` must be just its minimum repairs.
+pub(super) fn factors(
+    oracle: &mut Oracle,
+    softs: &[Lit],
+    focus: &mut Focus,
+) -> Result<Vec<Sets>, Error> {
+    let Some(Backbone { shared, others: model }) = Backbone::assign(oracle, softs, focus)? else {
+        return Ok(vec![Sets::default()]);
+    };
+    let softs = [softs, &shared].concat();
+    let mut components = Components::of(oracle.cdcl.encoding(), focus.network());
+    let mut factors = Vec::new();
+    let mut open: IndexMap<usize, Vec<(Assumption, Lit)>> = IndexMap::new();
+    for &(assumption, lit) in &oracle.candidates {
+        let sat = oracle.cdcl.sat();
+        if sat.is_false(lit) {
+            factors.push(Sets::from_iter([Env::from([assumption])]));
+        } else if sat.is_open(lit) {
+            open.entry(components.find(lit)).or_default().push((assumption, lit));
+        }
+    }
+    for (component, candidates) in open {
+        // The other components keep the values of one solution, so that each search is small.
+        let fixed = model.iter().copied().filter(|&lit| components.find(lit) != component);
+        let selector = oracle.sat().add_var();
+        let lits: Vec<Lit> = softs.iter().copied().chain(fixed).chain([selector]).collect();
+        let mut repairs: Vec<Env> = Vec::new();
+        // With a fixed order of decisions, each search resumes close to the last repair.
+        oracle.sat().backtrack(0);
+        oracle.cdcl.prefer(candidates.iter().map(|&(_, lit)| !lit).collect());
+        let mut answer = oracle.check(&lits, u64::MAX, focus)?;
+        while let Answer::Consistent = answer {
+            let sat = oracle.sat();
+            let given_up = candidates.iter().filter(|&&(_, lit)| sat.is_false(lit));
+            let (repair, mut clause): (Vec<_>, Vec<_>) = given_up.copied().unzip();
+            clause.push(!selector);
+            sat.add_clause(&mut clause);
+            repairs.push(repair.into_iter().collect());
+            answer = oracle.resume(u64::MAX, focus)?;
+        }
+        oracle.sat().add_clause(&mut vec![!selector]);
+        factors.push(repairs.into_iter().collect());
+    }
+    Ok(factors)
+}

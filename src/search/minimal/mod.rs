@@ -1,0 +1,125 @@
+//! Minimal sets of candidate assumptions: conflicts, which have no solution, and repairs, without
+//! which the rest have one. The SAT literature calls them MUSes and MCSes.
+//!
+//! This file picks the method for each kind of question.
+
+mod components;
+mod conflicts;
+mod core_guided;
+mod factors;
+mod marco;
+mod relaxation;
+mod rotated;
+mod shrink;
+
+use rustc_hash::FxHashSet;
+
+use super::oracle::Oracle;
+use crate::error::Error;
+use crate::focus::Focus;
+use crate::sets::{Env, Envs, Sets};
+use crate::stats::trace_method;
+use conflicts::Conflicts;
+use core_guided::CoreGuided;
+pub(crate) use marco::Goal;
+use marco::Progress;
+use relaxation::RelaxationSearch;
+pub(crate) use shrink::one_conflict;
+
+/// Which sets are wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Conflicts,
+    Repairs,
+    MinimumRepairs,
+    MaximalConsistent,
+}
+
+enum Method {
+    RelaxationSearch(Box<RelaxationSearch>),
+    CoreGuided(Box<CoreGuided>),
+    Conflicts(Box<Conflicts>),
+    /// All the sets are known; the iterator has those that are still to be handed out.
+    Listing(Sets, Envs),
+    Finished,
+}
+
+/// A search for the sets of one kind, which gives each once.
+pub(crate) struct MinimalSets {
+    kind: Kind,
+    candidates: Env,
+    method: Method,
+    /// The conflicts that were found one by one.
+    found: FxHashSet<Env>,
+}
+
+impl MinimalSets {
+    pub fn new(
+        kind: Kind,
+        given: &Env,
+        candidates: Env,
+        max_size: usize,
+        focus: &mut Focus,
+    ) -> Result<Self, Error> {
+        // These searches add blocking clauses, so they cannot share the solver's oracle.
+        let mut oracle = Oracle::new();
+        oracle.begin(given, &candidates, focus)?;
+        let method = match kind {
+            Kind::Repairs | Kind::MaximalConsistent if max_size == usize::MAX => {
+                trace_method("relaxation search");
+                Method::RelaxationSearch(Box::new(RelaxationSearch::new(oracle)))
+            }
+            Kind::Repairs | Kind::MaximalConsistent | Kind::MinimumRepairs => {
+                trace_method("core-guided");
+                let stops = kind == Kind::MinimumRepairs;
+                Method::CoreGuided(Box::new(CoreGuided::new(oracle, max_size, stops)))
+            }
+            Kind::Conflicts => Method::Conflicts(Box::new(Conflicts::new(oracle, max_size))),
+        };
+        Ok(MinimalSets { kind, candidates, method, found: FxHashSet::default() })
+    }
+
+    /// The next set. After an error it can be called again.
+    pub fn next(&mut self, goal: Goal, focus: &mut Focus) -> Result<Option<Env>, Error> {
+        let set = match &mut self.method {
+            Method::RelaxationSearch(search) => search.next(focus)?,
+            Method::CoreGuided(search) => search.next(focus)?,
+            Method::Finished => None,
+            Method::Listing(_, rest) => {
+                focus.meter.tick(256)?;
+                rest.find(|conflict| !self.found.contains(conflict))
+            }
+            Method::Conflicts(search) => {
+                self.method = loop {
+                    match search.next(goal, focus)? {
+                        Progress::One(conflict) if self.found.insert(conflict.clone()) => {
+                            return Ok(Some(conflict));
+                        }
+                        Progress::One(_) => {}
+                        Progress::All(all) => break Method::Listing(all.clone(), all.iter()),
+                        Progress::Finished => break Method::Finished,
+                    }
+                };
+                return self.next(goal, focus);
+            }
+        };
+        let is_complemented = self.kind == Kind::MaximalConsistent;
+        Ok(set.map(|set| if is_complemented { self.candidates.difference(&set) } else { set }))
+    }
+
+    /// After `next` has given a set: all the sets as independent factors, if the search can tell.
+    pub fn factors(&mut self, focus: &mut Focus) -> Result<Option<Vec<Sets>>, Error> {
+        match &mut self.method {
+            Method::CoreGuided(search) => search.factors(focus),
+            _ => Ok(self.compact().map(|all| vec![all.clone()])),
+        }
+    }
+
+    /// All the sets in compact form, if the search has come to know them that way.
+    pub fn compact(&self) -> Option<&Sets> {
+        match &self.method {
+            Method::Listing(all, _) => Some(all),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,47 @@
+//! The settings of a question.
+
+use crate::labels::Scope;
+
+/// When a search runs which rules. All strategies find the same solutions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// Every rule of every consistent environment first, smallest environment first.
+    Atms,
+    /// Dependency-directed backtracking: the rules of one candidate solution. All detectors run
+    /// before any other rule, and within each kind the oldest runs first.
+    Ddb,
+    /// The rules of one candidate solution, smallest environment first.
+    #[default]
+    Hybrid,
+}
+
+/// The order in which a search makes its choices.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Order {
+    /// As declared: solutions come in lexicographic order, and rules run only once all active
+    /// choices are made.
+    #[default]
+    Declared,
+    /// The most constrained first, with rules run ahead to find out. It is faster on hard
+    /// problems, and runs more rules.
+    Dynamic,
+}
+
+/// What the methods of a [`Query`](crate::Query) have set.
+#[derive(Debug)]
+pub(super) struct Settings {
+    pub scope: Scope,
+    pub strategy: Strategy,
+    pub order: Order,
+    pub max_size: usize,
+    pub exhaustive: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        let (scope, strategy, order) = Default::default();
+        Settings { scope, strategy, order, max_size: usize::MAX, exhaustive: false }
+    }
+}

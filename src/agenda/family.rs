@@ -90,7 +90,13 @@ pub trait Family: Any + Send + Sync {
 }
 
 /// A family's reasoning, done on labels. It must reach the conclusions that the family would
-/// reach in each consistent environment. If a method fails, the labeller is dropped.
+/// reach in each consistent environment. If a method fails, the labeller is dropped, and all
+/// labels with it.
+///
+/// That includes passing on the error of [`tick`](LabellerCx::tick). To keep its work when the
+/// budget ends, a labeller saves its position, returns `Ok`, and reports the rest through
+/// [`deferred`](Self::deferred). The engine then stops at its own next check. Until the labeller
+/// is resumed, it may be told of further nodes and environments.
 pub trait Labeller: Send + Sync {
     /// A node of a watched class exists. It is introduced once, before it gains an environment.
     fn introduce(&mut self, cx: &mut LabellerCx<'_>, node: Node) -> RuleResult;

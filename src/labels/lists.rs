@@ -50,6 +50,8 @@ pub(super) struct Lists {
     /// Buffers.
     product: Vec<Env>,
     dependents: Vec<Dependent>,
+    /// How many of `dependents` have had the current update, so that a stop does not repeat them.
+    dependents_done: usize,
 }
 
 impl Lists {
@@ -71,6 +73,7 @@ impl Lists {
             last_context: None,
             product: Vec::new(),
             dependents: Vec::new(),
+            dependents_done: 0,
         };
         lists.table.early_nogoods =
             lists.labellers.iter().any(Option::is_some).then(Default::default);
@@ -198,6 +201,7 @@ impl Lists {
         self.table.spend(Tuning::current().labels.steps_per_update + size / 8, &mut focus.meter)?;
         if update_size == Some(size) {
             self.current = self.table.apply_next();
+            self.dependents_done = 0;
             focus.knowledge.stats.label_updates += u64::from(self.current.is_some());
         } else if let Some((_, family)) = deferred.filter(|work| work.0 == size) {
             self.call(family, None, focus, |labeller, cx| labeller.resume(cx))?;
@@ -239,10 +243,13 @@ impl Lists {
             focus.knowledge.trace_clash(|| env.clone());
             return Ok(());
         }
-        self.dependents.clear();
-        self.dependents.extend(self.demand.dependents(node));
-        for at in 0..self.dependents.len() {
-            self.combine(self.dependents[at], Some(update), &focus.knowledge, &mut focus.meter)?;
+        if self.dependents_done == 0 {
+            self.dependents.clear();
+            self.dependents.extend(self.demand.dependents(node));
+        }
+        while let Some(&dependent) = self.dependents.get(self.dependents_done) {
+            self.combine(dependent, Some(update), &focus.knowledge, &mut focus.meter)?;
+            self.dependents_done += 1;
         }
         self.exclude(node, env, &focus.knowledge.network, &mut focus.meter)?;
         if !self.announced[node.index()] {

@@ -6,6 +6,7 @@ mod demon_properties;
 mod equality_examples;
 mod equality_properties;
 mod reference;
+mod stops;
 mod tunings;
 mod world;
 

@@ -1,5 +1,5 @@
 //! Congruence closure that can be undone and explained (Nieuwenhuis and Oliveras, "Proof-Producing
-//! Congruence CongruenceClosure"). The operator of a compound is a part like any other.
+//! Congruence Closure"). The operator of a compound is a part like any other.
 
 use std::collections::hash_map::Entry;
 

@@ -8,4 +8,3 @@ mod papers;
 mod random;
 mod stops;
 mod streams;
-mod switching;

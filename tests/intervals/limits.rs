@@ -53,6 +53,7 @@ fn a_slow_fixpoint_stops_and_can_be_mended() {
     intervals.require(cx, less(1, 0));
     let in_focus = cause(solver.query().given([on]).context());
     assert!(matches!(in_focus, IntervalError::SlowFixpoint { .. }));
+    assert!(in_focus.to_string().contains("` still moves bounds after the limit"), "{in_focus}");
     assert!(matches!(cause(solver.query().nogoods()), IntervalError::SlowFixpoint { .. }));
 
     intervals.declare(&mut solver.root(), variable(0), 0..=100);

@@ -53,7 +53,8 @@ impl Visit for Fields {
 }
 
 /// The known fields of events, in the order printed, each with the text before and after its value.
-const PHRASES: [(&str, &str, &str); 9] = [
+const PHRASES: [(&str, &str, &str); 10] = [
+    ("method", "", ""),
     ("line", "line ", ":"),
     ("rule", "", ""),
     ("on", " on ", ""),

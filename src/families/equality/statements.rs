@@ -68,7 +68,7 @@ pub(crate) fn is_literal(term: &Term) -> bool {
     matches!(term.view(), View::Number(_) | View::String(_))
 }
 
-/// TermClasses with two lists of notes: [`WATCHES`] and [`DISTINCT`].
+/// Classes of terms with two lists of notes: [`WATCHES`] and [`DISTINCT`].
 pub(super) type TermClasses = CongruenceClosure<(TermId, Node), 2>;
 
 /// The equations that have a side in the class, each with its other side.

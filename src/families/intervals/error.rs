@@ -53,7 +53,7 @@ impl fmt::Display for IntervalError {
             Self::Overflow { constraint, .. } => write!(f, "overflow in `{constraint}`"),
             Self::SlowFixpoint { constraint, .. } => write!(
                 f,
-                "`{constraint}` fixed_terms moves bounds after the limit of {MAX_REPEATS} steps; \
+                "`{constraint}` still moves bounds after the limit of {MAX_REPEATS} steps; \
                  narrow the intervals of its variables"
             ),
             Self::Undeclared(variable) => {

@@ -128,7 +128,7 @@ impl Trail {
             let event = &self.events[chain[chain.len() - 1]];
             match seen.insert(event.var, chain.len() - 1) {
                 Some(start) => break start,
-                None => chain.push(event.parent.expect("the chain comes back to a var")),
+                None => chain.push(event.parent.expect("the chain comes back to a variable")),
             }
         };
         let mut bounds = vec![self.by_var[self.events[chain[start]].var][0]];

@@ -9,8 +9,8 @@ use super::lit::Lit;
 use super::scratch::Scratch;
 use crate::tuning::Tuning;
 
-/// The offset of a clause in the arena, which holds there its length, its glue (0 unless learned), the conflict in which it was
-/// last used, and then its literals, of which the first two are watched.
+/// The offset of a clause in the arena. Stored there are its length, its glue (0 unless learned),
+/// the conflict in which it was last used, and its literals, of which the first two are watched.
 pub(super) type ClauseId = u32;
 pub(super) const HEADER: usize = 3;
 

@@ -27,7 +27,7 @@ struct Frame {
 pub(super) enum Stop {
     /// Every choice is made.
     Terminal,
-    /// This member is next, and the detectors have not been tried on it with all that could join it.
+    /// This member is next, but has not been probed with every member that could join it.
     Unprobed(usize),
     OutOfSteps,
     Exhausted,
@@ -58,7 +58,7 @@ pub(super) struct DomainMatrix {
     pub is_complete: bool,
     /// The members that are not nogood on their own.
     viable: Vec<u64>,
-    /// A row for each depth: the members that are left, and the guards of the choices still to be made.
+    /// A row for each depth: the members that are left, and the guards of the open choices.
     left: Vec<u64>,
     open: Vec<u64>,
     scratch: Vec<u64>,

@@ -185,6 +185,7 @@ fn the_trace_shows_clashes_that_no_rule_finds() {
         let program = format!("choose a ; b. choose c ; d {condition}. :- a, c. :- a, d.");
         let trace = ask("solve --trace", &program).stderr;
         let dead_end = "choose   a (depth 1)\nclash    {a}\nbackjump from depth 1 to 0\n";
-        assert!(trace.starts_with(dead_end), "{trace}");
+        let method = if condition.is_empty() { "forward checking" } else { "clause learning" };
+        assert!(trace.starts_with(&format!("method   {method}\n{dead_end}")), "{trace}");
     }
 }

@@ -1,30 +1,48 @@
 //! The turns between methods, and the trace events that name them.
+//!
+//! `tracing` decides once for the whole process whether an event is wanted, and a thread without a
+//! subscriber can decide that it is not. So these tests have a process of their own, with a global
+//! subscriber, and each asks all its questions within [`methods`].
 
-use std::sync::{Arc, Mutex};
+use std::cell::RefCell;
+use std::sync::Once;
 
 use suppose::testing::stressed;
 use suppose::{Assumption, Node, Order, Solver};
 use tracing::field::Field;
 use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
 
-/// The methods that `ask` is answered by, in order.
-fn methods<T>(ask: impl FnOnce() -> T) -> Vec<String> {
-    struct Listener(Arc<Mutex<Vec<String>>>);
+thread_local! {
+    /// The methods that this thread has reported.
+    static HEARD: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };
+}
 
-    impl<S: tracing::Subscriber> Layer<S> for Listener {
-        fn on_event(&self, event: &tracing::Event<'_>, _: Context<'_, S>) {
-            event.record(&mut |field: &Field, value: &dyn std::fmt::Debug| {
-                if field.name() == "method" {
-                    self.0.lock().unwrap().push(format!("{value:?}").replace('"', ""));
-                }
-            });
-        }
+struct Listener;
+
+impl<S: tracing::Subscriber> Layer<S> for Listener {
+    fn enabled(&self, metadata: &tracing::Metadata<'_>, _: Context<'_, S>) -> bool {
+        metadata.fields().field("method").is_some()
     }
 
-    let heard = Arc::default();
-    let subscriber = tracing_subscriber::registry().with(Listener(Arc::clone(&heard)));
-    tracing::subscriber::with_default(subscriber, ask);
-    let mut heard = heard.lock().unwrap().clone();
+    fn on_event(&self, event: &tracing::Event<'_>, _: Context<'_, S>) {
+        event.record(&mut |field: &Field, value: &dyn std::fmt::Debug| {
+            if field.name() == "method" {
+                HEARD.with_borrow_mut(|heard| heard.push(format!("{value:?}").replace('"', "")));
+            }
+        });
+    }
+}
+
+/// The methods that `ask` is answered by, in order.
+fn methods<T>(ask: impl FnOnce() -> T) -> Vec<String> {
+    static LISTEN: Once = Once::new();
+    LISTEN.call_once(|| {
+        let subscriber = tracing_subscriber::registry().with(Listener);
+        tracing::subscriber::set_global_default(subscriber).unwrap();
+    });
+    HEARD.take();
+    ask();
+    let mut heard = HEARD.take();
     heard.dedup();
     heard
 }
@@ -41,7 +59,7 @@ fn pairs(count: usize) -> (Solver, Vec<Assumption>, Vec<Node>) {
         cx.given(&nodes).justify(Node::FALSE);
         served.extend(nodes.map(|node| cx.given(&[node]).derive(pair, n)));
     }
-(solver, items, served)
+    (solver, items, served)
 }
 
 /// These sizes reach each switch at its real threshold.
@@ -108,7 +126,8 @@ fn a_hard_search_turns_to_clause_learning_and_satisfies_every_clause() {
 
 #[test]
 fn changing_method_at_every_step_loses_and_repeats_no_solution() {
-    stressed(list_queens);
+    let used = methods(|| stressed(list_queens));
+    assert_eq!(used[..3], ["forward checking", "clause learning", "forward checking"]);
 }
 
 fn list_queens() {

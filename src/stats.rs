@@ -6,7 +6,8 @@
 pub struct Stats {
     /// Completed runs of rules and detectors.
     pub rule_runs: u64,
-    /// How often rules began to run in another environment (under DDB, another terminal).
+    /// Changes of environment from one rule run to the next, so an environment that is returned to
+    /// counts again. Under DDB, the terminals in which a rule ran.
     pub contexts: u64,
     /// Environments added to labels and to the nogoods.
     pub label_updates: u64,

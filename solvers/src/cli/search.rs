@@ -17,7 +17,7 @@ pub const STRATEGIES: [(&str, Strategy); 3] =
 enum StrategyName {
     /// All rules first, smallest environment first
     Atms,
-    /// Dependency-directed backtracking
+    /// Dependency-directed backtracking: detectors first, then the other rules as declared
     Ddb,
     /// Backtracking, with each candidate's rules smallest environment first
     Hybrid,

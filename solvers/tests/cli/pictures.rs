@@ -36,6 +36,30 @@ fn a_proof_is_drawn_with_its_names_as_text() {
 }
 
 #[test]
+fn on_the_papers_example_the_hybrid_beats_both_parents() {
+    let rules = include_str!("../../samples/lattice.sup");
+    let answer = run_with_input(&["compare", "solve", "-", "--json"], rules).json(0);
+    let [atms, ddb, hybrid] = ["atms", "ddb", "hybrid"].map(|name| {
+        let row = &answer["strategies"][name];
+        assert!(row["count"] == 1 && row["complete"] == true, "{row}");
+        row["stats"]["rule_runs"].as_u64().unwrap()
+    });
+    assert!(hybrid < atms && hybrid < ddb, "{atms}, {ddb}, {hybrid}");
+
+    for svg in [
+        &draw(&["compare", "solve", "-"], rules, "lattice.svg"),
+        include_str!("../../../docs/lattice.svg"),
+    ] {
+        let texts = texts(svg);
+        let fills = |name: &str| Vec::from_iter(texts.iter().filter(|t| t.0 == name).map(|t| &t.1));
+        let ran =
+            |name: &str| Vec::from_iter(fills(name).iter().map(|&f| f == fills("rules ran")[0]));
+        assert_eq!(ran("y(b) z(2)"), [true, false, false]);
+        assert_eq!(ran("x(a) y(a) z(1)"), [false, true, false]);
+    }
+}
+
+#[test]
 fn the_lattice_shows_what_only_the_atms_explores() {
     let texts = texts(&draw(&["compare", "queens", "3"], "", "small.svg"));
     let fill_of = |name: &str| Vec::from_iter(texts.iter().filter(|t| t.0 == name).map(|t| &t.1));

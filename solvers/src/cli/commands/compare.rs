@@ -15,7 +15,11 @@ use crate::cli::{Failure, Session, diagnostic, questions};
 /// Solve one problem with each strategy, and show their work side by side
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
-Each strategy gets the whole of --timeout.
+Each strategy gets the whole of --timeout. ddb runs all of a candidate's detectors (the rules that
+conclude only a contradiction) before its other rules, and each kind in the order declared.
+
+`contexts` counts the changes of environment from one rule run to the next, not the distinct
+environments. Under ddb it counts the candidates in which a rule ran.
 
 Example:
   $ suppose compare queens 6 --limit 1 --picture queens.svg")]

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use crate::error::Error;
 use crate::tuning::Tuning;
 
-/// Limits on time, rule runs and memory. The default has none.
+/// Limits on time, rule runs, calls and memory. The default has none.
 ///
 /// Clones draw on the same allowance, so one budget can cover many queries.
 ///
@@ -25,6 +25,7 @@ use crate::tuning::Tuning;
 pub struct Budget {
     deadline: Option<Instant>,
     rule_runs: Option<Arc<AtomicU64>>,
+    calls: Option<Arc<AtomicU64>>,
     memory: Option<usize>,
     cancelled: Option<Arc<AtomicBool>>,
     condition: Option<Condition>,
@@ -32,7 +33,19 @@ pub struct Budget {
 
 /// The closure of [`Budget::cancel_if`].
 #[derive(Clone)]
-struct Condition(Arc<AssertUnwindSafe<Box<dyn Fn() -> bool + Send + Sync>>>);
+struct Condition {
+    test: Arc<AssertUnwindSafe<Box<dyn Fn() -> bool + Send + Sync>>>,
+    was_met: Arc<AtomicBool>,
+}
+
+impl Condition {
+    fn is_met(&self) -> bool {
+        if !self.was_met.load(Relaxed) && (self.test.0)() {
+            self.was_met.store(true, Relaxed);
+        }
+        self.was_met.load(Relaxed)
+    }
+}
 
 impl fmt::Debug for Condition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -58,6 +71,13 @@ impl Budget {
         self
     }
 
+    /// Stops before starting the [`Call`](crate::Call) that would exceed `max`. Retries and calls
+    /// made ahead of need count; results from a store do not.
+    pub fn calls(mut self, max: u64) -> Self {
+        self.calls = Some(Arc::new(AtomicU64::new(max)));
+        self
+    }
+
     /// Stops once the resident memory of the whole process passes `bytes`.
     pub fn memory(mut self, bytes: usize) -> Self {
         self.memory = Some(bytes);
@@ -70,10 +90,13 @@ impl Budget {
         self
     }
 
-    /// Stops once `condition` returns true. It is called on the thread that asks the question,
+    /// Stops for good once `condition` has returned true. It is called on the thread that asks the question,
     /// whenever the budget is checked: before each rule run, and many times a millisecond.
     pub fn cancel_if(mut self, condition: impl Fn() -> bool + Send + Sync + 'static) -> Self {
-        self.condition = Some(Condition(Arc::new(AssertUnwindSafe(Box::new(condition)))));
+        self.condition = Some(Condition {
+            test: Arc::new(AssertUnwindSafe(Box::new(condition))),
+            was_met: Arc::default(),
+        });
         self
     }
 
@@ -83,9 +106,20 @@ impl Budget {
         self.check_memory(0)
     }
 
+    pub(crate) fn has_calls_left(&self) -> bool {
+        self.calls.as_ref().is_none_or(|left| left.load(Relaxed) > 0)
+    }
+
+    /// Checks the budget before a call is started, and counts the call.
+    pub(crate) fn start_call(&self) -> Result<(), Error> {
+        self.check_signals()?;
+        if is_spent(self.calls.as_deref()) { Err(Error::OutOfCalls) } else { Ok(()) }
+    }
+
+    #[inline]
     fn check_signals(&self) -> Result<(), Error> {
         if self.cancelled.as_ref().is_some_and(|flag| flag.load(Relaxed))
-            || self.condition.as_ref().is_some_and(|condition| (condition.0.0)())
+            || self.condition.as_ref().is_some_and(Condition::is_met)
         {
             return Err(Error::Cancelled);
         }
@@ -156,6 +190,23 @@ impl Meter {
         self.budget.check_signals()?;
         self.tick(4)?;
         if is_spent(self.budget.rule_runs.as_deref()) { Err(Error::OutOfRuleRuns) } else { Ok(()) }
+    }
+
+    /// Checks the clock and cancellation, before a user's code that may be slow.
+    #[inline]
+    pub fn check_signals(&self) -> Result<(), Error> {
+        self.budget.check_signals()
+    }
+
+    /// Checks the budget before a family is called. A family that is stopped within a call has to be
+    /// told its whole level again, so a check that is nearly due is made now instead.
+    #[inline]
+    pub fn start_family_call(&mut self) -> Result<(), Error> {
+        if self.until_check <= Tuning::current().budget.steps_per_check / 2 {
+            return self.check();
+        }
+        self.until_check = self.until_check.saturating_sub(4);
+        self.budget.check_signals()
     }
 
     #[cold]

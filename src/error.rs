@@ -5,7 +5,7 @@ use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use crate::ids::{Node, RuleId};
+use crate::ids::{Node, RuleId, SetTestId};
 
 /// Any error that a rule wants to report.
 pub type RuleError = Box<dyn std::error::Error + Send + Sync>;
@@ -25,9 +25,32 @@ pub enum Error {
     OutOfMemory,
     /// The budget's flag was raised.
     Cancelled,
-    /// A rule, detector or family failed or panicked.
+    /// A rule, detector, call or family failed or panicked.
     Rule(RuleFailure),
+    /// The budget's calls are spent.
+    OutOfCalls,
+    /// The store could not be read or written. A result that could not be written is still used.
+    Store(StoreError),
 }
+
+/// Why a store cannot be used. Its text names the file and the cause.
+#[derive(Clone, Debug)]
+pub struct StoreError(Arc<str>);
+
+impl StoreError {
+    #[cfg(feature = "store")]
+    pub(crate) fn new(path: &std::path::Path, problem: &str) -> Self {
+        StoreError(format!("the store {} {problem}", path.display()).into())
+    }
+}
+
+impl fmt::Display for StoreError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for StoreError {}
 
 /// A run of a rule that failed or panicked. [`Solver::skip`](crate::Solver::skip) passes over it.
 #[derive(Clone, Debug)]
@@ -49,6 +72,8 @@ pub(crate) enum Retry {
     Run { rule: RuleId, nodes: Vec<Node> },
     /// The key function of a rule's slot, on the value at `position` in its class.
     Key { rule: RuleId, slot: usize, position: u32 },
+    /// A set test, on the values at these positions in its class.
+    Set { test: SetTestId, members: Vec<usize> },
     /// Something that cannot be skipped.
     Always,
 }
@@ -99,6 +124,8 @@ impl fmt::Display for Error {
             Error::OutOfMemory => f.write_str("the memory limit was reached"),
             Error::Cancelled => f.write_str("the run was cancelled"),
             Error::Rule(failure) => failure.fmt(f),
+            Error::OutOfCalls => f.write_str("the limit on calls was reached"),
+            Error::Store(error) => error.fmt(f),
         }
     }
 }

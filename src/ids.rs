@@ -59,6 +59,8 @@ ids! {
     RuleId,
     /// An installed family.
     FamilyId,
+    /// A set test.
+    SetTestId,
 }
 
 impl JustificationId {

@@ -27,6 +27,7 @@
 //! |---|---|
 //! | add nodes, assumptions, choices and rules | [`Solver::root`], [`Cx`], [`Trigger`] |
 //! | ask for solutions, labels, proofs, conflicts and repairs | [`Solver::query`], [`Query`] |
+//! | run costly checks seldom, side by side, and never twice | [`Call`], [`Solver::set_test`], [`Executor`], `Store` |
 //! | limit, stop and resume the work | [`Budget`], [`Error`] |
 //! | reason about equal terms, patterns and integers | [`equality`], [`intervals`], [`terms`] |
 //! | plug in a reasoner of your own | [`Family`] |
@@ -36,6 +37,7 @@
 
 mod agenda;
 mod budget;
+mod calls;
 mod error;
 mod explain;
 mod families;
@@ -54,10 +56,14 @@ pub mod testing;
 mod tuning;
 
 pub use agenda::{
-    AnyTrigger, Cx, Family, FamilyCx, Installed, Keyed, Labeller, LabellerCx, Trigger, WorkingLabel,
+    AnyTrigger, Cx, Family, FamilyCx, Installed, Keyed, Labeller, LabellerCx, SetTest, Trigger,
+    WorkingLabel,
 };
 pub use budget::Budget;
-pub use error::{Error, RuleError, RuleFailure, RuleResult};
+#[cfg(feature = "store")]
+pub use calls::Store;
+pub use calls::{Call, Executor, Job, Reject, Threads, Value, Verdict};
+pub use error::{Error, RuleError, RuleFailure, RuleResult, StoreError};
 pub use explain::{Case, Proof, Reason, Step};
 pub use families::all_different;
 pub use ids::Node;

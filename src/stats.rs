@@ -4,7 +4,7 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Stats {
-    /// Completed runs of rules and detectors.
+    /// Completed runs of rules and detectors, and results of calls that were put to use.
     pub rule_runs: u64,
     /// Changes of environment from one rule run to the next, so an environment that is returned to
     /// counts again. Under DDB, the terminals in which a rule ran.
@@ -19,6 +19,10 @@ pub struct Stats {
     pub learned: u64,
     /// Changes between forward checking and clause learning.
     pub switches: u64,
+    /// Runs of [calls](crate::Call) that were started, with retries and those made ahead of need.
+    pub calls: u64,
+    /// Results of calls that were found in the store.
+    pub recalled: u64,
 }
 
 /// The work of the rules with one name and line.

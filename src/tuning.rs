@@ -13,6 +13,7 @@ pub(crate) struct Tuning {
     pub solutions: SolutionTuning,
     pub minimal: MinimalTuning,
     pub backbone: BackboneTuning,
+    pub calls: CallTuning,
     pub labels: LabelTuning,
     pub sets: SetTuning,
     pub diagrams: DiagramTuning,
@@ -106,6 +107,17 @@ pub(crate) struct BackboneTuning {
     pub most_banks: usize,
     /// A search costs about as much as patching one model for each so many variables.
     pub variables_per_patch: usize,
+}
+
+/// Looking ahead for calls. Workloads: the staged search and the planted conflicts, on eight workers.
+#[derive(Debug)]
+pub(crate) struct CallTuning {
+    /// The steps that one walk through the coming environments may take.
+    pub lookahead_effort: usize,
+    /// The first walk sends a call only if those in flight before it pass with at least this chance.
+    pub least_call_chance: f64,
+    /// A bisection's later tests are sent if they will be needed with at least this chance.
+    pub least_probe_chance: f64,
 }
 
 /// The turns of lists and diagrams in a question about labels.
@@ -252,6 +264,11 @@ impl Tuning {
             rotation_effort: 32,
         },
         backbone: BackboneTuning { most_banks: 8, variables_per_patch: 32 },
+        calls: CallTuning {
+            lookahead_effort: 500_000,
+            least_call_chance: 0.5,
+            least_probe_chance: 0.15,
+        },
         labels: LabelTuning {
             first_effort: 1 << 22,
             effort_per_justification: 64,
@@ -338,6 +355,11 @@ impl Tuning {
             ..Tuning::DEFAULT.minimal
         },
         backbone: BackboneTuning { most_banks: 1, variables_per_patch: 1 },
+        calls: CallTuning {
+            lookahead_effort: 200,
+            least_probe_chance: 0.05,
+            ..Tuning::DEFAULT.calls
+        },
         labels: LabelTuning {
             list_divisor: 1 << 17,
             minimise_above: 1,

@@ -47,6 +47,8 @@ pub use soft_clauses::SoftClauses;
 mod manual {
     #[doc = include_str!("../../README.md")]
     mod readme {}
+    #[doc = include_str!("../../docs/calls.md")]
+    struct Calls;
     #[doc = include_str!("../../docs/concepts.md")]
     mod concepts {}
     #[doc = include_str!("../../docs/configuration.md")]

@@ -1,12 +1,16 @@
 //! The one way to add knowledge.
 
+use std::any::TypeId;
 use std::fmt;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+use super::pure::{CallBody, Pure};
 use super::rule::{Done, Rule};
 use super::trigger::{Trigger, TriggerParts, Tuple};
+use crate::calls::{Call, Value};
 use crate::error::{RuleError, RuleResult};
 use crate::ids::{Node, RuleId};
 use crate::network::{Class, Datum, Network, Origin, Role, Var};
@@ -177,7 +181,12 @@ impl<'a> Cx<'a> {
         on: G,
         body: impl Fn(&mut Cx<'_>, G::Args) -> RuleResult + Send + Sync + 'static,
     ) {
-        self.add_rule(name, on, false, body);
+        let rule = self.declare(name, &on);
+        let body: Body = Box::new(move |cx, nodes| {
+            let args = on.read(&mut Tuple::new(cx.network, nodes, &[]));
+            body(cx, args)
+        });
+        self.add_rule(rule, Some(body));
     }
 
     /// Adds a detector: the tuples for which `test` is true are contradictions. Detectors run
@@ -198,36 +207,54 @@ impl<'a> Cx<'a> {
         on: G,
         test: impl Fn(G::Args) -> Result<bool, RuleError> + Send + Sync + 'static,
     ) {
-        self.add_rule(name, on, true, move |cx, args| {
-            if test(args)? {
-                cx.justify(Node::FALSE);
-            }
-            Ok(())
-        });
+        let rule = self.declare(name, &on);
+        let pure = Some(Pure::Detector(Box::new(move |tuple| test(on.read(tuple)))));
+        self.add_rule(Rule { is_detector: true, pure, ..rule }, None);
     }
 
-    fn add_rule<G: Trigger>(
+    /// Adds a [`Call`] on each tuple that `on` describes, and returns the class of its values. Each
+    /// value holds where its tuple does, and further calls, rules and detectors can wait on it.
+    ///
+    /// A call whose value is `()` is a check, and like a detector it runs before the other rules of
+    /// its environment and cost.
+    pub fn call<G: Trigger<Args: Clone + Send + Sync>, T: Send + Sync + 'static>(
         &mut self,
-        name: &str,
         on: G,
-        is_detector: bool,
-        body: impl Fn(&mut Cx<'_>, G::Args) -> RuleResult + Send + Sync + 'static,
-    ) {
-        let Cx { network, rules, bodies, .. } = self;
-        let conditions = self.antecedents.to_vec();
+        call: Call<G::Args, T>,
+    ) -> Class<Value<T>> {
+        let (rule, output) = (self.declare(&call.name, &on), self.class::<Value<T>>(""));
+        let body = CallBody {
+            cost: call.cost,
+            invoke: Box::new(move |tuple| call.with_arguments(on.read(tuple))),
+            output: output.into(),
+            wrap: |computed| Arc::new(Value::<T>::new(computed)),
+            intern: |network, class, computed| {
+                network.intern(Class::new(class), Value::<T>::new(computed))
+            },
+            has_rejected: false,
+        };
+        let (is_detector, pure) =
+            (TypeId::of::<T>() == TypeId::of::<()>(), Some(Pure::Call(Box::new(body))));
+        self.add_rule(Rule { is_detector, pure, ..rule }, None);
+        output
+    }
+
+    /// Makes the guard and slots of the rule that is about to be added.
+    fn declare(&mut self, name: &str, on: &impl Trigger) -> Rule {
+        let (network, conditions) = (&mut *self.network, self.antecedents.to_vec());
         let mut parts = TriggerParts { network, conditions, slots: SmallVec::new(), keys: None };
         on.split_into(&mut parts);
         let TriggerParts { conditions, slots, keys, .. } = parts;
-        let body: Body = Box::new(move |cx, nodes| {
-            let args = on.read(&mut Tuple { network: cx.network, nodes: nodes.iter() });
-            body(cx, args)
-        });
         let origin = network.named(name, self.origin.line);
-        let guard = network.add_node(Role::Guard(RuleId::new(rules.len())));
+        let guard = network.add_node(Role::Guard(RuleId::new(self.rules.len())));
         network.justify(guard, &conditions, origin);
         let (conditional, done) = (!conditions.is_empty(), Done::default());
-        rules.push(Rule { origin, guard, conditional, is_detector, slots, keys, done });
-        bodies.push(Some(body));
+        Rule { origin, guard, conditional, is_detector: false, slots, keys, pure: None, done }
+    }
+
+    fn add_rule(&mut self, rule: Rule, body: Option<Body>) {
+        self.rules.push(rule);
+        self.bodies.push(body);
     }
 }
 

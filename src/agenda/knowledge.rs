@@ -1,12 +1,15 @@
-//! The network together with its rules, and the one place where a rule runs.
+//! The network together with its rules, set tests and calls.
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+use super::costs::costs_to_a_check;
 use super::cx::{Body, Cx};
+use super::pure::{CallTable, Pure};
 use super::rule::{Consumer, Rule};
-use crate::budget::Meter;
-use crate::error::{Error, Failure, Retry, RuleError, RuleFailure, guarded};
+use super::set_test::InstalledSetTest;
+use crate::calls::Verdict;
+use crate::error::{Error, Failure, Retry, RuleError, RuleFailure, RuleResult, guarded};
 use crate::ids::{Node, RuleId};
 use crate::network::{Network, Origin, Role};
 use crate::sets::Env;
@@ -16,17 +19,31 @@ use crate::stats::Stats;
 pub(crate) struct Knowledge {
     pub network: Network,
     pub rules: Vec<Rule>,
-    /// The closure of each rule. It is taken out while it runs.
+    /// The closure of each ordinary rule. It is taken out while it runs.
     bodies: Vec<Option<Body>>,
+    pub set_tests: Vec<InstalledSetTest>,
+    pub calls: CallTable,
+    costs: Vec<u64>,
+    costs_version: u64,
     pub stats: Stats,
     /// Whether the user passed over a failure, so that answers may lack something.
-    pub skipped: bool,
+    skipped: bool,
 }
 
 impl Knowledge {
     pub fn new() -> Self {
         let (network, stats) = (Network::new(), Stats::default());
-        Knowledge { network, rules: Vec::new(), bodies: Vec::new(), stats, skipped: false }
+        Knowledge {
+            network,
+            rules: Vec::new(),
+            bodies: Vec::new(),
+            set_tests: Vec::new(),
+            calls: CallTable::new(),
+            costs: Vec::new(),
+            costs_version: 0,
+            stats,
+            skipped: false,
+        }
     }
 
     /// A place to write from.
@@ -52,29 +69,66 @@ impl Knowledge {
         consumer.nodes.iter().copied().chain([self.rule(consumer.rule).guard])
     }
 
-    /// Runs a consumer that is not done. If it fails, the knowledge is left as it was.
-    pub fn run(&mut self, consumer: &Consumer, meter: &mut Meter) -> Result<(), Error> {
-        meter.start_rule()?;
+    /// Runs the closure of an ordinary rule. If it fails, its writes are dropped.
+    #[inline]
+    pub(super) fn run_rule(&mut self, consumer: &Consumer) -> RuleResult {
         let (mark, rule_count) = (self.network.mark(), self.rules.len());
         let rule = &self.rules[consumer.rule.index()];
         let body =
             self.bodies[consumer.rule.index()].take().expect("rules do not run inside rules");
-        let (origin, mut antecedents) = (rule.origin, SmallVec::from_slice(&consumer.nodes));
-        if rule.conditional {
-            antecedents.insert(0, rule.guard);
-        }
+        let (origin, antecedents) = (rule.origin, rule.antecedents(consumer));
         let result = guarded(|| body(&mut self.cx(antecedents, origin), &consumer.nodes));
         self.bodies[consumer.rule.index()] = Some(body);
-        if let Err(cause) = result {
+        if result.is_err() {
             self.network.truncate(mark);
             self.rules.truncate(rule_count);
             self.bodies.truncate(rule_count);
+        }
+        result
+    }
+
+    /// Marks a consumer as done, or turns its failure into an error.
+    #[inline]
+    pub(super) fn finish(&mut self, consumer: &Consumer, result: RuleResult) -> Result<(), Error> {
+        if let Err(cause) = result {
             let retry = Retry::Run { rule: consumer.rule, nodes: consumer.nodes.to_vec() };
-            return Err(self.failure(origin, &self.arguments(consumer), cause, retry));
+            return Err(self.failure(
+                self.rule(consumer.rule).origin,
+                &self.arguments(consumer),
+                cause,
+                retry,
+            ));
         }
         self.rules[consumer.rule.index()].done.insert(&consumer.nodes);
         self.stats.rule_runs += 1;
         Ok(())
+    }
+
+    /// Brings `cost_to_a_check` up to date, and returns a number that changes whenever it does.
+    pub fn update_costs(&mut self) -> u64 {
+        if self.costs.len() != self.rules.len() {
+            (self.costs, self.costs_version) =
+                (costs_to_a_check(&self.rules), self.costs_version + 1);
+        }
+        self.costs_version
+    }
+
+    /// What a call is [ranked by](super::costs).
+    pub fn cost_to_a_check(&self, rule: RuleId) -> u64 {
+        self.costs[rule.index()]
+    }
+
+    pub(super) fn note_rejection(&mut self, rule: RuleId) {
+        if let Some(Pure::Call(call)) = &mut self.rules[rule.index()].pure
+            && !std::mem::replace(&mut call.has_rejected, true)
+        {
+            self.costs.clear();
+        }
+    }
+
+    /// Whether no answer rests on a skipped failure, or on a set that its test could not decide.
+    pub fn is_complete(&self) -> bool {
+        !self.skipped && self.set_tests.iter().all(|test| test.search.is_decided())
     }
 
     /// The nodes to name when a consumer is reported: the conditions of its rule, then its tuple.
@@ -124,7 +178,8 @@ impl Knowledge {
         if let Some(known) = key.known(position) {
             return Ok(known);
         }
-        match guarded(|| Ok((key.compute)(&self.network, node, &mut **keys))) {
+        let Some(value) = self.network.any_value(node) else { return Ok(None) };
+        match key.number_in(value, &mut **keys) {
             Ok(number) => {
                 key.remember(position, number);
                 Ok(number)
@@ -151,6 +206,15 @@ impl Knowledge {
             Retry::Key { rule, slot, position } => {
                 if let Some(key) = &mut self.rules[rule.index()].slots[slot].key {
                     key.remember(position, None);
+                }
+            }
+            Retry::Set { test, ref members } => {
+                let (bounds, members) = (
+                    &mut self.set_tests[test.index()].search.bounds,
+                    members.iter().copied().collect(),
+                );
+                if bounds.verdict(&members).is_none() {
+                    bounds.record(members, Verdict::Unknown);
                 }
             }
             Retry::Always => return false,

@@ -218,13 +218,13 @@ impl Live {
     }
 }
 
-/// Visits every way to take one node from each list.
-fn each_combination(
-    lists: &[&[Node]],
-    mut visit: impl FnMut(&[Node]) -> Result<(), Error>,
-) -> Result<(), Error> {
+/// Visits every way to take one item from each list.
+pub(crate) fn each_combination<T: Copy, E>(
+    lists: &[&[T]],
+    mut visit: impl FnMut(&[T]) -> Result<(), E>,
+) -> Result<(), E> {
     let firsts = lists.iter().map(|list| list.first().copied());
-    let Some(mut nodes) = firsts.collect::<Option<Bucket>>() else { return Ok(()) };
+    let Some(mut nodes) = firsts.collect::<Option<SmallVec<[T; 4]>>>() else { return Ok(()) };
     let mut taken: SmallVec<[usize; 4]> = smallvec![0; lists.len()];
     loop {
         visit(&nodes)?;

@@ -1,10 +1,11 @@
-//! Rules without their closures: what each waits for, and which tuples it has run on.
+//! What each rule waits for, and which tuples it has run on.
 
 use std::any::Any;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::pure::{CallBody, Pure};
 use super::trigger::Slot;
 use crate::ids::{Node, RuleId};
 use crate::network::Origin;
@@ -16,7 +17,7 @@ pub(crate) struct Consumer {
     pub nodes: SmallVec<[Node; 4]>,
 }
 
-/// A rule or detector.
+/// A rule, detector or call.
 pub(crate) struct Rule {
     pub origin: Origin,
     /// Holds where the rule is in force.
@@ -27,12 +28,42 @@ pub(crate) struct Rule {
     pub slots: SmallVec<[Slot; 2]>,
     /// Numbers the keys of a keyed join.
     pub(super) keys: Option<Box<dyn Any + Send + Sync>>,
+    /// The function of a detector or call. That of any other rule is a [`Body`](super::cx::Body).
+    pub pure: Option<Pure>,
     pub(super) done: Done,
 }
 
 impl Rule {
     pub fn runs(&self) -> usize {
         self.done.count
+    }
+
+    pub fn has_run_on(&self, nodes: &[Node]) -> bool {
+        self.done.contains(nodes)
+    }
+
+    #[inline]
+    pub fn call(&self) -> Option<&CallBody> {
+        match &self.pure {
+            Some(Pure::Call(call)) => Some(call),
+            _ => None,
+        }
+    }
+
+    /// The declared cost of one run.
+    #[inline]
+    pub fn cost(&self) -> u64 {
+        self.call().map_or(0, |call| call.cost)
+    }
+
+    /// What the conclusions of one of its consumers depend on.
+    #[inline]
+    pub(super) fn antecedents(&self, consumer: &Consumer) -> SmallVec<[Node; 4]> {
+        let mut antecedents = SmallVec::from_slice(&consumer.nodes);
+        if self.conditional {
+            antecedents.insert(0, self.guard);
+        }
+        antecedents
     }
 
     pub fn is_keyed(&self) -> bool {

@@ -8,8 +8,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::error::{RuleError, guarded};
 use crate::ids::{ClassId, NO_INDEX, Node, link};
-use crate::network::{Class, Datum, Network, Var};
+use crate::network::{AnyValue, Class, Datum, Network, Var};
 
 /// What a rule waits for. The trait is sealed.
 ///
@@ -58,28 +59,53 @@ pub struct TriggerParts<'a> {
 /// The nodes that a rule runs on, one for each slot.
 #[derive(Debug)]
 pub struct Tuple<'a> {
-    pub(super) network: &'a Network,
-    pub(super) nodes: std::slice::Iter<'a, Node>,
+    network: &'a Network,
+    nodes: std::slice::Iter<'a, Node>,
+    /// The values of calls that have no node yet, for the slots whose node is [`Node::FALSE`].
+    values: std::slice::Iter<'a, Arc<AnyValue>>,
+}
+
+impl<'a> Tuple<'a> {
+    #[inline]
+    pub(super) fn new(
+        network: &'a Network,
+        nodes: &'a [Node],
+        values: &'a [Arc<AnyValue>],
+    ) -> Self {
+        Tuple { network, nodes: nodes.iter(), values: values.iter() }
+    }
 }
 
 /// A place in a rule's tuple.
 pub(crate) struct Slot {
     pub class: ClassId,
-    pub(super) key: Option<Box<Key>>,
+    pub key: Option<Box<Key>>,
 }
 
 type KeyNumbers<K> = FxHashMap<K, u32>;
-type ComputeKey = dyn Fn(&Network, Node, &mut dyn Any) -> Option<u32> + Send + Sync;
+type ComputeKey = dyn Fn(&AnyValue, &mut dyn Any) -> Option<u32> + Send + Sync;
 
 /// A slot's key function. Distinct keys are numbered, and the number for each value of the class
 /// is remembered by the value's position.
-pub(super) struct Key {
-    pub compute: Box<ComputeKey>,
+pub(crate) struct Key {
+    compute: Box<ComputeKey>,
+    /// Makes an empty table for `number_in`.
+    pub new_table: fn() -> Box<dyn Any + Send + Sync>,
     numbers: Vec<u32>,
 }
 
 impl Key {
     const UNKNOWN: u32 = NO_INDEX - 1;
+
+    /// The number of the key of `value` in `table`, or `None` if it has no key.
+    #[inline]
+    pub fn number_in(
+        &self,
+        value: &AnyValue,
+        table: &mut dyn Any,
+    ) -> Result<Option<u32>, RuleError> {
+        guarded(|| Ok((self.compute)(value, table)))
+    }
 
     pub fn known(&self, position: u32) -> Option<Option<u32>> {
         self.numbers.get(position as usize).filter(|&&n| n != Self::UNKNOWN).map(|&n| link(n))
@@ -157,6 +183,7 @@ impl<T: Datum> Trigger for Class<T> {
 
     fn read(&self, tuple: &mut Tuple<'_>) -> T {
         let value = tuple.nodes.next().and_then(|&node| tuple.network.value(*self, node));
+        let value = value.or_else(|| tuple.values.next()?.downcast_ref());
         value.expect("a tuple has a node of its class for each slot").clone()
     }
 }
@@ -177,15 +204,16 @@ impl<T: Datum, K: Eq + Hash + Send + Sync + 'static> Trigger for Keyed<T, K> {
     type Args = T;
 
     fn split_into(&self, parts: &mut TriggerParts<'_>) {
-        let keys = parts.keys.get_or_insert_with(|| Box::new(KeyNumbers::<K>::default()));
+        let new_table: fn() -> Box<dyn Any + Send + Sync> = || Box::new(KeyNumbers::<K>::default());
+        let keys = parts.keys.get_or_insert_with(new_table);
         assert!(keys.is::<KeyNumbers<K>>(), "the keys of a join must have one type");
         let (class, key) = (self.class, Arc::clone(&self.key));
-        let compute: Box<ComputeKey> = Box::new(move |network, node, keys| {
+        let compute: Box<ComputeKey> = Box::new(move |value, keys| {
             let keys = keys.downcast_mut::<KeyNumbers<K>>()?;
             let next = keys.len() as u32;
-            Some(*keys.entry(key(network.value(class, node)?)?).or_insert(next))
+            Some(*keys.entry(key(value.downcast_ref()?)?).or_insert(next))
         });
-        let key = Some(Box::new(Key { compute, numbers: Vec::new() }));
+        let key = Some(Box::new(Key { compute, new_table, numbers: Vec::new() }));
         parts.slots.push(Slot { class: parts.network.class_index(class.0), key });
     }
 

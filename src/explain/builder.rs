@@ -75,7 +75,11 @@ impl ProofBuilder {
                     None if from.is_empty() => Reason::Premise,
                     None => Reason::Derived,
                 };
-                smallvec![self.write(node, reason, origin, from, network)]
+                let step = self.write(node, reason, origin, from, network);
+                if let Cause::Derived(id) = cause {
+                    self.steps[step].rejection = network.rejection(id).cloned();
+                }
+                smallvec![step]
             };
             self.written[at] = Some(steps);
         }
@@ -117,7 +121,15 @@ impl ProofBuilder {
             Arc::clone(self.names.entry(name.into()).or_insert_with(|| name.into()))
         });
         self.rests_on.push(from.iter().flat_map(|&step| &self.rests_on[step]).collect());
-        self.steps.push(Step { node, reason, rule, line: origin.line, from, cases: Vec::new() });
+        self.steps.push(Step {
+            node,
+            reason,
+            rule,
+            line: origin.line,
+            rejection: None,
+            from,
+            cases: Vec::new(),
+        });
         self.steps.len() - 1
     }
 

@@ -5,7 +5,7 @@ mod builder;
 mod proof;
 
 use crate::error::Error;
-use crate::focus::{Focus, Priority};
+use crate::focus::{Extent, Focus, Priority};
 use crate::ids::{ChoiceId, Node};
 use crate::sets::Env;
 use builder::ProofBuilder;
@@ -42,6 +42,7 @@ pub(crate) fn holds(
     focus: &mut Focus,
 ) -> Result<bool, Error> {
     focus.start(given, Priority::SmallestFirst)?;
+    focus.run(Priority::SmallestFirst, Extent::Everything)?;
     if focus.is_dead() {
         Ok(goal == Node::FALSE)
     } else if open_disjunction(exhaustive, focus).is_none() {
@@ -83,7 +84,7 @@ fn prove_here(
     let (mut builder, mut splits) = (ProofBuilder::default(), Vec::<CaseSplit>::new());
     loop {
         focus.meter.tick(16)?;
-        focus.run(Priority::SmallestFirst)?;
+        focus.run(Priority::SmallestFirst, Extent::Everything)?;
         let reached = [goal, Node::FALSE].into_iter().find(|&node| focus.trail().holds(node));
         let mut conclusion =
             reached.map(|node| builder.explain(node, given, focus.trail(), focus.network())[0]);

@@ -54,6 +54,9 @@ impl Proof {
             if !step.rule.is_empty() {
                 line += &format!(" by {}", step.rule);
             }
+            if let Some(reason) = &step.rejection {
+                line += &format!(": {reason:?}");
+            }
             line + "\n"
         };
         (1..).zip(&self.0).map(line).collect()
@@ -83,6 +86,7 @@ pub struct Step {
     pub(super) reason: Reason,
     pub(super) rule: Arc<str>,
     pub(super) line: u32,
+    pub(super) rejection: Option<Arc<str>>,
     pub(super) from: Vec<usize>,
     pub(super) cases: Vec<Case>,
 }
@@ -107,6 +111,11 @@ impl Step {
     /// The line given with [`Cx::at`](crate::Cx::at).
     pub fn line(&self) -> Option<u32> {
         (self.line > 0).then_some(self.line)
+    }
+
+    /// The reason that a call gave, if this step is its [`Reject`](crate::Reject).
+    pub fn rejection(&self) -> Option<&str> {
+        self.rejection.as_deref()
     }
 
     /// The earlier steps that it needs. For [`Reason::Cases`] these are the disjunction's

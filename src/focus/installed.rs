@@ -65,7 +65,7 @@ impl InstalledFamily {
         knowledge: &mut Knowledge,
         meter: &mut Meter,
     ) -> Result<bool, Error> {
-        let network = &knowledge.network;
+        let (network, before) = (&knowledge.network, self.progress);
         let (mut introduced, mut held) = (None, None);
         while introduced.is_none() && self.progress.nodes < network.node_count() {
             introduced =
@@ -82,9 +82,9 @@ impl InstalledFamily {
         if !std::mem::replace(&mut self.progress.must_propagate, news.is_some()) && news.is_none() {
             return Ok(false);
         }
+        meter.start_family_call().inspect_err(|_| self.progress = before)?;
         let (family, origin) = (&mut self.family, self.origin);
         let result = call_family(knowledge, origin, news, |knowledge| {
-            meter.tick(4)?;
             let cx = &mut FamilyCx { knowledge, meter, origin, holds: &|node| trail.holds(node) };
             match (introduced, held) {
                 (Some(node), _) => family.introduce(cx, node),

@@ -5,20 +5,38 @@
 //! forward-chains the recorded justifications from a stack of assumptions, as a SAT solver does.
 
 mod installed;
+mod lookahead;
 mod schedule;
 mod supports;
 mod trail;
 
-use crate::agenda::Knowledge;
+use crate::agenda::{Consumer, Knowledge};
 use crate::budget::Meter;
 use crate::error::Error;
-use crate::ids::Node;
+use crate::ids::{Node, SetTestId};
 use crate::network::Network;
 use crate::sets::{Assumption, Env};
 pub(crate) use installed::InstalledFamily;
+pub(crate) use lookahead::Horizon;
+use lookahead::Lookahead;
 pub(crate) use schedule::Priority;
 use schedule::Schedule;
+use supports::Rank;
 pub(crate) use trail::{Cause, Trail};
+
+/// How much of what is pending [`Focus::run`] runs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Extent {
+    /// The consumers without a declared cost.
+    Free,
+    /// All consumers, and no set test.
+    Consumers,
+    /// Consumers and set tests; but nothing costly once a further choice has become active, since a
+    /// free check on that choice may spare it.
+    Terminal,
+    /// Consumers and set tests.
+    Everything,
+}
 
 /// The knowledge, seen from one environment. Searches, labels and proofs all run rules through it.
 /// Code that runs none takes the network or the meter instead.
@@ -26,6 +44,7 @@ pub(crate) struct Focus {
     pub knowledge: Knowledge,
     pub meter: Meter,
     pub families: Vec<InstalledFamily>,
+    pub lookahead: Lookahead,
     trail: Trail,
     schedule: Schedule,
 }
@@ -36,6 +55,7 @@ impl Focus {
             knowledge: Knowledge::new(),
             meter: Meter::default(),
             families: Vec::new(),
+            lookahead: Lookahead::default(),
             trail: Trail::default(),
             schedule: Schedule::default(),
         }
@@ -60,6 +80,16 @@ impl Focus {
     /// Whether some family has nodes to reason about.
     pub fn has_families(&self) -> bool {
         self.families.iter().any(|installed| installed.is_in_use(self.network()))
+    }
+
+    /// Whether anything is ever run: a rule, detector, call or set test.
+    #[inline]
+    pub fn has_consumers(&self) -> bool {
+        !self.knowledge.rules.is_empty() || self.has_set_tests()
+    }
+
+    pub fn has_set_tests(&self) -> bool {
+        !self.knowledge.set_tests.is_empty()
     }
 
     /// Whether `assumption` is a member of a control disjunction that is active.
@@ -104,13 +134,14 @@ impl Focus {
         self.propagate()
     }
 
-    /// Runs the rules of the empty environment, then moves to `given` and runs the rules there.
+    /// Runs the free consumers of the empty environment, then moves to `given` and runs all there.
     /// From then on its assumptions count as premises.
     pub fn start(&mut self, given: &Env, priority: Priority) -> Result<(), Error> {
+        self.lookahead.horizon = Horizon::Here;
         self.pop_to(0);
-        self.run(priority)?;
+        self.run(priority, Extent::Free)?;
         self.enter(given.iter())?;
-        self.run(priority)?;
+        self.run(priority, Extent::Consumers)?;
         self.schedule.treat_as_premises(&self.trail);
         Ok(())
     }
@@ -136,30 +167,86 @@ impl Focus {
         Ok(())
     }
 
-    /// Runs the pending consumers of the focus, until there are none or it is inconsistent.
-    pub fn run(&mut self, priority: Priority) -> Result<(), Error> {
-        let mut last_rank = None;
+    /// Runs what is pending in the focus, until nothing is or it is inconsistent.
+    pub fn run(&mut self, priority: Priority, extent: Extent) -> Result<(), Error> {
+        let (mut last_rank, mut active) = (None, None);
         loop {
             self.propagate()?;
             if self.is_dead() {
                 self.knowledge.trace_clash(|| self.nogood());
                 return Ok(());
             }
-            if self.knowledge.rules.is_empty() {
+            if !self.has_consumers() {
                 return Ok(());
             }
-            let Focus { knowledge, meter, trail, schedule, .. } = self;
+            let Focus { knowledge, meter, trail, schedule, lookahead, .. } = self;
+            let active = *active.get_or_insert(trail.active().len());
             schedule.collect(priority, trail, knowledge, meter)?;
-            let Some((consumer, rank)) = schedule.peek() else { return Ok(()) };
             // A consumer that fails stays on the schedule, to be tried again.
-            if !knowledge.is_done(consumer) {
-                let antecedents = knowledge.antecedents(consumer);
-                knowledge
-                    .trace(consumer, || trail.support(antecedents.clone(), &knowledge.network));
-                knowledge.run(consumer, meter)?;
-                knowledge.stats.contexts += u64::from(last_rank.replace(rank) != Some(rank));
+            if let Some((consumer, rank)) = schedule.peek() {
+                run_consumer(consumer, rank, &mut last_rank, trail, lookahead, knowledge, meter)?;
+                schedule.pop();
+                continue;
             }
-            schedule.pop();
+            let has_new_choice = extent == Extent::Terminal && trail.active().len() > active;
+            if extent == Extent::Free
+                || has_new_choice
+                || !self.run_cheapest(extent, &mut last_rank)?
+            {
+                return Ok(());
+            }
         }
     }
+
+    /// Runs the cheapest call, or takes a step for a set test that is cheaper. Returns false if there
+    /// is nothing to do.
+    fn run_cheapest(
+        &mut self,
+        extent: Extent,
+        last_rank: &mut Option<Rank>,
+    ) -> Result<bool, Error> {
+        let Focus { knowledge, meter, trail, schedule, lookahead, .. } = self;
+        let call = schedule.peek_costly(knowledge);
+        let is_due = |cost| extent != Extent::Consumers && call.is_none_or(|call| cost < call.2);
+        let tests = knowledge.set_tests.iter().enumerate().filter(|(_, test)| is_due(test.cost));
+        let mut tests: Vec<_> =
+            tests.map(|(index, test)| (test.cost, SetTestId::new(index))).collect();
+        tests.sort_unstable();
+        for (_, id) in tests {
+            let held =
+                knowledge.set_tests[id.index()].members(&knowledge.network, |n| trail.holds(n));
+            let look_ahead = &mut |awaited: &_, knowledge: &mut _, meter: &mut _| {
+                lookahead.send_tests(id, awaited, trail, knowledge, meter)
+            };
+            if knowledge.step_set_test(id, &held, meter, look_ahead)? {
+                return Ok(true);
+            }
+        }
+        let Some((consumer, rank, _)) = call else { return Ok(false) };
+        run_consumer(consumer, rank, last_rank, trail, lookahead, knowledge, meter)?;
+        schedule.pop_costly();
+        Ok(true)
+    }
+}
+
+/// Runs a consumer of the focus, unless it is done. `last_rank` is that of the one before it.
+#[inline(always)]
+fn run_consumer(
+    consumer: &Consumer,
+    rank: Rank,
+    last_rank: &mut Option<Rank>,
+    trail: &Trail,
+    lookahead: &mut Lookahead,
+    knowledge: &mut Knowledge,
+    meter: &mut Meter,
+) -> Result<(), Error> {
+    if !knowledge.is_done(consumer) {
+        knowledge
+            .trace(consumer, || trail.support(knowledge.antecedents(consumer), &knowledge.network));
+        knowledge.run(consumer, meter, &mut |knowledge, meter| {
+            lookahead.send_calls(trail, knowledge, meter)
+        })?;
+        knowledge.stats.contexts += u64::from(last_rank.replace(rank) != Some(rank));
+    }
+    Ok(())
 }

@@ -13,9 +13,10 @@ use crate::error::Error;
 /// Which of the consumers that are ready runs next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Priority {
-    /// The one with the smallest environment, and in one environment detectors first.
+    /// Free consumers before costly ones, and these cheapest first. Then the one with the smallest
+    /// environment, and in one environment detectors first.
     SmallestFirst,
-    /// Every detector before any other rule, and otherwise the oldest rule.
+    /// Every detector before any other rule, and otherwise the oldest rule. Costs are ignored.
     OldestRuleFirst,
 }
 
@@ -38,6 +39,11 @@ pub(super) struct Schedule {
     /// first in, first out, so that an endless chain of rules cannot starve the others.
     unconditional: [VecDeque<Consumer>; 2],
     ranked: BinaryHeap<Reverse<Ranked>>,
+    /// Calls with a declared cost, each with its cost to a check. They run when nothing else is left.
+    costly: BinaryHeap<Reverse<(u64, Ranked)>>,
+    /// Those that are yet to be given that cost, and the version of the costs in `costly`.
+    unpriced: Vec<Ranked>,
+    costs_version: u64,
 }
 
 impl Schedule {
@@ -65,9 +71,11 @@ impl Schedule {
         self.found.retain(stays);
         self.unconditional.iter_mut().for_each(|queue| queue.retain(stays));
         self.ranked.retain(|entry| stays(&entry.0.consumer));
+        self.costly.retain(|entry| stays(&entry.0.1.consumer));
+        self.unpriced.retain(|entry| stays(&entry.consumer));
     }
 
-    /// The consumer to run next, and the rank of its environment.
+    /// The free consumer to run next, and the rank of its environment.
     #[inline]
     pub fn peek(&self) -> Option<(&Consumer, Rank)> {
         match self.unconditional.iter().find_map(VecDeque::front) {
@@ -84,6 +92,26 @@ impl Schedule {
         }
     }
 
+    /// The call with a declared cost to run next, the rank of its environment, and its cost to a check.
+    pub fn peek_costly(&mut self, knowledge: &mut Knowledge) -> Option<(&Consumer, Rank, u64)> {
+        if self.costly.is_empty() && self.unpriced.is_empty() {
+            return None;
+        }
+        let version = knowledge.update_costs();
+        if std::mem::replace(&mut self.costs_version, version) != version {
+            self.unpriced.extend(self.costly.drain().map(|Reverse((_, entry))| entry));
+        }
+        let priced =
+            |entry: Ranked| Reverse((knowledge.cost_to_a_check(entry.consumer.rule), entry));
+        self.costly.extend(self.unpriced.drain(..).map(priced));
+        self.costly.peek().map(|Reverse((cost, next))| (&next.consumer, next.rank, *cost))
+    }
+
+    /// Removes the call that `peek_costly` gave.
+    pub fn pop_costly(&mut self) {
+        self.costly.pop();
+    }
+
     /// Adds the consumers whose antecedents have come to hold.
     #[inline]
     pub fn collect(
@@ -98,7 +126,8 @@ impl Schedule {
             self.announced += 1;
         }
         for consumer in self.found.drain(..) {
-            let after_detectors = !knowledge.rule(consumer.rule).is_detector;
+            let rule = knowledge.rule(consumer.rule);
+            let after_detectors = !rule.is_detector;
             let (network, nodes) = (&knowledge.network, || knowledge.antecedents(&consumer));
             let unconditional = trail.level() == 0 || nodes().all(|n| network.is_fact(n));
             let rank = match priority {
@@ -107,7 +136,9 @@ impl Schedule {
                 }
                 _ => Rank::default(),
             };
-            if unconditional || (priority == Priority::SmallestFirst && rank.size == 0) {
+            if priority == Priority::SmallestFirst && rule.cost() > 0 {
+                self.unpriced.push(Ranked { rank, after_detectors, consumer });
+            } else if unconditional || (priority == Priority::SmallestFirst && rank.size == 0) {
                 self.unconditional[usize::from(after_detectors)].push_back(consumer);
             } else {
                 self.ranked.push(Reverse(Ranked { rank, after_detectors, consumer }));

@@ -41,6 +41,50 @@ struct NodeState {
     first_watch: JustificationId,
 }
 
+/// A network, and a place for what a trail finds out about it.
+pub(crate) trait Recorder {
+    fn network(&self) -> &Network;
+    /// `node` holds without any assumption.
+    fn record_fact(&mut self, node: Node);
+    /// Two members of an exclusion group hold.
+    fn record_clash(&mut self, first: Node, second: Node);
+}
+
+impl Recorder for Network {
+    #[inline]
+    fn network(&self) -> &Network {
+        self
+    }
+
+    #[inline]
+    fn record_fact(&mut self, node: Node) {
+        self.set_fact(node);
+    }
+
+    fn record_clash(&mut self, first: Node, second: Node) {
+        let origin = self.named("at most one", 0);
+        self.justify(Node::FALSE, &[first, second], origin);
+    }
+}
+
+/// For a trail that must leave the network as it is.
+pub(super) struct Observer<'a> {
+    pub network: &'a Network,
+    pub clash: Option<[Node; 2]>,
+}
+
+impl Recorder for Observer<'_> {
+    fn network(&self) -> &Network {
+        self.network
+    }
+
+    fn record_fact(&mut self, _: Node) {}
+
+    fn record_clash(&mut self, first: Node, second: Node) {
+        self.clash = Some([first, second]);
+    }
+}
+
 /// The nodes that hold, in the order in which they were derived.
 #[derive(Default)]
 pub(crate) struct Trail {
@@ -142,8 +186,9 @@ impl Trail {
 
     /// Reads what is new in the network, and derives all that follows.
     #[inline]
-    pub fn close(&mut self, network: &mut Network) {
+    pub fn close(&mut self, recorder: &mut impl Recorder) {
         loop {
+            let network = recorder.network();
             if self.nodes.len() < network.node_count() {
                 let unknown = NodeState { position: NO_INDEX, first_watch: JustificationId::END };
                 self.nodes.resize(network.node_count(), unknown);
@@ -151,9 +196,9 @@ impl Trail {
             }
             if let Some(&(node, _)) = self.entries.get(self.propagated) {
                 self.propagated += 1;
-                self.propagate(node, network);
+                self.propagate(node, recorder);
             } else if self.exclusions_read < network.exclusions.len() {
-                self.read_exclusion(network);
+                self.read_exclusion(recorder);
             } else if self.watches.len() < network.justification_count() {
                 self.attach(network);
             } else {
@@ -186,10 +231,11 @@ impl Trail {
         }
     }
 
-    fn propagate(&mut self, node: Node, network: &mut Network) {
+    fn propagate(&mut self, node: Node, recorder: &mut impl Recorder) {
         if self.levels.is_empty() {
-            network.set_fact(node);
+            recorder.record_fact(node);
         }
+        let network = recorder.network();
         if let Role::Activation(choice) = network.role(node) {
             self.active.push(choice);
         }
@@ -217,7 +263,7 @@ impl Trail {
             }
         }
         if let Some(rival) = rival.filter(|_| !self.is_dead()) {
-            Self::record_clash(rival, node, network);
+            recorder.record_clash(rival, node);
         }
     }
 
@@ -226,7 +272,8 @@ impl Trail {
     }
 
     /// Reads the next new member of an exclusion group. It may hold already, and so clash at once.
-    fn read_exclusion(&mut self, network: &mut Network) {
+    fn read_exclusion(&mut self, recorder: &mut impl Recorder) {
+        let network = recorder.network();
         let exclusion = network.exclusions[self.exclusions_read];
         self.exclusions_read += 1;
         let (group, node) = (exclusion.group, exclusion.node);
@@ -236,14 +283,9 @@ impl Trail {
         self.holders.resize(network.groups.len(), Node::FALSE);
         let holder = self.holder(group).filter(|&holder| holder != node);
         if let Some(holder) = holder {
-            Self::record_clash(holder, node, network);
+            recorder.record_clash(holder, node);
         }
         self.holders[group.index()] = holder.filter(|&h| self.is_before(h, node)).unwrap_or(node);
-    }
-
-    fn record_clash(first: Node, second: Node, network: &mut Network) {
-        let origin = network.named("at most one", 0);
-        network.justify(Node::FALSE, &[first, second], origin);
     }
 
     /// Starts to watch the next justification of the network.

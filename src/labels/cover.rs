@@ -8,7 +8,7 @@ use super::scope::Scope;
 use crate::agenda::{Consumer, Knowledge, Matcher};
 use crate::budget::Meter;
 use crate::error::Error;
-use crate::focus::{Focus, Priority, Trail};
+use crate::focus::{Extent, Focus, Priority, Trail};
 use crate::ids::Node;
 use crate::sets::{Assumption, Env};
 
@@ -76,7 +76,7 @@ fn widen(scope: &Scope, consumers: &[Consumer], focus: &mut Focus) -> Result<(),
     // Rules may add assumptions meanwhile, so the sequence has no fixed end.
     let mut candidates = awaited.into_iter().chain((0..).map(Assumption));
     loop {
-        focus.run(Priority::SmallestFirst)?;
+        focus.run(Priority::SmallestFirst, Extent::Consumers)?;
         if focus.is_dead() {
             if focus.level() <= scope.given.len() {
                 return Ok(());

@@ -86,11 +86,13 @@ impl Lists {
         (self.goal, self.settled_below) = (node, 0);
     }
 
-    /// Whether a family is in use that has a labeller, or one that has none.
+    /// Whether a family is in use that has a labeller, or one that has none. A set test counts as
+    /// one that has none.
     pub fn has_family(&self, focus: &Focus, with_labeller: bool) -> bool {
-        focus.families.iter().zip(&self.labellers).any(|(installed, labeller)| {
-            labeller.is_some() == with_labeller && installed.is_in_use(focus.network())
-        })
+        (!with_labeller && focus.has_set_tests())
+            || focus.families.iter().zip(&self.labellers).any(|(installed, labeller)| {
+                labeller.is_some() == with_labeller && installed.is_in_use(focus.network())
+            })
     }
 
     /// The label of a wanted node, as far as it is settled.
@@ -117,6 +119,10 @@ impl Lists {
     /// The main loop. Each branch runs only when those before it have nothing left to do.
     fn work(&mut self, focus: &mut Focus) -> Result<(), Pause> {
         loop {
+            if !self.labellers.is_empty() {
+                // One call of a labeller may take long.
+                focus.meter.check_signals()?;
+            }
             if self.demand.is_behind(&focus.knowledge) {
                 self.catch_up(focus)?;
             } else if let Some(update) = self.current.take() {
@@ -222,7 +228,11 @@ impl Lists {
         }
         if runs {
             focus.knowledge.trace(consumer, || env.clone());
-            focus.knowledge.run(consumer, &mut focus.meter)?;
+            let is_live = |env: &Env| !self.table.is_nogood(env);
+            let look_ahead = &mut |knowledge: &mut _, meter: &mut _| {
+                self.pending.send_calls(is_live, knowledge, meter)
+            };
+            focus.knowledge.run(consumer, &mut focus.meter, look_ahead)?;
         }
         if !focus.knowledge.is_done(consumer) {
             self.pending.postpone();

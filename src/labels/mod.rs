@@ -18,7 +18,7 @@ mod table;
 use rustc_hash::FxHashSet;
 
 use crate::error::Error;
-use crate::focus::{Focus, Priority};
+use crate::focus::{Extent, Focus, Priority};
 use crate::ids::Node;
 use crate::network::{Choice, Network};
 use crate::sets::{Disjunction, Env, Sets, close};
@@ -151,7 +151,7 @@ impl Labels {
                 }
                 focus.start(&scope.given, Priority::SmallestFirst)?;
                 env.iter().try_for_each(|assumption| focus.push(assumption))?;
-                focus.run(Priority::SmallestFirst)?;
+                focus.run(Priority::SmallestFirst, Extent::Everything)?;
                 if focus.is_dead() || focus.trail().holds(goal) {
                     conclusions += 1;
                 } else {

@@ -40,6 +40,7 @@ impl PartialOrd for ByMask {
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Turn {
     env: ByMask,
+    cost: u64,
     after_detectors: bool,
     rule: RuleId,
     consumer: ConsumerId,
@@ -71,8 +72,9 @@ impl Pending {
     /// Notes that the antecedents of a consumer hold together in `env`.
     pub fn offer(&mut self, consumer: ConsumerId, env: Env, knowledge: &Knowledge) {
         let rule = self.consumers[consumer.index()].rule;
-        let after_detectors = !knowledge.rule(rule).is_detector;
-        let turn = Turn { env: ByMask(env), after_detectors, rule, consumer };
+        let (cost, after_detectors) =
+            (knowledge.rule(rule).cost(), !knowledge.rule(rule).is_detector);
+        let turn = Turn { env: ByMask(env), cost, after_detectors, rule, consumer };
         if let Some(Reverse(later)) = self.queue.push_increase(consumer, Reverse(turn)) {
             self.others.entry(consumer).or_default().push(Reverse(later.env));
         }
@@ -81,6 +83,33 @@ impl Pending {
     /// The first consumer, and its smallest environment.
     pub fn peek(&self) -> Option<(&Consumer, &Env)> {
         self.queue.peek().map(|(id, Reverse(turn))| (&self.consumers[id.index()], &turn.env.0))
+    }
+
+    /// Sends idle workers the next calls whose environments are live. They are of the smallest size
+    /// that waits, so that only a consumer of the same environment can yet refute one.
+    pub fn send_calls(
+        &self,
+        is_live: impl Fn(&Env) -> bool,
+        knowledge: &mut Knowledge,
+        meter: &mut Meter,
+    ) -> Result<(), Error> {
+        meter.tick(self.queue.len())?;
+        let size = self.peek().map(|(_, env)| env.len());
+        let turns = self.queue.iter().map(|(_, Reverse(turn))| turn);
+        let is_due = |turn: &&Turn| {
+            Some(turn.env.0.len()) == size && knowledge.rule(turn.rule).call().is_some()
+        };
+        let mut turns: BinaryHeap<_> = turns.filter(is_due).map(Reverse).collect();
+        while let Some(Reverse(turn)) =
+            turns.pop().filter(|_| knowledge.calls.dispatcher.has_room(meter.budget()))
+        {
+            let consumer = &self.consumers[turn.consumer.index()];
+            if is_live(&turn.env.0) && !knowledge.is_done(consumer) {
+                let id = knowledge.request(&knowledge.key_of(consumer), &consumer.nodes, &[]);
+                knowledge.calls.dispatcher.send(id, meter.budget())?;
+            }
+        }
+        Ok(())
     }
 
     /// Removes the first consumer, which is done, and returns its environment.

@@ -94,6 +94,7 @@ type Values<T> = IndexSet<T, FxBuildHasher>;
 /// The values of a class, with their type forgotten.
 trait AnyValues: Any + Send + Sync {
     fn pop(&mut self);
+    fn get(&self, position: usize) -> &AnyValue;
     fn shared(&self, position: usize) -> Arc<AnyValue>;
     fn show(&self, position: usize) -> Option<String>;
 }
@@ -101,6 +102,10 @@ trait AnyValues: Any + Send + Sync {
 impl<T: Datum> AnyValues for Values<T> {
     fn pop(&mut self) {
         IndexSet::pop(self);
+    }
+
+    fn get(&self, position: usize) -> &AnyValue {
+        &self[position]
     }
 
     fn shared(&self, position: usize) -> Arc<AnyValue> {
@@ -139,6 +144,10 @@ impl Table {
     pub fn pop(&mut self) {
         self.values.pop();
         self.nodes.pop();
+    }
+
+    pub fn get(&self, position: usize) -> &AnyValue {
+        self.values.get(position)
     }
 
     /// A copy of the value at `position`.

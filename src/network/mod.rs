@@ -13,7 +13,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use crate::ids::{ChoiceId, ClassId, GroupId, JustificationId, Node, RuleId, link};
@@ -40,7 +40,7 @@ pub(crate) enum Role {
 }
 
 /// The name and line of the rule that wrote something.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Origin {
     name: u32,
     /// From 1; 0 if there is none.
@@ -126,6 +126,8 @@ pub struct Network {
     justifications: Vec<Justification>,
     antecedents: Vec<Node>,
     names: IndexSet<Box<str>, FxBuildHasher>,
+    /// The reasons that calls gave for the contradictions that they recorded.
+    rejections: FxHashMap<JustificationId, Arc<str>>,
     pub(crate) assumptions: Vec<AssumptionRecord>,
     pub(crate) choices: Vec<Choice>,
     pub(crate) groups: Vec<SmallVec<[Node; 2]>>,
@@ -206,6 +208,7 @@ impl Network {
             justifications: Vec::new(),
             antecedents: Vec::new(),
             names: IndexSet::from_iter(["".into()]),
+            rejections: FxHashMap::default(),
             assumptions: Vec::new(),
             choices: Vec::new(),
             groups: Vec::new(),
@@ -252,6 +255,12 @@ impl Network {
         self.class_of(node).map(|index| AnyClass { solver: self.solver, index })
     }
 
+    /// The value of `node`, if it has one.
+    pub(crate) fn any_value(&self, node: Node) -> Option<&AnyValue> {
+        let Role::Datum { class, position } = self.role(node) else { return None };
+        Some(self.classes[class.index()].get(position as usize))
+    }
+
     /// A copy of the value of `node`, if it has one.
     pub(crate) fn shared_value(&self, node: Node) -> Option<Arc<AnyValue>> {
         let Role::Datum { class, position } = self.role(node) else { return None };
@@ -289,6 +298,10 @@ impl Network {
 
     pub(crate) fn origin(&self, id: JustificationId) -> Origin {
         self.justifications[id.index()].origin
+    }
+
+    pub(crate) fn rejection(&self, id: JustificationId) -> Option<&Arc<str>> {
+        self.rejections.get(&id)
     }
 
     pub(crate) fn name(&self, origin: Origin) -> &str {

@@ -1,5 +1,7 @@
 //! Adding to the network, and taking back what a failed rule added.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
 use super::class::Table;
@@ -71,6 +73,20 @@ impl Network {
         let last = &mut self.nodes[consequent.index()].last_justification;
         let previous = std::mem::replace(last, id);
         self.justifications.push(Justification { consequent, end, origin, previous });
+    }
+
+    /// Records that `antecedents` are a contradiction, and the reason that a call gave for that. It is
+    /// never used while a rule runs, and so never truncated.
+    pub(crate) fn reject(
+        &mut self,
+        antecedents: &[Node],
+        origin: Origin,
+        reason: Option<Arc<str>>,
+    ) {
+        if let Some(reason) = reason.filter(|_| !self.is_fact(Node::FALSE)) {
+            self.rejections.insert(JustificationId::new(self.justifications.len()), reason);
+        }
+        self.justify(Node::FALSE, antecedents, origin);
     }
 
     /// Makes `node` hold where its one assumption and `conditions` do.

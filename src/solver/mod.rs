@@ -1,5 +1,6 @@
 //! The facade: a solver, the questions that can be put to it, and the streams that answer them.
 
+mod calls;
 mod context;
 mod owned;
 mod query;

@@ -8,7 +8,7 @@ use super::state::Solver;
 use crate::budget::{Budget, Meter};
 use crate::error::Error;
 use crate::explain::{self, Proof};
-use crate::focus::Priority;
+use crate::focus::{Extent, Priority};
 use crate::ids::Node;
 use crate::labels::Labels;
 use crate::search::{self, Kind};
@@ -123,7 +123,7 @@ impl<'a> Query<'a> {
             let outside = network.all_assumptions().filter(|&a| !scope.allows(a, network));
             label = label.avoiding(&outside.collect(), focus.meter.budget())?;
         }
-        Ok(label.complete_if(!focus.knowledge.skipped))
+        Ok(label.complete_if(focus.knowledge.is_complete()))
     }
 
     /// The minimal environments in which a contradiction holds.
@@ -158,9 +158,17 @@ impl<'a> Query<'a> {
         )
     }
 
+    /// Waits for the calls that are in flight: those made ahead of need, and those that a stop has
+    /// left running. Their results are stored, and kept for later questions.
+    pub fn finish_calls(self) -> Result<(), Error> {
+        let focus = &mut self.solver.focus;
+        focus.knowledge.calls.dispatcher.finish(focus.meter.budget())
+    }
+
     /// All that is derived from what is given.
     pub fn context(self) -> Result<Context<'a>, Error> {
         self.solver.focus.start(&self.settings.scope.given, Priority::SmallestFirst)?;
+        self.solver.focus.run(Priority::SmallestFirst, Extent::Everything)?;
         Ok(self.solver.context())
     }
 

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::context::Context;
 use super::solution::Snapshots;
-use crate::agenda::{Cx, Family, Installed};
+use crate::agenda::{Cx, Family, Installed, Knowledge};
 use crate::error::RuleFailure;
 use crate::focus::{Focus, InstalledFamily};
 use crate::ids::{FamilyId, Node};
@@ -119,9 +119,10 @@ impl Solver {
         self.focus.knowledge.skip(failure)
     }
 
-    /// False once a failure has been skipped: answers then lack what that rule would have found.
+    /// False once a failure has been skipped, and while a set that a [set test](Self::set_test) could
+    /// not decide counts as consistent. Answers may then lack what would have been found there.
     pub fn is_complete(&self) -> bool {
-        !self.focus.knowledge.skipped
+        self.focus.knowledge.is_complete()
     }
 
     /// After [`Query::label`] or [`Query::nogoods`] has stopped early: the environments that are
@@ -140,7 +141,8 @@ impl Solver {
 
     /// The work done so far.
     pub fn stats(&self) -> Stats {
-        self.focus.knowledge.stats
+        let Knowledge { stats, calls, .. } = &self.focus.knowledge;
+        Stats { calls: calls.dispatcher.started, recalled: calls.dispatcher.recalled, ..*stats }
     }
 
     /// How often the rules have run, busiest first. Those of one name and line count together.
@@ -149,6 +151,10 @@ impl Solver {
         for rule in &self.focus.knowledge.rules {
             let key = (self.network().name(rule.origin), rule.origin.line);
             *runs.entry(key).or_default() += rule.runs() as u64;
+        }
+        for test in &self.focus.knowledge.set_tests {
+            *runs.entry((self.network().name(test.origin), 0)).or_default() +=
+                test.search.bounds.results.len() as u64;
         }
         runs.sort_by(|_, a, _, b| b.cmp(a));
         let stats = runs.into_iter().map(|((name, line), runs)| RuleStats {

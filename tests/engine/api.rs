@@ -20,6 +20,9 @@ const _: () = {
     shareable::<(Term, View, Bindings, Generalization)>();
     shareable::<(Equality, Equation, Demons, Pattern, Match, Intervals, Constraint, Relation)>();
     shareable::<(UpperSet<Inclusion>, LowerSet<Inclusion>, ConvexSpace<Inclusion>)>();
+    shareable::<(Call<u8, u8>, Value<u8>, Verdict, SetTest, Job, Threads, Store)>();
+    error::<Reject>();
+    error::<StoreError>();
     error::<Error>();
     error::<IntervalError>();
     error::<ParseError>();

@@ -12,7 +12,7 @@ mod trace;
 
 use super::sat::{Conflict, Lit, Sat};
 use crate::error::Error;
-use crate::focus::{Focus, Priority};
+use crate::focus::{Extent, Focus, Priority};
 use crate::ids::{ChoiceId, Node};
 use crate::network::Network;
 use crate::sets::{Assumption, Env};
@@ -224,7 +224,7 @@ impl Cdcl {
 
     /// Whether every model of the clauses is a solution, so that the focus need not be asked.
     pub(super) fn is_propositional(&self, focus: &Focus) -> bool {
-        !self.encoding.has_conditions && focus.knowledge.rules.is_empty() && !focus.has_families()
+        !self.encoding.has_conditions && !focus.has_consumers() && !focus.has_families()
     }
 
     pub(super) fn trace_conflict(&mut self, conflict: Conflict, network: &Network) {
@@ -282,14 +282,14 @@ impl Cdcl {
         moved
     }
 
-    /// Lets families, and in dynamic order rules, see the choices made so far. Returns whether
+    /// Lets families, and in dynamic order free consumers, see the choices made so far. Returns whether
     /// they recorded something.
     fn check_partial_assignment(&mut self, focus: &mut Focus) -> Result<bool, Error> {
         let may_run = self.is_dynamic && !focus.knowledge.rules.is_empty();
         if may_run && self.until_rules == 0 {
             let runs = focus.knowledge.stats.rule_runs;
             self.move_focus(focus)?;
-            focus.run(self.priority)?;
+            focus.run(self.priority, Extent::Free)?;
             let longest = Tuning::current().sat.longest_rule_gap;
             self.rule_gap = match focus.knowledge.stats.rule_runs == runs {
                 true => (self.rule_gap + self.rule_gap / 8 + 1).min(longest),
@@ -347,7 +347,7 @@ impl Cdcl {
         self.move_focus(focus)?;
         let mut open = self.sync.open_choice(&mut self.encoding, focus)?;
         if open.is_none() && !self.encoding.is_behind(focus.network()) {
-            focus.run(self.priority)?;
+            focus.run(self.priority, Extent::Terminal)?;
             if focus.is_dead() && self.encoding.is_behind(focus.network()) {
                 return Ok(Next::Contradiction);
             }

@@ -10,7 +10,7 @@ use super::relaxation::RelaxationSearch;
 use super::shrink::Core;
 use crate::budget::{Budget, Meter};
 use crate::error::Error;
-use crate::focus::Focus;
+use crate::focus::{Focus, Horizon};
 use crate::search::oracle::{Answer, Oracle};
 use crate::search::sat::{Lit, Sat, Totalizer};
 use crate::sets::{Env, Sets};
@@ -66,7 +66,8 @@ impl Marco {
         if self.has_all_repairs {
             return self.hitting_sets(focus.meter.budget()).map(|all| Some(Progress::All(all)));
         }
-        if !self.is_turn_of_repairs(goal) {
+        // With a set test, the time goes into its calls, and both methods make the same ones.
+        if focus.has_set_tests() || !self.is_turn_of_repairs(goal) {
             return self.seek_one(focus);
         }
         match self.lister.next(focus)? {
@@ -74,6 +75,16 @@ impl Marco {
             None => self.has_all_repairs = true,
         }
         Ok(None)
+    }
+
+    /// The repair after the first `known`, if there is one. It needs a search without a bound.
+    pub fn next_repair(&mut self, known: usize, focus: &mut Focus) -> Result<Option<Env>, Error> {
+        while self.repairs.len() <= known {
+            if let Some(Progress::Finished) = self.seek_one(focus)? {
+                return Ok(None);
+            }
+        }
+        Ok(Some(self.repairs[known].clone()))
     }
 
     fn is_turn_of_repairs(&self, goal: Goal) -> bool {
@@ -102,15 +113,30 @@ impl Marco {
             let conflict = core.candidates(checker);
             self.map.block_supersets(checker.places(&core.necessary));
             self.shrinking = None;
-            return Ok(Some(Progress::One(conflict)));
+            return Ok((conflict.len() <= self.max_size).then_some(Progress::One(conflict)));
         }
         for repair in &self.repairs[self.map.repairs_read..] {
             self.map.block_sets_without(repair.iter().map(|a| checker.place(a)));
         }
         self.map.repairs_read = self.repairs.len();
-        let Some(seed) = self.map.next_seed(&mut focus.meter)? else {
+        // A set test learns most from a maximal seed.
+        let is_grown = focus.has_set_tests();
+        let Some(seed) = self.map.next_seed(is_grown, &mut focus.meter)? else {
             return Ok(Some(Progress::Finished));
         };
+        let workers = focus.knowledge.calls.dispatcher.workers();
+        if is_grown && workers > 1 {
+            let env =
+                |seed: Vec<usize>| seed.into_iter().map(|at| checker.candidates[at].0).collect();
+            let sets = self
+                .map
+                .seeds_after(&seed, 2 * workers, &mut focus.meter)?
+                .into_iter()
+                .map(env)
+                .collect();
+            focus.lookahead.horizon =
+                Horizon::Sets { candidates: checker.candidates_where(|_| true), sets };
+        }
         let seed: Vec<Lit> = seed.into_iter().map(|at| checker.candidates[at].1).collect();
         // Preferring every candidate grows a consistent seed to a maximal consistent set.
         checker.sat().backtrack(0);
@@ -131,10 +157,13 @@ impl Marco {
 
 /// MARCO's map: clauses whose models are the sets of candidates that are not yet known to be
 /// consistent or inconsistent. Candidates are named by their indices.
+#[derive(Clone)]
 struct Map {
     sat: Sat,
     members: Vec<Lit>,
     is_bounded: bool,
+    /// Under a bound: the same variables, with the clauses of the conflicts alone.
+    unbounded: Option<Sat>,
     repairs_read: usize,
 }
 
@@ -143,16 +172,20 @@ impl Map {
         let mut sat = Sat::new();
         let members: Vec<Lit> = (0..candidates).map(|_| sat.add_var()).collect();
         let is_bounded = max_size < candidates;
+        let unbounded = is_bounded.then(|| sat.clone());
         if is_bounded && let Some(excess) = Totalizer::new(&members).more_than(max_size, &mut sat) {
             sat.add_clause(&mut vec![!excess]);
         }
-        Map { sat, members, is_bounded, repairs_read: 0 }
+        Map { sat, members, is_bounded, unbounded, repairs_read: 0 }
     }
 
     /// Blocks the sets that have all of a conflict.
     fn block_supersets(&mut self, conflict: impl Iterator<Item = usize>) {
-        self.sat.backtrack(0);
-        self.sat.add_clause(&mut conflict.map(|at| !self.members[at]).collect());
+        let clause: Vec<Lit> = conflict.map(|at| !self.members[at]).collect();
+        for sat in self.unbounded.iter_mut().chain([&mut self.sat]) {
+            sat.backtrack(0);
+            sat.add_clause(&mut clause.clone());
+        }
     }
 
     /// Blocks the sets that have none of a repair, which are consistent.
@@ -162,8 +195,13 @@ impl Map {
     }
 
     /// An unexplored set. It is a maximal one, which is likely to contain a conflict. Under a bound
-    /// on size it is a minimal one, which either is a conflict or leads to a new repair.
-    fn next_seed(&mut self, meter: &mut Meter) -> Result<Option<Vec<usize>>, Error> {
+    /// on size it is a minimal one, which either is a conflict or leads to a new repair. With `is_grown`
+    /// that one is then extended to a maximal set without a known conflict.
+    fn next_seed(
+        &mut self,
+        is_grown: bool,
+        meter: &mut Meter,
+    ) -> Result<Option<Vec<usize>>, Error> {
         let (sat, mut next) = (&mut self.sat, 0);
         loop {
             meter.tick(4)?;
@@ -179,8 +217,42 @@ impl Map {
                 sat.decide(self.members[next].signed(!self.is_bounded));
             } else {
                 let places = 0..self.members.len();
-                return Ok(Some(places.filter(|&at| sat.is_true(self.members[at])).collect()));
+                let seed: Vec<usize> = places.filter(|&at| sat.is_true(self.members[at])).collect();
+                return Ok(Some(if is_grown { self.grow(seed) } else { seed }));
             }
         }
+    }
+
+    fn grow(&mut self, seed: Vec<usize>) -> Vec<usize> {
+        let Some(sat) = &mut self.unbounded else { return seed };
+        sat.backtrack(0);
+        // The clauses have only negative literals, so propagation meets no conflict.
+        for lit in seed.iter().map(|&at| self.members[at]).chain(self.members.iter().copied()) {
+            sat.propagate();
+            if sat.is_open(lit) {
+                sat.open_level();
+                sat.decide(lit);
+            }
+        }
+        (0..self.members.len()).filter(|&at| sat.is_true(self.members[at])).collect()
+    }
+
+    /// The next `count` maximal seeds, if `seed` and each of them turn out to be consistent.
+    fn seeds_after(
+        &self,
+        seed: &[usize],
+        count: usize,
+        meter: &mut Meter,
+    ) -> Result<Vec<Vec<usize>>, Error> {
+        let (mut map, mut seeds) = (self.clone(), Vec::<Vec<usize>>::new());
+        while seeds.len() < count {
+            let last = seeds.last().map_or(seed, Vec::as_slice);
+            map.block_sets_without(
+                (0..self.members.len()).filter(|at| last.binary_search(at).is_err()),
+            );
+            let Some(next) = map.next_seed(true, meter)? else { break };
+            seeds.push(next);
+        }
+        Ok(seeds)
     }
 }

@@ -22,7 +22,7 @@ use crate::stats::trace_method;
 use conflicts::Conflicts;
 use core_guided::CoreGuided;
 pub(crate) use marco::Goal;
-use marco::Progress;
+use marco::{Marco, Progress};
 use relaxation::RelaxationSearch;
 pub(crate) use shrink::one_conflict;
 
@@ -38,6 +38,8 @@ pub(crate) enum Kind {
 enum Method {
     RelaxationSearch(Box<RelaxationSearch>),
     CoreGuided(Box<CoreGuided>),
+    /// Repairs under a set test, for which only MARCO can look ahead; and how many were given.
+    Marco(Box<Marco>, usize),
     Conflicts(Box<Conflicts>),
     /// All the sets are known; the iterator has those that are still to be handed out.
     Listing(Sets, Envs),
@@ -65,6 +67,12 @@ impl MinimalSets {
         let mut oracle = Oracle::new();
         oracle.begin(given, &candidates, focus)?;
         let method = match kind {
+            Kind::Repairs | Kind::MaximalConsistent
+                if max_size == usize::MAX && focus.has_set_tests() =>
+            {
+                trace_method("marco");
+                Method::Marco(Box::new(Marco::new(oracle, max_size)), 0)
+            }
             Kind::Repairs | Kind::MaximalConsistent if max_size == usize::MAX => {
                 trace_method("relaxation search");
                 Method::RelaxationSearch(Box::new(RelaxationSearch::new(oracle)))
@@ -84,6 +92,9 @@ impl MinimalSets {
         let set = match &mut self.method {
             Method::RelaxationSearch(search) => search.next(focus)?,
             Method::CoreGuided(search) => search.next(focus)?,
+            Method::Marco(search, given) => {
+                search.next_repair(*given, focus)?.inspect(|_| *given += 1)
+            }
             Method::Finished => None,
             Method::Listing(_, rest) => {
                 focus.meter.tick(256)?;

@@ -12,7 +12,7 @@ use super::domain_matrix::{DomainMatrix, Stop};
 use super::guiding_path::GuidingPath;
 use crate::agenda::Consumer;
 use crate::error::Error;
-use crate::focus::{Focus, Priority};
+use crate::focus::{Extent, Focus, Priority};
 use crate::ids::{ClassId, Node, RuleId};
 use crate::network::Network;
 use crate::sets::Assumption;
@@ -50,11 +50,15 @@ pub(super) struct ForwardChecking {
 
 impl ForwardChecking {
     /// A search over the choices of a focus that holds just what is given. `None` unless they are
-    /// few, disjoint and all active, and no family is in use.
+    /// few, disjoint and all active, and there is no family or set test.
     pub fn new(priority: Priority, is_dynamic: bool, focus: &Focus) -> Result<Option<Self>, Error> {
         let (network, choices) = (focus.network(), &focus.network().choices);
         let tuning = &Tuning::current().solutions;
-        if choices.is_empty() || choices.len() > tuning.most_choices || focus.has_families() {
+        if choices.is_empty()
+            || choices.len() > tuning.most_choices
+            || focus.has_families()
+            || focus.has_set_tests()
+        {
             return Ok(None);
         }
         let sizes: Vec<usize> = choices.iter().map(|choice| choice.members.len()).collect();
@@ -218,7 +222,7 @@ impl ForwardChecking {
     ) -> Result<Option<Outcome>, Error> {
         if !self.matrix.is_cleared() {
             self.show(focus)?;
-            focus.run(self.priority)?;
+            focus.run(self.priority, Extent::Terminal)?;
             if !self.fits(focus) {
                 return Ok(Some(Outcome::NewChoice));
             }
@@ -271,7 +275,7 @@ impl ForwardChecking {
                     if !self.matrix.clashes(member, partner) && !focus.knowledge.is_done(&consumer)
                     {
                         focus.knowledge.trace(&consumer, || pair.into());
-                        focus.knowledge.run(&consumer, &mut focus.meter)?;
+                        focus.knowledge.run(&consumer, &mut focus.meter, &mut |_, _| Ok(()))?;
                         focus.knowledge.stats.contexts += 1;
                         self.read_justifications(focus);
                     }
@@ -291,7 +295,10 @@ impl ForwardChecking {
         for (rule, id) in focus.knowledge.rules.iter().zip((0..).map(RuleId::new)) {
             match &rule.slots[..] {
                 [a, b]
-                    if rule.is_detector && !rule.is_keyed() && self.is_given(rule.guard, focus) =>
+                    if rule.is_detector
+                        && rule.call().is_none()
+                        && !rule.is_keyed()
+                        && self.is_given(rule.guard, focus) =>
                 {
                     self.detectors.entry([a.class, b.class]).or_default().push(id);
                 }

@@ -10,7 +10,7 @@ mod guiding_path;
 
 use super::cdcl::{self, Cdcl};
 use crate::error::Error;
-use crate::focus::{Focus, Priority};
+use crate::focus::{Focus, Horizon, Priority};
 use crate::ids::ChoiceId;
 use crate::network::Network;
 use crate::sets::Env;
@@ -62,6 +62,7 @@ impl Enumeration {
         focus: &mut Focus,
     ) -> Result<Self, Error> {
         focus.start(&given, priority)?;
+        focus.lookahead.horizon = Horizon::Terminals { base: focus.level() };
         let mut first_choices = focus.trail().active().to_vec();
         first_choices.retain(|&id| focus.network().choice(id).cases.is_none());
         first_choices.sort_unstable();

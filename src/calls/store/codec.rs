@@ -1,0 +1,33 @@
+//! Stored calls. Their values are kept as CBOR (RFC 8949), and their arguments only as a digest.
+
+use std::sync::Arc;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::digest::Digest;
+use crate::calls::call::{Call, Codec};
+use crate::error::RuleError;
+
+impl<A: Serialize, T: Serialize + DeserializeOwned> Call<A, T> {
+    /// Keeps this call's results in the solver's [`Store`](crate::Store), if it has one.
+    ///
+    /// A result is found again by the call's name, this `version`, and the serialised arguments, and
+    /// by **nothing else**. The function's code, what it captures and the files that it reads are
+    /// not in the key: when one of them changes, change the version.
+    pub fn stored(mut self, version: &str) -> Self {
+        let digest = |arguments: &A| Ok(Digest::of(arguments)?.finish());
+        let decode = |bytes: &[u8]| Ok(ciborium::from_reader(bytes)?);
+        self.codec = Some(Arc::new(Codec { version: version.into(), digest, encode, decode }));
+        self
+    }
+}
+
+fn encode<T: Serialize>(value: &T) -> Result<Vec<u8>, RuleError> {
+    if Digest::of(value)?.has_nested_null {
+        return Err("`Some(None)` and `Some(())` would be read back as `None`".into());
+    }
+    let mut bytes = Vec::new();
+    ciborium::into_writer(value, &mut bytes)?;
+    Ok(bytes)
+}

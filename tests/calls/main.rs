@@ -1,0 +1,8 @@
+//! Calls, executors, stores and set tests.
+
+mod executors;
+mod order;
+mod pipelines;
+mod set_tests;
+mod store;
+mod support;

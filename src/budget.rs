@@ -90,8 +90,8 @@ impl Budget {
         self
     }
 
-    /// Stops for good once `condition` has returned true. It is called on the thread that asks the question,
-    /// whenever the budget is checked: before each rule run, and many times a millisecond.
+    /// Stops for good once `condition` has returned true. It is called whenever the budget is
+    /// checked, on the thread that checks it: before each rule run, and many times a millisecond.
     pub fn cancel_if(mut self, condition: impl Fn() -> bool + Send + Sync + 'static) -> Self {
         self.condition = Some(Condition {
             test: Arc::new(AssertUnwindSafe(Box::new(condition))),

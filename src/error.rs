@@ -23,7 +23,7 @@ pub enum Error {
     OutOfRuleRuns,
     /// The process has reached the budget's memory.
     OutOfMemory,
-    /// The budget's flag was raised.
+    /// The budget's flag was raised, or its condition was met.
     Cancelled,
     /// A rule, detector, call or family failed or panicked.
     Rule(RuleFailure),

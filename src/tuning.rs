@@ -3,7 +3,8 @@
 //!
 //! Each names the workload of `docs/benchmarks.md` that it was chosen on, if there is one. Work is
 //! counted in *ticks* (watchers visited by clause propagation) or in *steps* (some ten nanoseconds
-//! each), never in seconds, so that runs repeat exactly.
+//! each), never in seconds, so that runs repeat exactly. What a piece of code counts for, as in
+//! `tick(4)`, is an estimate of that code's cost, and stands beside it.
 
 /// The thresholds of the whole engine.
 #[derive(Debug)]

@@ -48,7 +48,7 @@ mod manual {
     #[doc = include_str!("../../README.md")]
     mod readme {}
     #[doc = include_str!("../../docs/calls.md")]
-    struct Calls;
+    mod calls {}
     #[doc = include_str!("../../docs/concepts.md")]
     mod concepts {}
     #[doc = include_str!("../../docs/configuration.md")]

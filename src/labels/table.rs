@@ -50,7 +50,7 @@ pub(super) struct LabelTable {
     /// Counts the contradictions offered and applied.
     contradictions: u32,
     buckets: Vec<SizeBucket>,
-    /// No bucket below this one has a update.
+    /// No bucket below this one has an update.
     lowest: usize,
     waiting: usize,
     /// The labeller that is running.

@@ -9,7 +9,7 @@ use super::state::{Solver, SolverRef};
 use crate::error::Error;
 use crate::sets::Env;
 
-/// A stream of [`Solutions`], whose methods it has, together with its solver.
+/// A stream of [`Solutions`] together with its solver. It has all that stream's methods but `map`.
 ///
 /// ```
 /// use suppose::{Order, OwnedSolutions, Solver};
@@ -35,7 +35,8 @@ use crate::sets::Env;
 #[must_use = "no solution is sought until one is asked for"]
 pub struct OwnedSolutions(Solutions<'static>);
 
-/// A [`SetStream`], whose methods it has, together with its solver.
+/// A [`SetStream`] together with its solver. It has all that stream's methods but `into_sets`, for
+/// which [`factors`](SetStream::factors) serves.
 ///
 /// ```
 /// use suppose::{Node, Solver};

@@ -125,8 +125,8 @@ impl Solver {
         self.focus.knowledge.is_complete()
     }
 
-    /// After [`Query::label`] or [`Query::nogoods`] has stopped early: the environments that are
-    /// certain to be in its answer, marked incomplete.
+    /// After [`label`](crate::Query::label) or [`nogoods`](crate::Query::nogoods) has stopped early:
+    /// the environments that are certain to be in its answer, marked incomplete.
     pub fn proved_so_far(&self) -> Sets {
         let asked = self.labels.as_ref().zip(self.last_label);
         let proved =

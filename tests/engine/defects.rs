@@ -56,6 +56,7 @@ fn the_memory_in_use_may_stop_a_search_but_never_changes_its_method() {
     // The matrices take 61 MB. With this in use, the limit is several times that but leaves less.
     let ballast = std::hint::black_box(vec![1u8; 200 << 20]);
     let in_use = memory_stats::memory_stats().unwrap().physical_mem;
+    assert_eq!(ask(Budget::new().memory(in_use + (2 << 30))).unwrap(), ask(Budget::new()).unwrap());
     match ask(Budget::new().memory(in_use + (40 << 20))) {
         Ok(answer) => assert_eq!(answer, ask(Budget::new()).unwrap()),
         Err(error) => assert!(matches!(error, Error::OutOfMemory)),

@@ -90,12 +90,10 @@ impl Marco {
     fn is_turn_of_repairs(&self, goal: Goal) -> bool {
         let tuning = &Tuning::current().minimal;
         // Without a bound on their size, single conflicts never bring the end nearer.
-        let are_singles_useful = goal == Goal::Next || self.map.is_bounded;
-        let spent_on_singles = self.checker.ticks() + self.map.sat.ticks;
-        let allowed = tuning.listing_head_start + tuning.listing_share * spent_on_singles;
-        !are_singles_useful
-            || !self.lister.rotated.is_empty()
-            || self.lister.oracle.ticks() < allowed
+        let is_marco_useful = goal == Goal::Next || self.map.is_bounded;
+        let spent_on_marco = self.checker.ticks() + self.map.sat.ticks;
+        let allowed = tuning.listing_head_start + tuning.listing_share * spent_on_marco;
+        !is_marco_useful || !self.lister.rotated.is_empty() || self.lister.oracle.ticks() < allowed
     }
 
     fn hitting_sets(&self, budget: &Budget) -> Result<Sets, Error> {

@@ -6,6 +6,7 @@
 //! | diagnose a circuit | [`Circuit`], [`Observations`] | [`Diagnoser`] |
 //! | configure a product | [`FeatureModel`] or [`Clauses`] | [`Configurator`] |
 //! | find the conflicts and repairs of clauses | [`Clauses`] | [`SoftClauses`] |
+//! | find the sets of items on which a test fails | [`Items`] | [`Isolator`] |
 //! | question a rule file | [`Program::load`] | [`Program`], [`Reader`] |
 //!
 //! [`queens`] and [`parity`] are the two puzzles on which the strategies are compared.
@@ -19,6 +20,7 @@ mod configuration;
 mod diagnosis;
 mod formats;
 mod ids;
+mod isolation;
 mod named_sets;
 mod puzzles;
 mod rules;
@@ -34,9 +36,11 @@ pub use diagnosis::{Diagnoser, Diagnoses, Probe};
 pub use formats::bench::Circuit;
 pub use formats::dimacs::{ClauseFormat, Clauses};
 pub use formats::error::InputError;
+pub use formats::items::Items;
 pub use formats::observations::Observations;
 pub use formats::source::Source;
 pub use formats::uvl::FeatureModel;
+pub use isolation::{Isolation, Isolator};
 pub use named_sets::NamedSets;
 pub use puzzles::{parity, queens};
 pub use rules::{Goal, NamedProof, NamedStep, Program, ProgramError, Reader};
@@ -59,6 +63,8 @@ mod manual {
     mod families {}
     #[doc = include_str!("../../docs/intervals.md")]
     mod intervals {}
+    #[doc = include_str!("../../docs/isolate.md")]
+    mod isolate {}
     #[doc = include_str!("../../docs/rules.md")]
     mod rules {}
 }

@@ -19,6 +19,8 @@ pub enum Failure {
     /// A spent budget, Ctrl-C or a failing rule. What was printed before it stands.
     Stopped(suppose::Error),
     Output(io::Error),
+    /// The system has refused something, such as room on a disk.
+    System(String),
 }
 
 impl Failure {
@@ -38,6 +40,7 @@ impl Failure {
                 return BAD_INPUT.into();
             }
             Failure::Usage(cause) => (format!("error: {cause}"), BAD_INPUT),
+            Failure::System(cause) => (format!("error: {cause}"), FAILED),
             Failure::Stopped(error @ suppose::Error::Rule(_)) => {
                 (format!("error: {error}"), FAILED)
             }

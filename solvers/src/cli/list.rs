@@ -34,6 +34,8 @@ pub struct List<'a> {
     total: Option<String>,
     /// Whether `total` is only how many were found.
     is_partial: bool,
+    /// Why members may be missing, though the search was not stopped.
+    doubt: Option<&'static str>,
     found: u64,
     last_flush: Instant,
 }
@@ -48,7 +50,15 @@ impl Output {
         (self.listed, self.is_one_list) = (Some(0), true);
         self.update_watchdog();
         let last_flush = Instant::now();
-        Ok(List { output: self, key, total: None, is_partial: false, found: 0, last_flush })
+        Ok(List {
+            output: self,
+            key,
+            total: None,
+            is_partial: false,
+            doubt: None,
+            found: 0,
+            last_flush,
+        })
     }
 }
 
@@ -110,11 +120,15 @@ impl List<'_> {
         self.finish(stopped.map_or(Ok(()), |error| Err(error.into())))
     }
 
-    pub fn wants_more(&self) -> bool {
+    /// The most members that the flags ask for.
+    pub fn limit(&self) -> Option<u64> {
         let options = self.output.options;
-        let shown = (!(options.json || options.all || options.count)).then_some(SHOWN);
-        !(options.count && self.total.is_some())
-            && options.limit.or(shown).is_none_or(|limit| self.found < limit)
+        options.limit.or((!(options.json || options.all || options.count)).then_some(SHOWN))
+    }
+
+    pub fn wants_more(&self) -> bool {
+        !(self.output.options.count && self.total.is_some())
+            && self.limit().is_none_or(|limit| self.found < limit)
     }
 
     pub fn push(&mut self, member: &impl Member) -> io::Result<()> {
@@ -136,8 +150,24 @@ impl List<'_> {
         if self.found > SHOWN && self.last_flush.elapsed() < FLUSH_INTERVAL {
             return output.flush_if_full();
         }
+        self.flush()
+    }
+
+    /// Sends the members so far, for a search in which the next one may be long in coming.
+    pub fn flush(&mut self) -> io::Result<()> {
         self.last_flush = Instant::now();
-        output.flush()
+        self.output.flush()
+    }
+
+    /// Takes back an answer that has only this list, which has no member yet.
+    pub fn withdraw(self) {
+        self.output.discard();
+    }
+
+    /// Ends the list of a search that ran to its end, but may have missed members for this reason.
+    pub fn finish_in_doubt(mut self, reason: &'static str) -> Result<(), Failure> {
+        (self.is_partial, self.doubt) = (true, Some(reason));
+        self.finish(Ok(()))
     }
 
     /// Ends the list, and returns `outcome`. The list is complete if the search ended without an
@@ -192,7 +222,7 @@ impl List<'_> {
             (None, Some(_)) => "--all prints them all",
             (None, None) => "--all prints them all, --count counts them",
         };
-        format!("{found} ({advice})")
+        format!("{found} ({})", self.doubt.unwrap_or(advice))
     }
 }
 

@@ -14,6 +14,7 @@ mod options;
 mod output;
 mod pacing;
 mod picture;
+mod process;
 mod progress;
 mod proof;
 mod questions;
@@ -45,6 +46,7 @@ const EXIT_STATUS: &str = "\
 Exit status: 0 answered, 2 bad usage or input, 3 stopped early, 1 anything else.";
 
 pub fn main() -> ExitCode {
+    process::serve_as_guard();
     let Arguments { command, options } = Arguments::parse();
     let mut session = Session::start(options);
     let outcome = command.run(&mut session, Arguments::command);

@@ -84,6 +84,12 @@ impl Output {
         self.has_keys
     }
 
+    /// Forgets an answer of which nothing has been sent.
+    pub(super) fn discard(&mut self) {
+        self.buffer.clear();
+        (self.has_keys, self.listed) = (false, None);
+    }
+
     /// Ends one answer. Another may follow.
     pub fn close(&mut self) -> io::Result<()> {
         self.progress = None;

@@ -29,3 +29,10 @@ pub const WATCHDOG_GRACE: Duration = Duration::from_millis(500);
 pub const PROGRESS_DELAY: Duration = Duration::from_secs(1);
 /// How often the progress line is redrawn.
 pub const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
+
+/// The shortest and longest wait between two looks at a running command. Within them the wait is a
+/// sixteenth of its time so far.
+pub const CHILD_POLL_INTERVALS: [Duration; 2] =
+    [Duration::from_micros(200), Duration::from_millis(10)];
+/// How long the output of a command is still read after it has failed.
+pub const OUTPUT_GRACE: Duration = Duration::from_secs(2);

@@ -1,6 +1,7 @@
 //! A progress line on the terminal, for long runs.
 
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Instant;
@@ -13,6 +14,7 @@ pub struct Progress(Arc<Mutex<State>>);
 #[derive(Default)]
 struct State {
     found: u64,
+    calls: Option<Arc<AtomicU64>>,
     is_drawn: bool,
     is_over: bool,
 }
@@ -39,6 +41,11 @@ impl Progress {
         lock(&self.0).found = found;
     }
 
+    /// Shows this counter too.
+    pub fn show_calls(&self, calls: Arc<AtomicU64>) {
+        lock(&self.0).calls = Some(calls);
+    }
+
     /// Keeps the line off the terminal while something else is written there.
     pub fn hidden<T>(&self, write: impl FnOnce() -> T) -> T {
         let mut state = lock(&self.0);
@@ -53,8 +60,13 @@ impl State {
         if !self.is_over {
             let found =
                 if self.found > 0 { format!(", {} found", self.found) } else { String::new() };
+            let calls = match self.calls.as_ref().map(|calls| calls.load(Relaxed)) {
+                None => String::new(),
+                Some(1) => ", 1 call".to_owned(),
+                Some(calls) => format!(", {calls} calls"),
+            };
             let seconds = start.elapsed().as_secs();
-            _ = write!(io::stderr(), "\rworking for {seconds} s{found}; Ctrl-C stops\x1b[K");
+            _ = write!(io::stderr(), "\rworking for {seconds} s{calls}{found}; Ctrl-C stops\x1b[K");
             self.is_drawn = true;
         }
         !self.is_over

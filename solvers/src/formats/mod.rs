@@ -3,6 +3,7 @@
 pub(crate) mod bench;
 pub(crate) mod dimacs;
 pub(crate) mod error;
+pub(crate) mod items;
 pub(crate) mod observations;
 pub(crate) mod precedence;
 pub(crate) mod source;

@@ -10,5 +10,6 @@ const _: () = {
     shareable::<(Source, InputError, Circuit, Observations, Clauses, ClauseFormat, FeatureModel)>();
     shareable::<(Diagnoser, Diagnoses, Probe, SoftClauses, NamedSets<u32>)>();
     shareable::<(Configurator, Feature, Pick, Requirement, UnknownFeature)>();
+    shareable::<(Items, Isolator, Isolation)>();
     shareable::<(Program, ProgramError, Goal, Reader, NamedProof, NamedStep)>();
 };

@@ -6,6 +6,8 @@ mod diagnose;
 mod documents;
 mod frame;
 mod generalize;
+#[cfg(unix)]
+mod isolate;
 mod pictures;
 mod puzzles;
 mod rules;

@@ -34,7 +34,7 @@ fn read_snapshot(path: &Path) -> Vec<(String, Value)> {
 /// What the command answers today when run in the folder `inputs`.
 fn answer(words: &str, inputs: &Path) -> Value {
     let mut command = Command::new(env!("CARGO_BIN_EXE_suppose"));
-    let output = command.current_dir(inputs).args(words.split(' ')).arg("--json").output().unwrap();
+    let output = command.current_dir(inputs).arg("--json").args(words.split(' ')).output().unwrap();
     let mut answer = serde_json::from_slice(&output.stdout).expect(words);
     mask_counters(&mut answer);
     answer

@@ -6,6 +6,7 @@ mod configure;
 mod conflicts;
 mod diagnose;
 mod generalize;
+mod isolate;
 mod puzzles;
 mod repl;
 mod rules;
@@ -21,6 +22,7 @@ pub enum Command {
     Configure(configure::Configure),
     Conflicts(conflicts::Conflicts),
     Repairs(conflicts::Repairs),
+    Isolate(isolate::Isolate),
     Queens(puzzles::Queens),
     Parity(puzzles::Parity),
     Compare(compare::Compare),
@@ -38,6 +40,7 @@ impl Command {
             Command::Configure(command) => command.run(session),
             Command::Conflicts(command) => command.run(session),
             Command::Repairs(command) => command.run(session),
+            Command::Isolate(command) => command.run(session),
             Command::Queens(command) => command.run(session),
             Command::Parity(command) => command.run(session),
             Command::Compare(command) => command.run(session),

@@ -6,11 +6,11 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use suppose::terms::Term;
-use suppose::{Budget, Env, Strategy};
+use suppose::{Budget, Env, Strategy, Verdict};
 
 use crate::{
-    Circuit, Clauses, Configurator, Diagnoser, FeatureModel, Observations, Program, SoftClauses,
-    Source,
+    Circuit, Clauses, Configurator, Diagnoser, FeatureModel, Isolator, Items, Observations,
+    Program, SoftClauses, Source,
 };
 
 const ODD: [&str; 17] = [
@@ -176,6 +176,22 @@ fn damaged_circuits_are_refused_or_diagnosed() {
             assert!(minimum.iter().all(|set| set.len() > 2 || small.iter().any(|s| s == set)));
         }
         _ = minimum.next_probe(&budget);
+        Some(())
+    });
+}
+
+#[test]
+fn damaged_lists_of_items_are_refused_or_reach_the_test_as_written() {
+    each_sample("plugins.txt", 1000, |source, _| {
+        let items = Items::parse(&source).ok()?;
+        let mut lines = source.text().split('\n');
+        assert!(items.iter().all(|item| lines.any(|line| line == item)));
+        let culprit = items.iter().last()?.to_owned();
+        let expected = [[culprit.clone()]];
+        let isolator = Isolator::new(items.iter(), move |chosen, _| {
+            Ok(if chosen.contains(&culprit) { Verdict::Fail } else { Verdict::Pass })
+        });
+        assert_eq!(isolator.run().conflicts(), expected);
         Some(())
     });
 }

@@ -4,121 +4,77 @@
 //! No destructor runs after a signal, the watchdog's exit or a second Ctrl-C. So the group is led by
 //! a *guard*: a copy of this program that waits for the end of a pipe from this process, and then
 //! does the cleaning up itself. The system closes that pipe even after `kill -9`.
-//!
-//! Without process groups, as on Windows, only the command itself is ended.
 
-use std::io;
+use std::io::{self, Write};
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::Path;
-use std::process::{Child, Command, ExitStatus};
+use std::process::{Child, Command, ExitStatus, Stdio};
+
+use rustix::process::{Pid, Signal, kill_process_group};
+
+/// The first argument of a guard. A second one names a file to remove.
+const GUARD: &str = "--guard-process-group";
 
 pub struct Group {
-    #[cfg(unix)]
     guard: Child,
     command: Option<Child>,
 }
 
-#[cfg(unix)]
-pub use unix::{serve_as_guard, was_interrupted};
-
-#[cfg(unix)]
-mod unix {
-    use std::io::Write;
-    use std::os::unix::process::{CommandExt, ExitStatusExt};
-    use std::process::Stdio;
-
-    use rustix::process::{Pid, Signal, kill_process_group};
-
-    use super::{Child, Command, ExitStatus, Group, Path, io};
-
-    /// The first argument of a guard. A second one names a file to remove.
-    const GUARD: &str = "--guard-process-group";
-
-    impl Group {
-        /// An empty group. Its guard removes `file` if this process ends first.
-        pub fn new(file: Option<&Path>) -> io::Result<Group> {
-            // On Linux this path still works after the program was replaced by a newer one.
-            let own = Path::new("/proc/self/exe");
-            let program = if own.exists() { own.to_owned() } else { std::env::current_exe()? };
-            let mut guard = Command::new(program);
-            guard.arg0("suppose").arg(GUARD).args(file).process_group(0);
-            // It shares standard error, so whoever reads that to its end has waited for the guard.
-            let guard = guard.stdin(Stdio::piped()).stdout(Stdio::null()).spawn()?;
-            Ok(Group { guard, command: None })
-        }
-
-        pub fn spawn(&mut self, command: &mut Command) -> io::Result<&mut Child> {
-            let child = self.command.insert(command.process_group(self.guard.id() as i32).spawn()?);
-            if let Some(pipe) = &mut self.guard.stdin {
-                // This fails only if the command has already killed its group, as `kill 0` does.
-                _ = pipe.write_all(child.id().to_string().as_bytes());
-            }
-            Ok(child)
-        }
-    }
-
-    impl Drop for Group {
-        fn drop(&mut self) {
-            // A command may have made itself the leader of another group, as `timeout` does.
-            for child in self.command.iter_mut().chain([&mut self.guard]) {
-                kill_group(child.id());
-                _ = child.kill();
-            }
-            self.command.iter_mut().chain([&mut self.guard]).for_each(|child| _ = child.wait());
-        }
-    }
-
-    /// Kills the group that `leader` leads or has led, if there is one.
-    fn kill_group(leader: u32) {
-        // The group 1 would mean every process.
-        if let Some(group) = i32::try_from(leader).ok().filter(|&id| id > 1).and_then(Pid::from_raw)
-        {
-            _ = kill_process_group(group, Signal::KILL);
-        }
-    }
-
-    pub fn was_interrupted(status: ExitStatus) -> bool {
-        status.signal() == Some(Signal::INT.as_raw())
-    }
-
-    /// If this process was started as a guard, does that job and never returns.
-    pub fn serve_as_guard() {
-        let mut arguments = std::env::args_os().skip(1);
-        if arguments.next().is_none_or(|first| first != GUARD) {
-            return;
-        }
-        let command = io::read_to_string(io::stdin()).unwrap_or_default();
-        command.parse().into_iter().for_each(kill_group);
-        arguments.take(1).for_each(|file| _ = std::fs::remove_file(file));
-        kill_group(std::process::id());
-        std::process::exit(1);
-    }
-}
-
-#[cfg(not(unix))]
 impl Group {
-    pub fn new(_file: Option<&Path>) -> io::Result<Group> {
-        Ok(Group { command: None })
+    /// An empty group. Its guard removes `file` if this process ends first.
+    pub fn new(file: Option<&Path>) -> io::Result<Group> {
+        // On Linux this path still works after the program was replaced by a newer one.
+        let own = Path::new("/proc/self/exe");
+        let program = if own.exists() { own.to_owned() } else { std::env::current_exe()? };
+        let mut guard = Command::new(program);
+        guard.arg0("suppose").arg(GUARD).args(file).process_group(0);
+        // It shares standard error, so whoever reads that to its end has waited for the guard.
+        let guard = guard.stdin(Stdio::piped()).stdout(Stdio::null()).spawn()?;
+        Ok(Group { guard, command: None })
     }
 
     pub fn spawn(&mut self, command: &mut Command) -> io::Result<&mut Child> {
-        Ok(self.command.insert(command.spawn()?))
+        let child = self.command.insert(command.process_group(self.guard.id() as i32).spawn()?);
+        if let Some(pipe) = &mut self.guard.stdin {
+            // This fails only if the command has already killed its group, as `kill 0` does.
+            _ = pipe.write_all(child.id().to_string().as_bytes());
+        }
+        Ok(child)
     }
 }
 
-#[cfg(not(unix))]
 impl Drop for Group {
     fn drop(&mut self) {
-        if let Some(child) = &mut self.command {
-            _ = child.kill().and_then(|()| child.wait());
+        // A command may have made itself the leader of another group, as `timeout` does.
+        for child in self.command.iter_mut().chain([&mut self.guard]) {
+            kill_group(child.id());
+            _ = child.kill();
         }
+        self.command.iter_mut().chain([&mut self.guard]).for_each(|child| _ = child.wait());
     }
 }
 
-#[cfg(not(unix))]
-pub fn serve_as_guard() {}
+/// Kills the group that `leader` leads or has led, if there is one.
+fn kill_group(leader: u32) {
+    // The group 1 would mean every process.
+    if let Some(group) = i32::try_from(leader).ok().filter(|&id| id > 1).and_then(Pid::from_raw) {
+        _ = kill_process_group(group, Signal::KILL);
+    }
+}
 
-#[cfg(not(unix))]
 pub fn was_interrupted(status: ExitStatus) -> bool {
-    const STATUS_CONTROL_C_EXIT: u32 = 0xC000_013A;
-    status.code() == Some(STATUS_CONTROL_C_EXIT as i32)
+    status.signal() == Some(Signal::INT.as_raw())
+}
+
+/// If this process was started as a guard, does that job and never returns.
+pub fn serve_as_guard() {
+    let mut arguments = std::env::args_os().skip(1);
+    if arguments.next().is_none_or(|first| first != GUARD) {
+        return;
+    }
+    let command = io::read_to_string(io::stdin()).unwrap_or_default();
+    command.parse().into_iter().for_each(kill_group);
+    arguments.take(1).for_each(|file| _ = std::fs::remove_file(file));
+    kill_group(std::process::id());
+    std::process::exit(1);
 }

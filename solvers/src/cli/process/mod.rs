@@ -1,5 +1,6 @@
 //! Runs a user's command on some items, for a verdict.
 
+#[cfg_attr(not(unix), path = "ungrouped.rs")]
 mod group;
 mod scan;
 

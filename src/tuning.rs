@@ -115,10 +115,17 @@ pub(crate) struct BackboneTuning {
 pub(crate) struct CallTuning {
     /// The steps that one walk through the coming environments may take.
     pub lookahead_effort: usize,
+    /// How many more calls may be made ahead of need than have been put to use, for each worker.
+    /// `docs/calls.md` states this number.
+    pub head_start_per_worker: u64,
     /// The first walk sends a call only if those in flight before it pass with at least this chance.
     pub least_call_chance: f64,
     /// A bisection's later tests are sent if they will be needed with at least this chance.
     pub least_probe_chance: f64,
+    /// And only so many that they will be needed with this chance on average.
+    pub least_mean_chance: f64,
+    /// The chance that the next maximal set fails, after one that did.
+    pub chance_of_another_failure: f64,
 }
 
 /// The turns of lists and diagrams in a question about labels.
@@ -269,6 +276,9 @@ impl Tuning {
             lookahead_effort: 500_000,
             least_call_chance: 0.5,
             least_probe_chance: 0.15,
+            least_mean_chance: 0.55,
+            head_start_per_worker: 4,
+            chance_of_another_failure: 0.75,
         },
         labels: LabelTuning {
             first_effort: 1 << 22,

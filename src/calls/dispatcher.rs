@@ -17,6 +17,7 @@ use super::job::{Job, Report};
 use super::value::CallId;
 use crate::budget::Budget;
 use crate::error::{Error, RuleError, guarded};
+use crate::tuning::Tuning;
 
 /// How long a wait may last before the budget is checked and the executor polled again.
 const POLL_INTERVAL: Duration = Duration::from_millis(2);
@@ -29,6 +30,10 @@ struct Open {
     attempts: u32,
 }
 
+/// The address of a stored call's function, and an invocation that keeps it from being freed and
+/// used again.
+type Function = (usize, Arc<dyn Invocation>);
+
 enum State {
     Open(Open),
     /// The outcome, and whether a run was made for it.
@@ -39,7 +44,7 @@ pub(crate) struct Dispatcher {
     executor: Box<dyn Executor>,
     store: Option<Arc<dyn Records>>,
     /// The function behind each stored name and version.
-    functions: FxHashMap<[Arc<str>; 2], (usize, Arc<dyn Invocation>)>,
+    functions: FxHashMap<[Arc<str>; 2], Function>,
     calls: SlotMap<CallId, State>,
     sender: Sender<Report>,
     /// The mutex is never contended. It only makes a solver `Sync`.
@@ -127,13 +132,13 @@ impl Dispatcher {
         outcome
     }
 
-    /// Whether a call may be sent ahead of need: a worker is idle, and no more calls have been made
-    /// ahead than have been put to use. So looking ahead at most doubles the calls, once there have
-    /// been as many as there are workers.
+    /// Whether a call may be sent ahead of need: a worker is idle, and the calls that are not yet put to
+    /// use outnumber those that are by at most a few for each worker. That bounds the waste.
     pub fn has_room(&self, budget: &Budget) -> bool {
         let workers = self.workers();
-        // One of the calls that are not yet taken is the awaited one.
-        let allowed = (self.taken + 2).max(workers as u64);
+        let head_start =
+            Tuning::current().calls.head_start_per_worker.saturating_mul(workers as u64);
+        let allowed = self.taken.saturating_add(head_start);
         self.in_flight < workers && self.sent - self.taken < allowed && budget.has_calls_left()
     }
 
@@ -226,7 +231,6 @@ impl Dispatcher {
         else {
             return Ok(None);
         };
-        // Holding an invocation keeps its function's address from being used again.
         let owner = self.functions.entry([Arc::clone(&key.name), Arc::clone(&key.version)]);
         if owner.or_insert_with(|| (key.function, Arc::clone(invocation))).0 != key.function {
             return Err(

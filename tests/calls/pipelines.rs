@@ -345,7 +345,7 @@ fn any_executor_gives_the_serial_events_in_the_serial_order_with_the_serial_ids(
             format!("{:?}", parallel.solver.network()),
             format!("{:?}", serial.solver.network())
         );
-        assert!(many.calls <= (2 * one.calls).max(one.calls + 9), "{many:?} {one:?}");
+        assert!(many.calls <= 2 * one.calls + 4 * 9, "{many:?} {one:?}");
         made_ahead += many.calls - one.calls;
         // Ordinary rules run on just the serial tuples, in the serial order.
         let rules = logs.each_ref().map(|log| {

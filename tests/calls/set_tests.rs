@@ -1,5 +1,6 @@
 //! Set tests against brute force, and the number of calls that they take.
 
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
 use fastrand::Rng;
@@ -7,7 +8,7 @@ use suppose::{
     Assumption, Budget, Call, Class, Env, Error, Node, Reject, SetStream, Solver, Verdict,
 };
 
-use crate::support::{Shuffler, for_seeds, short_budget};
+use crate::support::{Lockstep, Shuffler, for_seeds, short_budget};
 
 type Log = Arc<Mutex<Vec<(u32, Verdict)>>>;
 
@@ -261,6 +262,25 @@ fn the_first_conflict_comes_within_the_bound_of_quickxplain() {
         check(count, (0..size).collect());
         check(count, (count - size..count).collect());
     }
+}
+
+#[test]
+fn eight_workers_find_many_conflicts_in_a_quarter_of_the_rounds_with_at_most_twice_the_calls() {
+    let mut random = Rng::with_seed(0);
+    let conflicts =
+        Vec::from_iter([2, 3, 2, 3, 2, 3].map(|size| random.choose_multiple(0..100, size)));
+    let [(serial, needed), (parallel, made)] = [1, 8].map(|workers| {
+        let ((mut solver, items), executor) =
+            (planted(100, conflicts.clone()), Lockstep::new(workers));
+        let rounds = Arc::clone(&executor.rounds);
+        solver.set_executor(executor);
+        assert_eq!(solver.query().conflicts(items).count(), 6);
+        (rounds.load(Relaxed), solver.stats().calls)
+    });
+    assert!(
+        4 * parallel <= serial && made <= 2 * needed,
+        "{parallel} of {serial} rounds, {made} calls"
+    );
 }
 
 #[test]

@@ -11,6 +11,20 @@
 use std::sync::Arc;
 
 use super::bounds::{Bounds, Members};
+use crate::calls::call::Verdict;
+
+/// What a bisection is after.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Target {
+    Failing,
+    NotPassing,
+}
+
+impl Target {
+    pub fn is_met_by(self, verdict: Verdict) -> bool {
+        verdict == Verdict::Fail || (self == Target::NotPassing && verdict != Verdict::Pass)
+    }
+}
 
 #[derive(Clone)]
 pub(super) struct Bisection {
@@ -78,6 +92,17 @@ impl Bisection {
             self.low = probe.length + 1;
         }
         self.take_necessary(bounds);
+    }
+
+    /// Once a necessary member is found: the set that MARCO shows next, which is this one without that
+    /// member, and the bisection that starts if it fails. That holds only for a row in declared order.
+    pub fn successor(&self) -> Option<(Members, Bisection)> {
+        let (fixed, found) = self.necessary.split_at(self.necessary.len() - self.found);
+        let at = self.row.binary_search(found.first()?).ok().filter(|_| self.row.is_sorted())?;
+        let row: Arc<[usize]> = [&self.row[..at], &self.row[at + 1..]].concat().into();
+        let (set, low, high) = (row.iter().chain(fixed).copied().collect(), at + 1, row.len());
+        (low <= high)
+            .then(|| (set, Bisection { row, necessary: fixed.to_vec(), found: 0, low, high }))
     }
 
     /// While the shortest failing prefix is known, takes its last member and starts on the rest.

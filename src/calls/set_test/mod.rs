@@ -10,16 +10,17 @@
 
 mod bisection;
 mod bounds;
+mod forecast;
 
 use rustc_hash::FxHashSet;
 
 use super::call::Verdict;
 use crate::budget::Meter;
 use crate::error::Error;
-use crate::tuning::Tuning;
-use bisection::Bisection;
+use bisection::{Bisection, Target};
 use bounds::Bounds;
 pub(crate) use bounds::Members;
+use forecast::Forecast;
 
 /// What has to happen next for the members that hold.
 pub(crate) enum Next {
@@ -28,19 +29,6 @@ pub(crate) enum Next {
     Nogood(Members),
     /// They pass, or are left undecided.
     Done,
-}
-
-/// What a bisection is after.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Target {
-    Failing,
-    NotPassing,
-}
-
-impl Target {
-    fn is_met_by(self, verdict: Verdict) -> bool {
-        verdict == Verdict::Fail || (self == Target::NotPassing && verdict != Verdict::Pass)
-    }
 }
 
 #[derive(Default)]
@@ -53,6 +41,8 @@ pub(crate) struct SetSearch {
     minimal_unknown: Vec<Members>,
     /// Sets that were taken for consistent without having passed.
     undecided: FxHashSet<Members>,
+    /// Whether the last set that a search showed, and that needed a test, passed.
+    has_just_passed: bool,
 }
 
 impl SetSearch {
@@ -75,6 +65,9 @@ impl SetSearch {
                 return Ok(Next::Test(set));
             }
             let failure = self.bounds.failures.iter().find(|set| set.is_subset(held)).cloned();
+            if self.bounds.results.last().is_some_and(|(set, _)| set == held) {
+                self.has_just_passed = failure.is_none();
+            }
             let must_pass = match &failure {
                 Some(set) if !self.minimal_failing.contains(set) => {
                     self.shrinking =
@@ -100,45 +93,28 @@ impl SetSearch {
         }
     }
 
-    pub fn is_shrinking(&self) -> bool {
-        self.shrinking.is_some()
+    /// Whether the set that is awaited is one that a search has shown, and the last such set passed.
+    /// The search's next sets are then a better guess than a bisection.
+    pub fn expects_to_pass(&self) -> bool {
+        self.shrinking.is_none() && self.has_just_passed
     }
 
-    /// The sets that may be tested after `awaited`, likeliest first: the next levels of the bisection
-    /// under way, or else of the one that starts if `awaited` fails. `early` gives the results that
-    /// have come ahead of need.
+    /// The sets that will probably be tested after `awaited`, likeliest first. `early` gives the
+    /// results that have come ahead of need.
     pub fn likely_next(
         &self,
         awaited: &Members,
         fixed: &Members,
-        early: impl Fn(&Members) -> Option<Verdict>,
+        early: &dyn Fn(&Members) -> Option<Verdict>,
     ) -> Vec<Members> {
-        let (start, chance, target) = match &self.shrinking {
-            Some((bisection, target)) => (bisection.clone(), 1.0, *target),
-            None => (Bisection::new(awaited, fixed, &self.bounds), 0.5, Target::Failing),
-        };
-        let (mut open, mut likely) = (vec![(start, chance)], Vec::new());
-        while let Some((bisection, chance)) = open.pop() {
-            let Some(probe) = bisection.probe() else { continue };
-            let known = self.bounds.verdict(&probe.set).or_else(|| early(&probe.set));
-            // No test is taken for surer than this, so the tree of likely probes is a small one.
-            let guess = probe.chance_to_fail.clamp(0.25, 0.75);
-            let to_fail = known.map_or(guess, |verdict| f64::from(target.is_met_by(verdict)));
-            for (has_failed, chance) in
-                [(true, chance * to_fail), (false, chance * (1.0 - to_fail))]
-            {
-                if chance >= Tuning::current().calls.least_probe_chance {
-                    let mut next = bisection.clone();
-                    next.record(&probe, has_failed, &self.bounds);
-                    open.push((next, chance));
-                }
-            }
-            if known.is_none() {
-                likely.push((probe.set, chance));
+        let mut forecast = Forecast::new(&self.bounds, early);
+        match &self.shrinking {
+            Some((bisection, target)) => forecast.follow(bisection.clone(), *target),
+            None => {
+                forecast.follow_if_failing(awaited, Bisection::new(awaited, fixed, &self.bounds))
             }
         }
-        likely.sort_by(|a, b| b.1.total_cmp(&a.1));
-        likely.into_iter().map(|(set, _)| set).collect()
+        forecast.into_sets()
     }
 
     /// Carries the bisection on as far as known results go. Returns the set that it needs tested.

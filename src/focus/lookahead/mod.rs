@@ -36,6 +36,7 @@ pub(crate) enum Horizon {
 pub(crate) struct Lookahead {
     pub horizon: Horizon,
     trail: Trail,
+    previewer: Previewer,
 }
 
 /// One choice on the walk's way to a terminal.
@@ -57,12 +58,12 @@ impl Lookahead {
         meter: &mut Meter,
     ) -> Result<(), Error> {
         let tuning = &Tuning::current().calls;
-        let mut previewer = Previewer::new(knowledge);
+        let Lookahead { horizon, trail, previewer } = self;
+        previewer.catch_up(knowledge);
         for least_chance in [tuning.least_call_chance, 0.0] {
             (previewer.least_chance, previewer.effort) = (least_chance, tuning.lookahead_effort);
-            let mut walk =
-                Walk { trail: &mut self.trail, previewer: &mut previewer, knowledge, meter };
-            match &self.horizon {
+            let mut walk = Walk { trail, previewer, knowledge, meter };
+            match horizon {
                 Horizon::Here => _ = walk.visit(focus.assumptions())?,
                 Horizon::Terminals { base } => walk.terminals(*base, focus)?,
                 Horizon::Sets { candidates, sets } => walk.sets(candidates, sets, focus)?,
@@ -80,7 +81,7 @@ impl Lookahead {
         knowledge: &mut Knowledge,
         meter: &mut Meter,
     ) -> Result<(), Error> {
-        if !knowledge.set_tests[id.index()].search.is_shrinking() {
+        if knowledge.set_tests[id.index()].search.expects_to_pass() {
             self.send_calls(focus, knowledge, meter)?;
         }
         let Knowledge { set_tests, calls, network, .. } = &*knowledge;
@@ -92,7 +93,7 @@ impl Lookahead {
                 .map(Outcome::verdict)
         };
         let fixed = test.members(network, |node| network.is_fact(node));
-        for set in test.search.likely_next(awaited, &fixed, early) {
+        for set in test.search.likely_next(awaited, &fixed, &early) {
             if knowledge.calls.dispatcher.has_room(meter.budget()) {
                 let call = knowledge.request(&CallKey::Set(id, set), &[], &[]);
                 knowledge.calls.dispatcher.send(call, meter.budget())?;

@@ -49,12 +49,17 @@ struct Pending {
     basis: Nodes,
 }
 
-/// The state of one round of previews.
+/// What previews share, for as long as no rule is added.
+#[derive(Default)]
 pub(super) struct Previewer {
     /// A call is sent only if the calls in flight before it pass with at least this chance.
     pub least_chance: f64,
     /// The steps that are left.
     pub effort: usize,
+    rules_read: usize,
+    /// The facts that are guards or arguments of pure rules, among the first so many.
+    facts: Vec<Node>,
+    facts_read: usize,
     /// The pure rules that wait on each class.
     readers: FxHashMap<ClassId, Vec<RuleId>>,
     /// Keys of joins, numbered apart from the search's own, whose numbers decide an order.
@@ -65,7 +70,11 @@ pub(super) struct Previewer {
 }
 
 impl Previewer {
-    pub fn new(knowledge: &Knowledge) -> Self {
+    /// Starts afresh if a rule has been added.
+    pub fn catch_up(&mut self, knowledge: &Knowledge) {
+        if self.rules_read == knowledge.rules.len() {
+            return;
+        }
         let mut readers = FxHashMap::<ClassId, Vec<RuleId>>::default();
         for (index, rule) in knowledge.rules.iter().enumerate().filter(|(_, r)| r.pure.is_some()) {
             for slot in &rule.slots {
@@ -75,8 +84,7 @@ impl Previewer {
                 }
             }
         }
-        let (key_tables, keys, held, by_class) = Default::default();
-        Previewer { least_chance: 0.0, effort: 0, readers, key_tables, keys, held, by_class }
+        *self = Previewer { rules_read: knowledge.rules.len(), readers, ..Previewer::default() };
     }
 
     /// Previews the environment of `trail`, and sends the calls that are worth it.
@@ -87,7 +95,10 @@ impl Previewer {
         meter: &mut Meter,
     ) -> Result<Preview, Error> {
         let mut unseen = self.read(trail, knowledge);
-        let mut waiting = Vec::new();
+        let (mut waiting, steps) =
+            (Vec::new(), self.held.len() + trail.entries().len() - trail.fact_count());
+        self.effort = self.effort.saturating_sub(steps);
+        meter.tick(steps)?;
         loop {
             while let Some(pending) = unseen.pop() {
                 meter.tick(8)?;
@@ -179,12 +190,21 @@ impl Previewer {
     fn read(&mut self, trail: &Trail, knowledge: &Knowledge) -> Vec<Pending> {
         self.held.clear();
         self.by_class.values_mut().for_each(Vec::clear);
-        self.effort = self.effort.saturating_sub(trail.entries().len());
-        let mut in_force = Vec::new();
-        for &(node, _) in trail.entries() {
+        let (facts, others) = trail.entries().split_at(trail.fact_count());
+        let is_read = |node: &Node| match knowledge.network.role(*node) {
+            Role::Guard(rule) => knowledge.rule(rule).pure.is_some(),
+            Role::Datum { class, .. } => self.readers.contains_key(&class),
+            _ => false,
+        };
+        let new_facts = &facts[std::mem::replace(&mut self.facts_read, facts.len())..];
+        self.facts.extend(new_facts.iter().map(|entry| entry.0).filter(is_read));
+        let others = others.iter().map(|entry| entry.0).filter(is_read);
+        let (nodes, mut in_force) =
+            (Vec::from_iter(self.facts.iter().copied().chain(others)), Vec::new());
+        for node in nodes {
             match knowledge.network.role(node) {
-                Role::Guard(rule) if knowledge.rule(rule).pure.is_some() => in_force.push(rule),
-                Role::Datum { class, .. } if self.readers.contains_key(&class) => {
+                Role::Guard(rule) => in_force.push(rule),
+                Role::Datum { class, .. } => {
                     let argument = knowledge.calls.argument(node);
                     self.hold(class, Held { argument, value: None, basis: smallvec![node] });
                 }

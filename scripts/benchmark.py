@@ -3,8 +3,8 @@
 
 Usage: benchmark.py [GROUP]...
 
-It installs the peers from PyPI under target/. Groups that are not named keep the rows of their
-last run on this machine.
+It installs the peers from PyPI under target/, and needs `scram` (a Debian package) on the path.
+Groups that are not named keep the rows of their last run on this machine.
 """
 
 import json
@@ -18,7 +18,7 @@ from bench import report
 from bench.measure import DATA, ROOT, SCRATCH
 from bench.workloads import GROUPS
 
-PEERS = ["clingo", "python-sat", "matplotlib"]
+PEERS = ["clingo", "python-sat", "graphillion", "problog", "pysdd", "matplotlib"]
 
 
 def enter_environment() -> None:
@@ -40,7 +40,7 @@ def main() -> None:
     saved = SCRATCH / "rows.json"
     results = json.loads(saved.read_text()) if saved.exists() else {}
     for name in sys.argv[1:] or groups:
-        if name.startswith(("diagnosis", "clause")) and not DATA.exists():
+        if name.startswith(("diagnosis", "clause", "fault", "reliability")) and not DATA.exists():
             print(f"{name}: skipped, since there is no {DATA}")
             continue
         results[name] = []

@@ -28,6 +28,7 @@
 //! | add nodes, assumptions, choices and rules | [`Solver::root`], [`Cx`], [`Trigger`] |
 //! | ask for solutions, labels, proofs, conflicts and repairs | [`Solver::query`], [`Query`] |
 //! | run costly checks seldom, side by side, and never twice | [`Call`], [`Solver::set_test`], [`Executor`], `Store` |
+//! | compute probabilities and importance | [`Query::compile`], [`Compiled`], [`Sets::likeliest`] |
 //! | limit, stop and resume the work | [`Budget`], [`Error`] |
 //! | reason about equal terms, patterns and integers | [`equality`], [`intervals`], [`terms`] |
 //! | plug in a reasoner of your own | [`Family`] |
@@ -67,8 +68,12 @@ pub use error::{Error, RuleError, RuleFailure, RuleResult, StoreError};
 pub use explain::{Case, Proof, Reason, Step};
 pub use families::all_different;
 pub use ids::Node;
+pub use labels::{Compiled, Importance};
 pub use network::{AnyClass, Class, Datum, Network, Var};
-pub use sets::{Assumption, Assumptions, Count, Env, Envs, Sets, posets};
+pub use sets::{
+    Assumption, Assumptions, Count, Env, Envs, Likeliest, Probabilities, ProbabilityError, Sets,
+    posets,
+};
 pub use solver::{
     Context, Order, OwnedSetStream, OwnedSolutions, Query, SetStream, Solution, Solutions, Solver,
     Strategy,

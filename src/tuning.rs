@@ -131,20 +131,26 @@ pub(crate) struct CallTuning {
 /// The turns of lists and diagrams in a question about labels.
 #[derive(Debug)]
 pub(crate) struct LabelTuning {
-    /// The steps of the first turn. Each later turn has twice as many.
+    /// The steps of the first turn. Each later turn is half as long again.
     pub first_effort: u64,
-    /// Further steps of the first turn for each justification. Workloads: the layered networks,
-    /// which lists finish in one turn.
+    /// Further steps of the lists' first turn for each justification. Workloads: the layered
+    /// networks, which lists finish in one turn.
     pub effort_per_justification: u64,
-    /// Lists get a turn's steps divided by this.
+    /// While rules are pending, lists get at least so many steps, since only they run rules in the
+    /// exact order.
+    pub effort_with_rules: u64,
+    /// And so many times that for a question that wants only the smallest sets.
+    pub bounded_patience: u64,
+    /// In the first turn, lists get its steps divided by this.
     pub list_divisor: u64,
-    /// Diagrams get them divided by this. Workload: random and/or networks, where they are useless.
-    pub diagram_divisor: u64,
-    /// But at least so many for each justification, to find out whether the network is narrow.
-    /// Workload: the grids.
-    pub first_look_per_justification: u64,
-    /// Past this effort the lists are filling the memory, and diagrams get an equal share.
-    pub explosion: u64,
+    /// In each turn they get so many more for each step with which they have answered earlier
+    /// questions. Workload: random and/or networks, where diagrams are useless.
+    pub steps_per_useful_step: u64,
+    /// Later they get a turn's steps divided by one more for each so many environments that wait, so
+    /// lists that explode fill the memory only slowly. Workload: the fault trees as rule files.
+    pub backlog_per_divisor: u64,
+    /// The smallest sets get the compiler's steps divided by this, so that a stopped run has some.
+    pub smallest_sets_divisor: u64,
     /// The steps charged for adding an environment to a label.
     pub steps_per_update: usize,
     /// A partial product of labels with more environments than this is minimised before it is
@@ -153,6 +159,13 @@ pub(crate) struct LabelTuning {
     /// Families are shown environments until they have concluded something in so many; then the
     /// list of environments is drawn up again. No workload.
     pub conclusions_per_round: usize,
+}
+
+impl LabelTuning {
+    /// The steps of the turn after one of `effort` steps, or after none.
+    pub fn turn_after(&self, effort: u64) -> u64 {
+        effort.saturating_add(effort / 2).max(self.first_effort)
+    }
 }
 
 /// Environments, antichains and their subsumption index. No workload is recorded for these.
@@ -191,17 +204,31 @@ pub(crate) struct DiagramTuning {
     pub listing_batch: u64,
 }
 
-/// Compiling a label into a diagram. No workload is recorded, except where one is named.
+/// Compiling a circuit into diagrams. No workload is recorded, except where one is named.
 #[derive(Debug)]
 pub(crate) struct CompilerTuning {
-    /// With fewer steps than this for each justification, no attempt is made.
-    pub least_steps_per_justification: u64,
-    /// Pairs of a width and a factor: up to that width, the frontier method gets so many times the
-    /// effort. Wider networks split the effort with the fixpoint. Workload: the grids.
-    pub frontier_effort: [(u32, u64); 2],
+    /// The most rounds of flattening and grouping gates. Workload: the fault trees.
+    pub rewriting_rounds: usize,
+    /// The steps of a module's first turn, for each of its wires. Later turns grow from that.
+    pub first_turn_per_wire: u64,
+    /// The order that has come furthest gets so many turns for each of another's. Workload: the
+    /// fault trees.
+    pub leading_order_share: u64,
+    /// Up to these widths, without cycles and with them, the frontier method is the favourite
+    /// instead. Workloads: the fault trees, and the grids.
+    pub narrow_frontier: [u32; 2],
+    /// It then gets so many turns for each of another's.
+    pub narrow_frontier_share: u64,
+    /// Past this width, it is tried only on modules that have cycles. Workload: the fault trees.
+    pub widest_acyclic_frontier: u32,
+    /// The steps charged for one branch of a conjunction of diagrams.
+    pub steps_per_conjunction: usize,
+    /// The size of the unique table over that of the computed table. Workload: the fault trees.
+    pub unique_slots_per_cache_slot: usize,
     /// How many nodes may close before a frontier state is reduced and their slots are reused.
     pub most_closed_slots: u32,
-    /// The most antecedents of a justification that replaces two others.
+    /// The most antecedents of a justification that replaces two others. A longer one is
+    /// split into a chain.
     pub longest_resolvent: usize,
     /// A justification with more antecedents is not copied to eliminate one of them.
     pub longest_copied: usize,
@@ -211,8 +238,8 @@ pub(crate) struct CompilerTuning {
     pub least_hub_mentions: usize,
     /// The most starting points that the ordering tries.
     pub most_starts: usize,
-    /// The ordering may take the remaining effort divided by this.
-    pub ordering_divisor: u64,
+    /// The most steps that the ordering takes, unless its first sweep takes more.
+    pub ordering_effort: u64,
     /// And so many steps for each state that its best order is estimated to lead to.
     pub ordering_steps_per_state: f64,
 }
@@ -281,12 +308,14 @@ impl Tuning {
             chance_of_another_failure: 0.75,
         },
         labels: LabelTuning {
-            first_effort: 1 << 22,
+            first_effort: 1 << 19,
             effort_per_justification: 64,
-            list_divisor: 1,
-            diagram_divisor: 32,
-            first_look_per_justification: 512,
-            explosion: 1 << 29,
+            effort_with_rules: 1 << 22,
+            bounded_patience: 16,
+            list_divisor: 4,
+            steps_per_useful_step: 4,
+            backlog_per_divisor: 1 << 15,
+            smallest_sets_divisor: 16,
             steps_per_update: 12,
             minimise_above: 16,
             conclusions_per_round: 16,
@@ -309,15 +338,21 @@ impl Tuning {
             listing_batch: 1 << 15,
         },
         compiler: CompilerTuning {
-            least_steps_per_justification: 100,
-            frontier_effort: [(14, 512), (24, 16)],
+            rewriting_rounds: 4,
+            first_turn_per_wire: 64,
+            leading_order_share: 6,
+            narrow_frontier: [12, 24],
+            narrow_frontier_share: 32,
+            widest_acyclic_frontier: 20,
+            steps_per_conjunction: 4,
+            unique_slots_per_cache_slot: 4,
             most_closed_slots: 8,
             longest_resolvent: 6,
             longest_copied: 48,
             hub_divisor: 4,
             least_hub_mentions: 64,
             most_starts: 64,
-            ordering_divisor: 8,
+            ordering_effort: 1 << 22,
             ordering_steps_per_state: 16.0,
         },
         demons: DemonTuning { longest_path: 8, widest_path: 16, few_candidates: 8 },
@@ -372,7 +407,14 @@ impl Tuning {
             ..Tuning::DEFAULT.calls
         },
         labels: LabelTuning {
-            list_divisor: 1 << 17,
+            first_effort: 256,
+            list_divisor: 32,
+            backlog_per_divisor: 1,
+            effort_per_justification: 0,
+            effort_with_rules: 32,
+            bounded_patience: 1,
+            steps_per_useful_step: 0,
+            smallest_sets_divisor: 1,
             minimise_above: 1,
             conclusions_per_round: 1,
             ..Tuning::DEFAULT.labels
@@ -395,8 +437,8 @@ impl Tuning {
             listing_batch: 16,
         },
         compiler: CompilerTuning {
-            least_steps_per_justification: 1,
-            frontier_effort: [(4, 512), (6, 1)],
+            first_turn_per_wire: 1,
+            narrow_frontier: [6, 6],
             most_closed_slots: 1,
             longest_resolvent: 3,
             longest_copied: 4,

@@ -2,6 +2,7 @@
 
 from itertools import combinations
 from random import Random
+from xml.etree import ElementTree
 
 QUEENS_BY_COUNTING = """
 { q(R, 1..n) } = 1 :- R = 1..n.
@@ -36,17 +37,40 @@ def colouring(seed: int, vertices: int, degree: float) -> tuple[str, str]:
     return f"{common}choose {members} :- node(V).\n", f"{common}{{ {members} }} = 1 :- node(V).\n"
 
 
-def shuffled_grid(side: int) -> str:
+def shuffled_grid(side: int, probability: float | None = None) -> str:
     """The goal is `reach(corner)`. The vertices' names tell nothing of their places."""
     dice = Random(side)
     names = [str(name) for name in dice.sample(range(side * side), side * side)]
     names[-1] = "corner"
     edges = [(v, v + 1) for v in range(side * side) if (v + 1) % side]
     edges += [(v, v + side) for v in range(side * side - side)]
-    lines = [f"assume up({names[a]}, {names[b]})." for a, b in edges]
+    assume = "assume" if probability is None else f"assume {probability} ::"
+    lines = [f"{assume} up({names[a]}, {names[b]})." for a, b in edges]
     lines += [f"reach({names[0]}).", "reach(Y) :- reach(X), up(X, Y)."]
     lines += ["reach(X) :- reach(Y), up(X, Y)."]
     dice.shuffle(lines)
+    return "\n".join(lines)
+
+
+def shuffled_tree(xml: str, seed: int) -> str:
+    """The same Open-PSA model, with its definitions and each gate's inputs in another order."""
+    dice, root = Random(seed), ElementTree.fromstring(xml)
+    for element in list(root.iter()):
+        if element.tag in ["define-fault-tree", "model-data", "and", "or", "atleast", "xor"]:
+            element[:] = dice.sample(list(element), len(element))
+    return ElementTree.tostring(root, encoding="unicode")
+
+
+def tree_as_rules(xml: str) -> str:
+    """A coherent fault tree without nested formulas. Names become atoms, in lower case."""
+    root = ElementTree.fromstring(xml.lower())
+    lines = [f"assume {event.get('name')}." for event in root.iter("define-basic-event")]
+    for gate in root.iter("define-gate"):
+        formula = gate[0]
+        inputs = [child.attrib["name"] for child in list(formula) or [formula]]
+        least = len(inputs) if formula.tag == "and" else int(formula.get("min", 1))
+        bodies = combinations(inputs, least)
+        lines += [f"{gate.get('name')} :- {', '.join(body)}." for body in bodies]
     return "\n".join(lines)
 
 

@@ -3,6 +3,8 @@
 import json
 import re
 from collections.abc import Callable, Iterator
+from itertools import product
+from math import isclose
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,8 @@ Rows = Iterator[Row]
 
 #: The seconds after which RC2 is stopped on a scenario, and charged only the time so far.
 LISTING_CAP, COUNTING_CAP = 20, 40
+#: Likewise for SCRAM on a fault tree, and ProbLog on a grid.
+SCRAM_CAP, PROBLOG_CAP = 30, 20
 
 
 def shown(seconds: float) -> str:
@@ -147,12 +151,9 @@ def labels() -> Rows:
     agree([ours], [textbook])
     yield faster("Every label of the 5x5 grid", [ours], "textbook ATMS", [textbook], 20)
 
-    grids = (file(f"grid{side}.sup", problems.shuffled_grid(side)) for side in [7, 9])
-    seven, nine = (suppose("label", grid, "reach(corner)", "--count") for grid in grids)
-    assert (seven.count, nine.count) == (575_780_564, 3_266_598_486_981_642)
+    seven = suppose("label", file("grid.sup", problems.shuffled_grid(7)), "reach(corner)", "--count")
+    assert seven.count == 575_780_564
     yield faster("Far corner of a shuffled 7x7 grid", [seven], "textbook on 5x5", [textbook], 1)
-    yield Row("Far corner of a shuffled 9x9 grid", "", "", nine.seconds, " s", 60, False)
-    yield peak("The 9x9 grid", [nine], 1024)
 
     small, large = (
         suppose("label", file("parity.sup", problems.parity(bits)), f"odd({bits})", "--count")
@@ -186,6 +187,72 @@ def labels() -> Rows:
     yield within(
         "Random and/or networks (5 of them), cost of diagrams", mixed, "lists only", lists, 1.1
     )
+
+
+def grid_paths() -> Rows:
+    for side in [9, 10]:
+        grid = file("grid.sup", problems.shuffled_grid(side))
+        ours, theirs = suppose("label", grid, "reach(corner)", "--count"), peer("grid_paths", grid)
+        agree([ours], [theirs])
+        name = f"Far corner of a shuffled {side}x{side} grid"
+        yield within(name, ours, "Graphillion", theirs, 5)
+        yield peak(f"The {side}x{side} grid", [ours], 1024)
+
+
+def reliability() -> Rows:
+    expected = json.loads((DATA / "fault-trees" / "grids.json").read_text())
+    for side, chance in product(range(2, 9), [0.5, 0.9]):
+        grid = file("grid.sup", problems.shuffled_grid(side, chance))
+        ours, wanted = suppose("probability", grid, "reach(corner)"), expected[f"{side}x{side}"]
+        assert isclose(ours.answer["probability"], wanted[f"p{chance}"], rel_tol=1e-11)
+        name = f"Reliability of a shuffled {side}x{side} grid"
+        if chance == 0.9 and side in [4, 5]:
+            theirs = peer("reliability", grid, "reach(corner)", cap=PROBLOG_CAP, repeats=2)
+            assert not theirs.answer or isclose(theirs.answer["probability"], wanted["p0.9"])
+            yield faster(name, [ours], "ProbLog", [theirs], 1)
+    yield Row(name, "", "", ours.seconds, " s", 10, False)
+
+
+def fault_trees() -> Rows:
+    folder = DATA / "fault-trees"
+    known = json.loads((folder / "expected.json").read_text())
+    known = {folder / name: facts for name, facts in known.items() if name.startswith("aralia")}
+    # Only published values are known for das9701, and none for nus9601.
+    known = {tree: facts for tree, facts in known.items() if facts.get("importance")}
+    coherent = [tree for tree, facts in known.items() if facts["coherent"]]
+
+    def checked(one: Run, tree: Path) -> Run:
+        probability = known[tree]["probability"]["value"]
+        assert one.count == known[tree]["cut_sets"]["value"], tree
+        assert isclose(one.answer.get("probability", probability), probability, rel_tol=1e-9), tree
+        return one
+
+    def analysed(path: Path, tree: Path) -> Run:
+        return checked(suppose("fault-tree", path, "--count", repeats=3), tree)
+
+    ours = {tree: analysed(tree, tree) for tree in known}
+    theirs = [peer("cut_sets", tree, SCRAM_CAP, repeats=1) for tree in known]
+    name = f"{len(known)} Aralia fault trees"
+    yield faster(name, list(ours.values()), "SCRAM", theirs, 4)
+    shuffled = [
+        analysed(file("tree.xml", problems.shuffled_tree(tree.read_text(), seed)), tree)
+        for tree, seed in product(known, range(3))
+    ]
+    every = [*ours.values(), *shuffled]
+    slowest = max(one.seconds for one in every)
+    yield Row(f"{name}, also shuffled, slowest", "", "", slowest, " s", 10, False)
+    yield peak(f"{name}, also shuffled", every, 1024)
+
+    name, baseline = f"The {len(coherent)} coherent ones", build_bench("plain_bdd")
+    mine = [ours[tree] for tree in coherent]
+    plain = [checked(run(baseline, tree, repeats=3), tree) for tree in coherent]
+    yield faster(name, mine, "a plain BDD", plain, 1.5)
+    as_rules = []
+    for tree in coherent:
+        rules = file("tree.sup", problems.tree_as_rules(tree.read_text()))
+        as_rules.append(checked(suppose("label", rules, known[tree]["top"], "--count"), tree))
+    labelled, direct = (Run(total(runs), 0, {}) for runs in [as_rules, mine])
+    yield within(f"{name} as rule files", labelled, "`fault-tree`", direct, 2)
 
 
 def rule_runs() -> Rows:
@@ -239,6 +306,9 @@ GROUPS = [
     puzzles,
     searches,
     labels,
+    grid_paths,
+    reliability,
+    fault_trees,
     rule_runs,
     rule_files,
     clause_sets,

@@ -7,6 +7,7 @@
 //! | configure a product | [`FeatureModel`] or [`Clauses`] | [`Configurator`] |
 //! | find the conflicts and repairs of clauses | [`Clauses`] | [`SoftClauses`] |
 //! | find the sets of items on which a test fails | [`Items`] | [`Isolator`] |
+//! | analyse a fault tree | [`FaultTrees`] | [`TopEvent`] |
 //! | question a rule file | [`Program::load`] | [`Program`], [`Reader`] |
 //!
 //! [`queens`] and [`parity`] are the two puzzles on which the strategies are compared.
@@ -18,6 +19,7 @@
 mod booleans;
 mod configuration;
 mod diagnosis;
+mod fault_trees;
 mod formats;
 mod ids;
 mod isolation;
@@ -33,17 +35,19 @@ mod variables;
 
 pub use configuration::{Configurator, Feature, Pick, Requirement, UnknownFeature};
 pub use diagnosis::{Diagnoser, Diagnoses, Probe};
+pub use fault_trees::{TopEvent, TreePart};
 pub use formats::bench::Circuit;
 pub use formats::dimacs::{ClauseFormat, Clauses};
 pub use formats::error::InputError;
 pub use formats::items::Items;
 pub use formats::observations::Observations;
+pub use formats::open_psa::FaultTrees;
 pub use formats::source::Source;
 pub use formats::uvl::FeatureModel;
 pub use isolation::{Isolation, Isolator};
 pub use named_sets::NamedSets;
 pub use puzzles::{parity, queens};
-pub use rules::{Goal, NamedProof, NamedStep, Program, ProgramError, Reader};
+pub use rules::{Goal, LabelOptions, NamedProof, NamedStep, Program, ProgramError, Reader};
 pub use soft_clauses::SoftClauses;
 
 /// The Rust examples of the manual, which run as tests.
@@ -65,6 +69,8 @@ mod manual {
     mod intervals {}
     #[doc = include_str!("../../docs/isolate.md")]
     mod isolate {}
+    #[doc = include_str!("../../docs/probability.md")]
+    mod probability {}
     #[doc = include_str!("../../docs/rules.md")]
     mod rules {}
 }

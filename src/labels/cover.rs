@@ -3,13 +3,14 @@
 //! A rule has to run if its antecedents hold together in *some* consistent environment. A few
 //! maximal environments usually cover all such rules, and each is one visit of the focus.
 
-use super::cone;
+use super::cone::{Reading, compiler_of_label};
 use super::scope::Scope;
 use crate::agenda::{Consumer, Knowledge, Matcher};
 use crate::budget::Meter;
 use crate::error::Error;
 use crate::focus::{Extent, Focus, Priority, Trail};
 use crate::ids::Node;
+use crate::sets::diagram::{Allowance, Unfinished};
 use crate::sets::{Assumption, Env};
 
 /// Returns whether all rules have run; false if a step would take more than `effort`.
@@ -26,16 +27,10 @@ pub(super) fn run_all_rules(scope: &Scope, effort: u64, focus: &mut Focus) -> Re
             focus
                 .enter(scope.given.union(&reach.support(nodes.clone(), focus.network())).iter())?;
             if focus.is_dead() {
-                let Some(label) = cone::compile(
-                    &nodes,
-                    scope,
-                    effort,
-                    &focus.knowledge.network,
-                    &mut focus.meter,
-                )?
-                else {
-                    return Ok(false);
-                };
+                let mut compiler = compiler_of_label(&nodes, scope, Reading::BeforeCases, focus)?;
+                let label =
+                    compiler.minimal_sets(&mut Allowance::new(focus.meter.budget(), effort));
+                let Some(label) = Unfinished::unless_spent(label)? else { return Ok(false) };
                 let Some(witness) = label.iter().next() else { continue };
                 focus.enter(scope.given.union(&witness).iter())?;
             }

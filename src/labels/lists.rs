@@ -101,6 +101,21 @@ impl Lists {
         settled.into_iter().flatten().filter(|e| e.len() < self.settled_below).cloned().collect()
     }
 
+    /// The size below which the label of `node` is settled, if that is the node wanted last.
+    pub fn settled_below(&self, node: Node) -> Option<usize> {
+        (node == self.goal).then_some(self.settled_below)
+    }
+
+    /// The number of environments that wait to be added to labels.
+    pub fn backlog(&self) -> usize {
+        self.table.backlog() + self.product.len()
+    }
+
+    /// The steps that the last [`advance`](Self::advance) did not use.
+    pub fn effort_left(&self) -> u64 {
+        self.table.effort
+    }
+
     /// Whether a new choice has changed which assumptions are in scope.
     pub fn is_stale(&self, network: &Network) -> bool {
         self.demand.is_stale(&self.scope, network)

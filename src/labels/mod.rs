@@ -1,31 +1,54 @@
-//! Labels and nogoods, on demand.
+//! Labels, nogoods and probabilities, on demand.
 //!
-//! The label by the recorded justifications comes from [`lists`], or from [`compile`] where the
-//! lists explode; the two take turns with growing effort. Families without a labeller are then
-//! asked about the environments that the label leaves out. Disjunctions are applied last
-//! (Gunter, Ngair and Subramanian, "The Common Order-Theoretic Structure of Version Spaces and
-//! ATMSs", Theorem 37).
+//! A label comes from [`lists`], or from [`compile`] where the lists explode; the two take turns
+//! with growing effort. The compiler reasons by cases itself. After the lists, families without a
+//! labeller are asked about the environments that the label leaves out, and disjunctions are
+//! applied last (Gunter, Ngair and Subramanian, "The Common Order-Theoretic Structure of Version
+//! Spaces and ATMSs", Theorem 37). A [`probability`] always comes from the compiler.
 
 mod compile;
 mod cone;
 mod cover;
+mod deepening;
 mod demand;
 mod lists;
 mod pending;
+mod probability;
 mod scope;
 mod table;
+mod worlds;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::Error;
 use crate::focus::{Extent, Focus, Priority};
 use crate::ids::Node;
-use crate::network::{Choice, Network};
-use crate::sets::{Disjunction, Env, Sets, close};
+use crate::network::{Choice, Mark, Network};
+use crate::sets::{Disjunction, Env, ProbabilityError, Sets, close};
 use crate::stats::trace_method;
 use crate::tuning::Tuning;
+use cone::{Reading, compiler_of_label};
+pub(crate) use deepening::Portion;
+use deepening::{Deepening, Proved};
 use lists::Lists;
+pub use probability::{Compiled, Importance};
 pub(crate) use scope::Scope;
+use worlds::Worlds;
+
+/// A question whose answer is partly known if it stops early.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Asked {
+    Label { goal: Node, exhaustive: bool },
+    CutSets,
+}
+
+/// The result of the turns of lists and compiler.
+enum Found {
+    /// The label by the recorded justifications and the labellers.
+    BeforeCases(Sets),
+    /// All that was asked for.
+    Final(Sets),
+}
 
 /// The labels of one scope, kept from one question to the next.
 pub(crate) struct Labels {
@@ -35,6 +58,13 @@ pub(crate) struct Labels {
     /// The nogoods without reasoning by cases, once the families that have no labeller have
     /// completed them.
     family_nogoods: Option<Sets>,
+    /// The steps with which the lists have answered questions, and those spent since the last.
+    useful_steps: u64,
+    fruitless_steps: u64,
+    /// An unfinished compilation of a label: its goal, its reading, and the network as it was.
+    compiling: Option<((Node, Reading, Mark), Deepening)>,
+    /// The last question about worlds, once its rules have run.
+    worlds: Option<Box<Worlds>>,
 }
 
 impl Labels {
@@ -49,6 +79,10 @@ impl Labels {
             lists: Lists::new(scope.clone(), &focus.families),
             rules_have_run: false,
             family_nogoods: None,
+            useful_steps: 0,
+            fruitless_steps: 0,
+            compiling: None,
+            worlds: None,
         });
         labels.lists.want(Node::FALSE);
         focus.start(&scope.given, Priority::SmallestFirst)?;
@@ -58,6 +92,7 @@ impl Labels {
     /// Prepares for additions from outside, which may bring new rules to run.
     pub fn reopen(&mut self) {
         (self.rules_have_run, self.family_nogoods) = (false, None);
+        (self.compiling, self.worlds) = (None, None);
     }
 
     /// The ATMS strategy: runs every consumer, strictly smallest environment first.
@@ -79,9 +114,83 @@ impl Labels {
         &mut self,
         goal: Node,
         exhaustive: bool,
+        portion: Portion,
         focus: &mut Focus,
     ) -> Result<Sets, Error> {
-        let label = self.label_before_cases(goal, focus)?;
+        let label = match self.take_turns(Some(goal), (!exhaustive).then_some(portion), focus)? {
+            Found::BeforeCases(label) => self.with_families(goal, label, focus)?,
+            Found::Final(label) => return Ok(label),
+        };
+        portion.cut(self.with_cases(goal, label, exhaustive, focus)?, focus.meter.budget())
+    }
+
+    /// The minimal sets of assumptions in whose world `goal` and the `evidence` hold.
+    pub fn cut_sets(
+        &mut self,
+        goal: Node,
+        evidence: &[Node],
+        portion: Portion,
+        focus: &mut Focus,
+    ) -> Result<Sets, ProbabilityError> {
+        let sets = self.worlds(goal, evidence, focus)?.cut_sets(portion, focus.meter.budget())?;
+        trace_method("diagrams");
+        Ok(sets)
+    }
+
+    /// The functions from which the probability of `goal` follows.
+    pub fn compile(
+        &mut self,
+        goal: Node,
+        evidence: &[Node],
+        focus: &mut Focus,
+    ) -> Result<Compiled, ProbabilityError> {
+        let compiled = self.worlds(goal, evidence, focus)?.compile(focus.meter.budget())?;
+        trace_method("diagrams");
+        Ok(compiled)
+    }
+
+    fn worlds(
+        &mut self,
+        goal: Node,
+        evidence: &[Node],
+        focus: &mut Focus,
+    ) -> Result<&mut Worlds, ProbabilityError> {
+        self.worlds.take_if(|worlds| !worlds.is_about(goal, evidence, focus.network()));
+        let worlds = match self.worlds.take() {
+            Some(worlds) => worlds,
+            None => {
+                self.saturate(focus)?;
+                let labels = self.labels_by_families([&[goal], evidence].concat(), focus)?;
+                let (scope, network) = (&self.lists.scope, &focus.knowledge.network);
+                Box::new(Worlds::new((goal, evidence), scope, &labels, network, &mut focus.meter)?)
+            }
+        };
+        Ok(self.worlds.insert(worlds))
+    }
+
+    /// If a family is in use, it knows more than the justifications say, so a circuit must be made
+    /// from labels: those of `nodes`, of the contradiction, and of each choice's being active.
+    fn labels_by_families(
+        &mut self,
+        mut nodes: Vec<Node>,
+        focus: &mut Focus,
+    ) -> Result<FxHashMap<Node, Sets>, Error> {
+        if !self.lists.has_family(focus, true) && !self.lists.has_family(focus, false) {
+            return Ok(FxHashMap::default());
+        }
+        nodes.push(Node::FALSE);
+        nodes.extend(focus.network().choices.iter().map(|choice| choice.activation));
+        nodes.into_iter().map(|node| Ok((node, self.label_before_cases(node, focus)?))).collect()
+    }
+
+    /// Applies the disjunctions to the `label` that `goal` has before them.
+    fn with_cases(
+        &mut self,
+        goal: Node,
+        label: Sets,
+        exhaustive: bool,
+        focus: &mut Focus,
+    ) -> Result<Sets, Error> {
         let mut disjunctions = Vec::new();
         for id in 0..focus.network().choices.len() {
             let choice = &focus.network().choices[id];
@@ -107,21 +216,38 @@ impl Labels {
         closed.avoiding(&cases, focus.meter.budget())
     }
 
-    /// The part of a label that was proved when `label` stopped.
-    pub fn proved(&self, goal: Node, exhaustive: bool, focus: &Focus) -> Sets {
+    /// The part of an answer that was proved when its question stopped.
+    pub fn proved(&self, asked: Asked, focus: &Focus) -> Sets {
+        let Asked::Label { goal, exhaustive } = asked else {
+            return self.worlds.as_ref().map(|w| w.joint.proved.sets.clone()).unwrap_or_default();
+        };
+        let question = (goal, Reading::Environments, focus.network().mark());
+        let compiling = self.compiling.as_ref().filter(|(asked, _)| *asked == question);
+        let compiled = compiling.filter(|_| !exhaustive).map(|(_, deepening)| &deepening.proved);
+        let listed = self.proved_by_lists(goal, exhaustive, focus);
+        compiled.filter(|compiled| compiled.below > listed.below).unwrap_or(&listed).sets.clone()
+    }
+
+    fn proved_by_lists(&self, goal: Node, exhaustive: bool, focus: &Focus) -> Proved {
         let by_cases = |choice: &Choice| is_disjunction(choice, exhaustive);
         let is_final =
             !self.lists.has_family(focus, false) && !focus.network().choices.iter().any(by_cases);
-        if is_final && !self.lists.is_stale(focus.network()) {
-            self.lists.read(goal)
-        } else {
-            Sets::default()
+        match self.lists.settled_below(goal) {
+            Some(below) if is_final && !self.lists.is_stale(focus.network()) => {
+                Proved { sets: self.lists.read(goal), below }
+            }
+            _ => Proved::default(),
         }
     }
 
     /// The label by justifications and families, without reasoning by cases.
     fn label_before_cases(&mut self, goal: Node, focus: &mut Focus) -> Result<Sets, Error> {
         let label = self.label_from_justifications(Some(goal), focus)?;
+        self.with_families(goal, label, focus)
+    }
+
+    /// Adds to the `label` of `goal` what the families without a labeller know.
+    fn with_families(&mut self, goal: Node, label: Sets, focus: &mut Focus) -> Result<Sets, Error> {
         if !self.lists.has_family(focus, false) {
             return Ok(label);
         }
@@ -175,31 +301,70 @@ impl Labels {
         goal: Option<Node>,
         focus: &mut Focus,
     ) -> Result<Sets, Error> {
+        let (Found::BeforeCases(label) | Found::Final(label)) =
+            self.take_turns(goal, None, focus)?;
+        Ok(label)
+    }
+
+    /// Lets lists and compiler take turns until the pending rules have run and one of them has the
+    /// label of `goal`. Only with a `portion` may the result be [`Found::Final`].
+    fn take_turns(
+        &mut self,
+        goal: Option<Node>,
+        portion: Option<Portion>,
+        focus: &mut Focus,
+    ) -> Result<Found, Error> {
+        let has_labeller = self.lists.has_family(focus, true);
+        self.rules_have_run |= focus.knowledge.rules.is_empty() && !has_labeller;
         match goal {
             Some(goal) => self.lists.want(goal),
-            None if self.rules_have_run => return Ok(Sets::default()),
+            None if self.rules_have_run => return Ok(Found::BeforeCases(Sets::default())),
             None => {}
         }
         if cfg!(suppose_lists_only) {
             self.lists.advance(focus, u64::MAX)?;
         }
         let tuning = &Tuning::current().labels;
-        let size = focus.network().justification_count() as u64;
-        let first_look = (tuning.first_look_per_justification * size).min(tuning.first_effort);
-        let mut effort = tuning.first_effort + tuning.effort_per_justification * size;
+        let bounded = goal.zip(portion.filter(|&portion| portion != Portion::WHOLE));
+        let patience = bounded.map_or(1, |_| tuning.bounded_patience) * tuning.effort_with_rules;
+        let mut effort = 0;
         loop {
-            if let Some(label) = self.try_lists(goal, effort / tuning.list_divisor, focus)? {
-                return Ok(label);
+            let share = self.share_of_lists(effort, focus);
+            effort = tuning.turn_after(effort);
+            if let Some(label) = self.try_lists(goal, share, focus)? {
+                return Ok(Found::BeforeCases(label));
             }
-            let share = match effort > tuning.explosion {
-                true => effort,
-                false => first_look.max(effort / tuning.diagram_divisor),
-            };
-            if let Some(label) = self.try_diagrams(goal, share, focus)? {
-                return Ok(label);
+            if self.rules_have_run || self.fruitless_steps >= patience {
+                if let Some(found) = self.try_diagrams(goal, portion, effort, focus)? {
+                    self.free_lists_that_lost(focus);
+                    return Ok(found);
+                }
+            } else if self.fruitless_steps < tuning.effort_with_rules {
+                continue;
             }
-            effort = effort.saturating_mul(2);
+            if let Some((goal, portion)) = bounded {
+                let proved = self.proved_by_lists(goal, false, focus);
+                if let Some(label) = portion.answer(&proved, focus.meter.budget())? {
+                    trace_method("lists");
+                    return Ok(Found::Final(label));
+                }
+            }
         }
+    }
+
+    /// The steps of the lists' next turn, after the compiler's turn of `effort` steps, or none.
+    fn share_of_lists(&self, effort: u64, focus: &Focus) -> u64 {
+        let tuning = &Tuning::current().labels;
+        let earned = self.useful_steps.saturating_mul(tuning.steps_per_useful_step);
+        let turn = tuning.turn_after(effort);
+        earned.saturating_add(if effort == 0 {
+            let size = focus.network().justification_count() as u64;
+            turn / tuning.list_divisor + tuning.effort_per_justification * size
+        } else if self.rules_have_run {
+            turn / (1 + self.lists.backlog() as u64 / tuning.backlog_per_divisor)
+        } else {
+            turn
+        })
     }
 
     /// One turn of the lists. `None` if `effort` does not suffice.
@@ -209,22 +374,30 @@ impl Labels {
         effort: u64,
         focus: &mut Focus,
     ) -> Result<Option<Sets>, Error> {
-        if !self.lists.advance(focus, effort)? {
+        let is_complete = self.lists.advance(focus, effort)?;
+        if !is_complete {
+            self.fruitless_steps = self.fruitless_steps.saturating_add(effort);
             return Ok(None);
         }
+        let spent = effort.saturating_sub(self.lists.effort_left());
+        self.useful_steps += std::mem::take(&mut self.fruitless_steps) + spent;
         self.rules_have_run = true;
+        if goal.is_some() {
+            self.compiling.take_if(|((compiled, ..), _)| Some(*compiled) == goal);
+        }
         trace_method("lists");
         Ok(Some(goal.map(|goal| self.lists.read(goal)).unwrap_or_default()))
     }
 
-    /// One turn of the diagrams. `None` if `effort` does not suffice, or if a labeller is in use:
-    /// diagrams know only justifications, and a labeller records none.
+    /// One turn of the compiler. `None` if `effort` does not suffice, or if a labeller is in use:
+    /// the compiler knows only justifications, and a labeller records none.
     fn try_diagrams(
         &mut self,
         goal: Option<Node>,
+        portion: Option<Portion>,
         effort: u64,
         focus: &mut Focus,
-    ) -> Result<Option<Sets>, Error> {
+    ) -> Result<Option<Found>, Error> {
         let scope = &self.lists.scope;
         self.rules_have_run = !self.lists.has_family(focus, true)
             && (self.rules_have_run || cover::run_all_rules(scope, effort, focus)?);
@@ -232,10 +405,33 @@ impl Labels {
         if !self.rules_have_run || self.lists.has_family(focus, true) {
             return Ok(None);
         }
-        let Some(goal) = goal else { return Ok(Some(Sets::default())) };
-        let label =
-            cone::compile(&[goal], scope, effort, &focus.knowledge.network, &mut focus.meter)?;
-        Ok(label.inspect(|_| trace_method("diagrams")))
+        let Some(goal) = goal else { return Ok(Some(Found::BeforeCases(Sets::default()))) };
+        let portion = portion.filter(|_| !self.lists.has_family(focus, false));
+        let reading = portion.map_or(Reading::BeforeCases, |_| Reading::Environments);
+        let question = (goal, reading, focus.network().mark());
+        self.compiling.take_if(|(asked, _)| *asked != question);
+        let (_, deepening) = match &mut self.compiling {
+            Some(compiling) => compiling,
+            empty => {
+                let compiler = compiler_of_label(&[goal], scope, reading, focus)?;
+                empty.insert((question, Deepening::new(compiler)))
+            }
+        };
+        let wanted = portion.unwrap_or(Portion::WHOLE);
+        let Some(label) = deepening.advance(wanted, effort, focus.meter.budget())? else {
+            return Ok(None);
+        };
+        self.compiling = None;
+        trace_method("diagrams");
+        Ok(Some(if portion.is_some() { Found::Final(label) } else { Found::BeforeCases(label) }))
+    }
+
+    /// Gives back the memory of lists that have wasted more work than they hold of use.
+    fn free_lists_that_lost(&mut self, focus: &Focus) {
+        if self.fruitless_steps > self.useful_steps {
+            self.lists = Lists::new(self.lists.scope.clone(), &focus.families);
+            (self.useful_steps, self.fruitless_steps) = (0, 0);
+        }
     }
 }
 

@@ -113,6 +113,11 @@ impl LabelTable {
         self.contradictions = self.contradictions.saturating_add(u32::from(node == Node::FALSE));
     }
 
+    /// The number of updates that wait.
+    pub fn backlog(&self) -> usize {
+        self.waiting
+    }
+
     /// The size of the smallest update that waits.
     #[inline]
     pub fn next_size(&mut self) -> Option<usize> {

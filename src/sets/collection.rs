@@ -69,6 +69,19 @@ impl Sets {
         counts.into_iter().collect()
     }
 
+    /// Each size that some set has, from the smallest, with the number of such sets.
+    pub fn count_by_size(&self) -> Vec<(usize, Count)> {
+        match &self.form {
+            Form::List(envs) => {
+                let sizes = envs.chunk_by(|a, b| a.len() == b.len());
+                sizes.map(|same| (same[0].len(), Count::from(same.len() as u64))).collect()
+            }
+            Form::Diagram(diagram) => {
+                diagram.count_by_size().map(|(size, count)| (size, Count(count))).collect()
+            }
+        }
+    }
+
     /// Whether there are no sets. The empty set counts as one.
     pub fn is_empty(&self) -> bool {
         match &self.form {
@@ -115,6 +128,13 @@ impl Sets {
 
     pub(crate) fn from_diagram(diagram: Diagram) -> Sets {
         Sets { form: Form::Diagram(Arc::new(diagram)), complete: true }
+    }
+
+    pub(crate) fn as_diagram(&self) -> Option<&Diagram> {
+        match &self.form {
+            Form::List(_) => None,
+            Form::Diagram(diagram) => Some(diagram),
+        }
     }
 
     pub(super) fn as_list(&self) -> Option<&[Env]> {

@@ -9,7 +9,9 @@ pub(crate) mod diagram;
 mod env;
 mod hitting;
 mod index;
+mod likeliest;
 pub mod posets;
+mod probabilities;
 #[cfg(test)]
 pub(crate) mod tests;
 
@@ -18,3 +20,5 @@ pub(crate) use closure::{Disjunction, close};
 pub use collection::{Envs, Sets};
 pub use count::Count;
 pub use env::{Assumption, Assumptions, Env};
+pub use likeliest::Likeliest;
+pub use probabilities::{Probabilities, ProbabilityError};

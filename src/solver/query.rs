@@ -10,9 +10,9 @@ use crate::error::Error;
 use crate::explain::{self, Proof};
 use crate::focus::{Extent, Priority};
 use crate::ids::Node;
-use crate::labels::Labels;
+use crate::labels::{Asked, Compiled, Labels, Scope};
 use crate::search::{self, Kind};
-use crate::sets::{Assumption, Env, Sets};
+use crate::sets::{Assumption, Env, ProbabilityError, Sets};
 
 /// A question in the making: settings, then one method that asks it.
 ///
@@ -93,10 +93,24 @@ impl<'a> Query<'a> {
         self
     }
 
-    /// For conflicts and repairs: only those of at most `size` assumptions. For maximal
+    /// For labels, cut sets, conflicts and repairs: only those of at most `size` assumptions. For maximal
     /// consistent sets: only those that leave out at most so many.
     pub fn max_size(mut self, size: usize) -> Self {
         self.settings.max_size = size;
+        self
+    }
+
+    /// For labels and cut sets: the `count` smallest sets will do. Where finding all of them takes
+    /// long, the answer is then the sets up to some size, at least so many, marked incomplete.
+    pub fn enough(mut self, count: u64) -> Self {
+        self.settings.enough = Some(count);
+        self
+    }
+
+    /// For [`compile`](Self::compile) and [`cut_sets`](Self::cut_sets): adds nodes that are
+    /// observed to hold. Unlike what is given, they change how likely their causes are.
+    pub fn evidence(mut self, nodes: impl IntoIterator<Item = Node>) -> Self {
+        self.settings.evidence.extend(nodes);
         self
     }
 
@@ -110,14 +124,16 @@ impl<'a> Query<'a> {
     ///
     /// If it stops early, [`Solver::proved_so_far`] has a part of the answer.
     pub fn label(self, node: Node) -> Result<Sets, Error> {
+        let portion = self.settings.portion();
         let Query { solver, settings: Settings { mut scope, exhaustive, .. } } = self;
         let _span = tracing::debug_span!("label").entered();
         let Solver { focus, labels, last_label, .. } = solver;
         // The closure reasons about members outside the focus too.
         let narrowed = scope.focus.is_some().then(|| scope.clone()).filter(|_| exhaustive);
         scope.focus.take_if(|_| exhaustive);
-        *last_label = Some((node, exhaustive));
-        let mut label = Labels::of(labels, &scope, focus)?.label(node, exhaustive, focus)?;
+        *last_label = Some(Asked::Label { goal: node, exhaustive });
+        let mut label =
+            Labels::of(labels, &scope, focus)?.label(node, exhaustive, portion, focus)?;
         if let Some(scope) = narrowed {
             let network = focus.network();
             let outside = network.all_assumptions().filter(|&a| !scope.allows(a, network));
@@ -129,6 +145,37 @@ impl<'a> Query<'a> {
     /// The minimal environments in which a contradiction holds.
     pub fn nogoods(self) -> Result<Sets, Error> {
         self.label(Node::FALSE)
+    }
+
+    /// Compiles the question of how likely `node` is to hold, given consistency and the evidence.
+    ///
+    /// In a *world*, each free assumption is made or not, and each active choice takes one member.
+    /// A node holds there if it does in every consistent case of the disjunctions. What is given
+    /// is made in all worlds. This runs every rule, as a label does.
+    pub fn compile(self, node: Node) -> Result<Compiled, ProbabilityError> {
+        let Solver { focus, labels, .. } = self.solver;
+        let scope = Scope { focus: None, ..self.settings.scope };
+        let compiled =
+            Labels::of(labels, &scope, focus)?.compile(node, &self.settings.evidence, focus)?;
+        Ok(compiled.complete_if(focus.knowledge.is_complete()))
+    }
+
+    /// The minimal sets of assumptions in whose world `node` and the evidence hold consistently.
+    /// In the world of a set, no other free assumption is made, and every other choice takes its
+    /// last member. So with choices between failing and working, these are the least failures
+    /// that cause `node` while all else works.
+    ///
+    /// Constraints that are not connected with `node` play no part. The work is shared with a
+    /// [`compile`](Self::compile) of the same node just before or after. If it stops early,
+    /// [`Solver::proved_so_far`] has a part of the answer.
+    pub fn cut_sets(self, node: Node) -> Result<Sets, ProbabilityError> {
+        let (portion, Solver { focus, labels, last_label, .. }) =
+            (self.settings.portion(), self.solver);
+        let scope = Scope { focus: None, ..self.settings.scope };
+        let labels = Labels::of(labels, &scope, focus)?;
+        *last_label = Some(Asked::CutSets);
+        let sets = labels.cut_sets(node, &self.settings.evidence, portion, focus)?;
+        Ok(sets.complete_if(focus.knowledge.is_complete()))
     }
 
     /// Runs every rule whose antecedents hold in some consistent environment, so that

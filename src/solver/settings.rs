@@ -1,6 +1,7 @@
 //! The settings of a question.
 
-use crate::labels::Scope;
+use crate::ids::Node;
+use crate::labels::{Portion, Scope};
 
 /// When a search runs which rules. All strategies find the same solutions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -37,11 +38,27 @@ pub(super) struct Settings {
     pub order: Order,
     pub max_size: usize,
     pub exhaustive: bool,
+    pub enough: Option<u64>,
+    pub evidence: Vec<Node>,
+}
+
+impl Settings {
+    pub fn portion(&self) -> Portion {
+        Portion { max_size: self.max_size, enough: self.enough }
+    }
 }
 
 impl Default for Settings {
     fn default() -> Self {
         let (scope, strategy, order) = Default::default();
-        Settings { scope, strategy, order, max_size: usize::MAX, exhaustive: false }
+        Settings {
+            scope,
+            strategy,
+            order,
+            max_size: usize::MAX,
+            exhaustive: false,
+            enough: None,
+            evidence: Vec::new(),
+        }
     }
 }

@@ -11,8 +11,8 @@ use super::solution::Snapshots;
 use crate::agenda::{Cx, Family, Installed, Knowledge};
 use crate::error::RuleFailure;
 use crate::focus::{Focus, InstalledFamily};
-use crate::ids::{FamilyId, Node};
-use crate::labels::Labels;
+use crate::ids::FamilyId;
+use crate::labels::{Asked, Labels};
 use crate::network::{AnyClass, Network, Origin};
 use crate::search::{ModelCache, Oracle};
 use crate::sets::Sets;
@@ -51,8 +51,8 @@ pub struct Solver {
     pub(super) oracle: Oracle,
     pub(super) models: ModelCache,
     snapshots: Snapshots,
-    /// The goal of the last question, and whether it was exhaustive, if it was for a label.
-    pub(super) last_label: Option<(Node, bool)>,
+    /// The last question, if it was for a label or for cut sets.
+    pub(super) last_label: Option<Asked>,
 }
 
 impl Solver {
@@ -125,12 +125,12 @@ impl Solver {
         self.focus.knowledge.is_complete()
     }
 
-    /// After [`label`](crate::Query::label) or [`nogoods`](crate::Query::nogoods) has stopped early:
-    /// the environments that are certain to be in its answer, marked incomplete.
+    /// After [`label`](crate::Query::label), [`nogoods`](crate::Query::nogoods) or
+    /// [`cut_sets`](crate::Query::cut_sets) has stopped early: the smallest sets of its answer, up
+    /// to some size, marked incomplete.
     pub fn proved_so_far(&self) -> Sets {
         let asked = self.labels.as_ref().zip(self.last_label);
-        let proved =
-            asked.map(|(labels, (goal, exhaustive))| labels.proved(goal, exhaustive, &self.focus));
+        let proved = asked.map(|(labels, asked)| labels.proved(asked, &self.focus));
         proved.unwrap_or_default().complete_if(false)
     }
 

@@ -54,6 +54,8 @@ pub(super) enum Shape {
     Variable(Box<str>),
     Anonymous(u64),
     Number(i64),
+    /// The shortest text that reads back as its value.
+    Decimal(Box<str>),
     Name(Box<str>),
     String(Box<str>),
     Compound(Parts),

@@ -44,7 +44,7 @@ pub(super) fn continues_word(c: char) -> bool {
 impl FromStr for Term {
     type Err = ParseError;
 
-    /// Reads a variable (`X`, `_`), number, name (`rain`, `'New York'`), `"string"` or compound.
+    /// Reads a variable (`X`, `_`), number (`7`, `0.25`), name (`rain`, `'New York'`), `"string"` or compound.
     /// White space and `%` comments may stand around the term and its arguments, which nest at
     /// most 2,000,000 deep.
     fn from_str(text: &str) -> Result<Term, ParseError> {
@@ -171,14 +171,25 @@ impl<'a> Reader<'a> {
     fn number(&mut self) -> Result<Term, ParseError> {
         let start = self.at;
         self.eat('-');
-        let digits = self.take_while(continues_word);
-        if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        let has_digits = !self.take_while(|c| c.is_ascii_digit()).is_empty();
+        let end_of_integer = self.at;
+        for marks in [&["."][..], &["e", "e-", "e+", "E", "E-", "E+"]] {
+            let rest = &self.text[self.at..];
+            let precedes_digit = |mark: &&&str| {
+                rest.strip_prefix(**mark)
+                    .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+            };
+            if let Some(mark) = marks.iter().find(precedes_digit) {
+                self.at += mark.len();
+                self.take_while(|c| c.is_ascii_digit());
+            }
+        }
+        if !self.take_while(continues_word).is_empty() || !has_digits {
             return Err(self.error_since(start, "expected a number, in decimal digits"));
         }
-        if let [b'.', b'0'..=b'9', ..] = self.text.as_bytes()[self.at..] {
-            self.eat('.');
-            self.take_while(|c| c.is_ascii_digit());
-            return Err(self.error_since(start, "numbers are integers, with no fraction"));
+        if self.at > end_of_integer {
+            let value = self.text[start..self.at].parse().ok().and_then(Term::decimal);
+            return value.ok_or_else(|| self.error_since(start, "this number overflows a float"));
         }
         let value = self.text[start..self.at].parse().map(Term::number);
         value.map_err(|_| self.error_since(start, "this number overflows a 64-bit integer"))

@@ -27,7 +27,7 @@ impl Term {
                     continue;
                 }
                 View::Number(value) => write!(f, "{value}")?,
-                View::Variable(name) => f.write_str(name)?,
+                View::Variable(text) | View::Decimal(text) => f.write_str(text)?,
                 View::Name(name) if is_plain(name) => f.write_str(name)?,
                 View::Name(name) => write_quoted(f, name, '\'')?,
                 View::String(text) => write_quoted(f, text, '"')?,

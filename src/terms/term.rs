@@ -22,6 +22,9 @@ pub enum View<'a> {
     String(&'a str),
     /// An operator and its arguments.
     Compound(&'a Term, &'a [Term]),
+    /// A number with a fraction or an exponent, such as `0.25` or `1e-9`, in its shortest form. It
+    /// differs from every integer.
+    Decimal(&'a str),
 }
 
 impl Term {
@@ -33,6 +36,12 @@ impl Term {
     /// An integer.
     pub fn number(value: i64) -> Term {
         Term(intern(Shape::Number(value)))
+    }
+
+    /// A decimal, unless `value` is infinite or NaN.
+    pub fn decimal(value: f64) -> Option<Term> {
+        // Adding zero drops the sign of a negative zero.
+        value.is_finite().then(|| Term(intern(Shape::Decimal(format!("{:?}", value + 0.0).into()))))
     }
 
     /// A string.
@@ -68,6 +77,7 @@ impl Term {
             Shape::Variable(name) => View::Variable(name),
             Shape::Anonymous(_) => View::Variable("_"),
             Shape::Number(value) => View::Number(*value),
+            Shape::Decimal(text) => View::Decimal(text),
             Shape::Name(name) => View::Name(name),
             Shape::String(text) => View::String(text),
             Shape::Compound(parts) => View::Compound(&parts[0], &parts[1..]),
@@ -100,6 +110,14 @@ impl Term {
     pub fn as_number(&self) -> Option<i64> {
         match self.0.shape {
             Shape::Number(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The value, if this is a decimal.
+    pub fn as_decimal(&self) -> Option<f64> {
+        match &self.0.shape {
+            Shape::Decimal(text) => text.parse().ok(),
             _ => None,
         }
     }
@@ -144,9 +162,14 @@ impl Term {
             Shape::Anonymous(age) => (0, (*age).into(), ""),
             Shape::Variable(name) => (1, 0, name),
             Shape::Number(value) => (2, (*value).into(), ""),
-            Shape::Name(name) => (3, 0, name),
-            Shape::String(text) => (4, 0, text),
-            Shape::Compound(parts) => (5, parts.len() as i128, ""),
+            Shape::Decimal(_) => {
+                // The bits of a float rise with its magnitude.
+                let value = self.as_decimal().unwrap_or_default();
+                (3, i128::from(value.abs().to_bits()) * value.signum() as i128, "")
+            }
+            Shape::Name(name) => (4, 0, name),
+            Shape::String(text) => (5, 0, text),
+            Shape::Compound(parts) => (6, parts.len() as i128, ""),
         }
     }
 }

@@ -5,6 +5,7 @@ mod defects;
 mod invariants;
 mod large;
 mod papers;
+mod probability;
 mod random;
 mod stops;
 mod streams;

@@ -74,6 +74,15 @@ impl From<ProgramError> for Failure {
     }
 }
 
+impl From<suppose::ProbabilityError> for Failure {
+    fn from(error: suppose::ProbabilityError) -> Self {
+        match error {
+            suppose::ProbabilityError::Stopped(error) => error.into(),
+            other => Failure::Usage(other.to_string()),
+        }
+    }
+}
+
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         Failure::Output(error)

@@ -202,7 +202,7 @@ impl List<'_> {
     }
 
     fn summary(&self, count: &str, complete: bool, was_stopped: bool) -> String {
-        let counted = |count: &str| match (count, self.key) {
+        let counted = |count: &str| match (count, &*self.key.replace('_', " ")) {
             ("1", "diagnoses") => "1 diagnosis".to_owned(),
             ("1", "matches") => "1 match".to_owned(),
             (_, "label") => format!("{count} environment{}", if count == "1" { "" } else { "s" }),

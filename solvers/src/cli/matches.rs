@@ -6,6 +6,7 @@ use serde_json::json;
 use suppose::{Budget, Count, Error};
 use suppose_solvers::Goal;
 
+use super::chances::rounded;
 use super::list::{Member, Names, SHOWN};
 use super::options::Options;
 use super::pacing::ENVIRONMENTS_PER_BUDGET_CHECK;
@@ -15,13 +16,15 @@ pub struct LabelledMatch {
     count: String,
     /// The environments of the label that are to be printed.
     label: Vec<Vec<String>>,
+    /// Their probabilities, under `--likeliest`.
+    probabilities: Vec<f64>,
 }
 
 impl LabelledMatch {
     pub fn new(
         goal: &Goal,
         count: Count,
-        environments: impl Iterator<Item = Vec<String>>,
+        environments: impl Iterator<Item = (Vec<String>, Option<f64>)>,
         options: Options,
         budget: &Budget,
     ) -> Result<Self, Error> {
@@ -30,21 +33,27 @@ impl LabelledMatch {
             Options { json: false, all: false, .. } => SHOWN as usize,
             _ => usize::MAX,
         };
-        let mut label = Vec::new();
-        for environment in environments.take(wanted) {
+        let (mut label, mut probabilities) = (Vec::new(), Vec::new());
+        for (environment, probability) in environments.take(wanted) {
             label.push(environment);
+            probabilities.extend(probability);
             if label.len().is_multiple_of(ENVIRONMENTS_PER_BUDGET_CHECK) {
                 budget.check()?;
             }
         }
-        Ok(LabelledMatch { goal: goal.to_string(), count: count.to_string(), label })
+        Ok(LabelledMatch { goal: goal.to_string(), count: count.to_string(), label, probabilities })
     }
 }
 
 impl fmt::Display for LabelledMatch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}:", self.goal)?;
-        self.label.iter().try_for_each(|names| write!(f, " {}", Names(names.iter().collect())))?;
+        for (at, names) in self.label.iter().enumerate() {
+            write!(f, " {}", Names(names.iter().collect()))?;
+            self.probabilities
+                .get(at)
+                .map_or(Ok(()), |&chance| write!(f, " {}", rounded(chance)))?;
+        }
         if self.label.len().to_string() != self.count {
             write!(f, " ({} of {}; --all prints them all)", self.label.len(), self.count)?;
         }
@@ -54,6 +63,10 @@ impl fmt::Display for LabelledMatch {
 
 impl Member for LabelledMatch {
     fn write_json(&self, json: &mut Vec<u8>) -> io::Result<()> {
-        Ok(serde_json::to_writer(json, &json!({"goal": self.goal, "label": self.label}))?)
+        let mut object = json!({"goal": self.goal, "label": self.label});
+        if !self.probabilities.is_empty() {
+            object["probabilities"] = json!(self.probabilities);
+        }
+        Ok(serde_json::to_writer(json, &object)?)
     }
 }

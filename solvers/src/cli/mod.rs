@@ -3,6 +3,7 @@
 //! A command is a file in `commands/`. It takes its input and budget from a [`Session`], writes
 //! its answer there, and returns any [`Failure`].
 
+mod chances;
 mod commands;
 mod diagnostic;
 mod escape;
@@ -14,6 +15,7 @@ mod options;
 mod output;
 mod pacing;
 mod picture;
+mod probability;
 mod process;
 mod progress;
 mod proof;

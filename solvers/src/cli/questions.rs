@@ -5,13 +5,15 @@ use std::path::Path;
 
 use indexmap::IndexSet;
 use serde_json::{Map, Value, json};
-use suppose::{Env, Error, Solutions};
-use suppose_solvers::{Goal, Program, Source};
+use suppose::{Budget, Env, Error, Sets, Solutions};
+use suppose_solvers::{Goal, LabelOptions, Program, Source};
 
+use super::chances::{self, FoundSets, SetOptions};
 use super::list::{Member, Names};
 use super::matches::LabelledMatch;
 use super::output::Output;
 use super::picture::{PictureOption, draw_proof};
+use super::probability::ProbabilityOptions;
 use super::search::SearchOptions;
 use super::{Failure, Session, diagnostic, proof, trace};
 
@@ -35,6 +37,15 @@ pub enum Question {
         goal: GoalArgument,
         #[command(flatten)]
         exhaustive: ExhaustiveOption,
+        #[command(flatten)]
+        sets: SetOptions,
+    },
+    /// Compute the exact probability of a goal
+    Probability {
+        #[command(flatten)]
+        goal: GoalArgument,
+        #[command(flatten)]
+        options: ProbabilityOptions,
     },
     /// List the minimal environments that derive a contradiction
     Nogoods(ExhaustiveOption),
@@ -130,21 +141,34 @@ impl Question {
         // Reading a goal may recompile the program, which invalidates assumptions, so it comes
         // first.
         let text = match self {
-            Question::Label { goal, .. } | Question::Why { goal, .. } => goal.goal.join(" "),
+            Question::Label { goal, .. }
+            | Question::Probability { goal, .. }
+            | Question::Why { goal, .. } => goal.goal.join(" "),
             _ => "false".to_owned(),
         };
+        let read_evidence = |program: &mut Program| match self {
+            Question::Probability { options, .. } => options.evidence(program),
+            _ => Ok(Vec::new()),
+        };
+        // Evidence may recompile the program too, and so may the goal after it.
+        read_evidence(program)?;
         let goal = program.goal(&Source::new("<goal>", text))?;
+        let evidence = read_evidence(program)?;
         let given = givens.resolve(program, session)?;
         match self {
             Question::Solve(solve) => solve.print(program, &given, session),
-            Question::Label { exhaustive, .. } if !goal.is_ground() => {
-                exhaustive.print_matches(&goal, program, &given, session)
+            &Question::Label { exhaustive, sets, .. } if !goal.is_ground() => {
+                LabelFlags { exhaustive, sets }.print_matches(&goal, program, &given, session)
             }
-            Question::Label { exhaustive, .. } => {
-                exhaustive.print("label", &goal, program, &given, session)
+            &Question::Label { exhaustive, sets, .. } => {
+                LabelFlags { exhaustive, sets }.print("label", &goal, program, &given, session)
             }
-            Question::Nogoods(exhaustive) => {
-                exhaustive.print("nogoods", &goal, program, &given, session)
+            &Question::Nogoods(exhaustive) => {
+                let flags = LabelFlags { exhaustive, sets: SetOptions::default() };
+                flags.print("nogoods", &goal, program, &given, session)
+            }
+            Question::Probability { options, .. } => {
+                options.print(&goal, &evidence, program, &given, session)
             }
             Question::Why { picture, .. } => {
                 let is_given = givens.given_all || !given.is_empty();
@@ -227,7 +251,37 @@ pub fn print_undecided(variables: Vec<String>, output: &mut Output) -> std::io::
     output.field("undecided", variables.0)
 }
 
-impl ExhaustiveOption {
+#[derive(Clone, Copy)]
+struct LabelFlags {
+    exhaustive: ExhaustiveOption,
+    sets: SetOptions,
+}
+
+impl LabelFlags {
+    /// The label, or at least `limit` of its first sets.
+    fn find(
+        self,
+        goal: &Goal,
+        limit: Option<u64>,
+        program: &mut Program,
+        given: &Env,
+        budget: &Budget,
+    ) -> Result<(Sets, Option<Error>), Failure> {
+        let mut options = LabelOptions::default();
+        options.exhaustive = self.exhaustive.exhaustive;
+        options.max_size = self.sets.max_size;
+        options.enough = limit.filter(|_| !self.sets.likeliest);
+        Ok(program.label_with(goal, given, options, budget)?)
+    }
+
+    fn order(self, label: &Sets, program: &Program) -> Result<chances::Ordered, Failure> {
+        if !self.sets.likeliest {
+            return Ok(chances::smallest_first(label));
+        }
+        let ordered = chances::likeliest_first(label, &program.probabilities());
+        Ok(ordered.map_err(|error| program.explain_failure(error))?)
+    }
+
     fn print(
         self,
         key: &'static str,
@@ -236,14 +290,15 @@ impl ExhaustiveOption {
         given: &Env,
         session: &mut Session,
     ) -> Result<(), Failure> {
-        let (label, stopped) = program.label(goal, given, self.exhaustive, &session.budget)?;
+        let (label, stopped) =
+            self.find(goal, session.output.options.limit, program, given, &session.budget)?;
         if let Some(error @ Error::Rule(_)) = stopped {
             return Err(error.into());
         }
         let (reader, network) = (program.reader(), program.solver().network());
-        let names = label.iter().map(|env| Names(reader.names(&env, network)));
-        let (list, is_complete) = (session.output.list(key)?, stopped.is_none());
-        list.print_known(label.count(), is_complete, stopped, names, &session.budget)
+        let (ordered, has_probabilities) = (self.order(&label, program)?, self.sets.likeliest);
+        let found = FoundSets { sets: &label, ordered, has_probabilities, stopped };
+        found.print(key, |env| reader.names(env, network), &mut session.output, &session.budget)
     }
 
     fn print_matches(
@@ -261,9 +316,12 @@ impl ExhaustiveOption {
         };
         let reader = program.reader();
         let mut labelled = |goal: Goal| -> Result<_, Failure> {
-            let (label, stopped) = program.label(&goal, given, self.exhaustive, budget)?;
+            let (label, stopped) = self.find(&goal, None, program, given, budget)?;
             stopped.map_or(Ok(()), Err)?;
-            let names = label.iter().map(|env| reader.names(&env, program.solver().network()));
+            let network = program.solver().network();
+            let names = self
+                .order(&label, program)?
+                .map(|(env, chance)| (reader.names(&env, network), chance));
             let found = LabelledMatch::new(&goal, label.count(), names, options, budget)?;
             Ok((!label.is_empty()).then_some(found))
         };

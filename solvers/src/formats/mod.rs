@@ -5,6 +5,7 @@ pub(crate) mod dimacs;
 pub(crate) mod error;
 pub(crate) mod items;
 pub(crate) mod observations;
+pub(crate) mod open_psa;
 pub(crate) mod precedence;
 pub(crate) mod source;
 pub(crate) mod suggest;

@@ -76,7 +76,11 @@ pub(super) fn test(
     if is_syntactic_disequality(test) {
         let operand = |term: &Term, span: &Span| match bindings.apply(term) {
             value
-                if !has_equalities || matches!(value.view(), View::Number(_) | View::String(_)) =>
+                if !has_equalities
+                    || matches!(
+                        value.view(),
+                        View::Number(_) | View::Decimal(_) | View::String(_)
+                    ) =>
             {
                 Ok(Some(value))
             }

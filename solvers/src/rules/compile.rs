@@ -72,7 +72,7 @@ impl Compiled {
             let atoms = statement.head.atoms().map(|atom| classes.atom(cx, atom)).collect();
             let conclusion = conclusion(&statement.head, atoms, |kind| {
                 let deferred = DeferredStatement::new(kind, &statement, &origin, analysis);
-                let pattern = tuple(deferred_statements.len(), statement.head.terms().cloned());
+                let pattern = tuple(deferred_statements.len(), statement.head_terms().cloned());
                 // A ground request is declared whether or not it holds yet, so it needs its node.
                 if deferred.is_ground {
                     cx.node(class, pattern.clone());

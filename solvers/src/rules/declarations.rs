@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 use suppose::terms::Term;
-use suppose::{Assumption, Env, Node};
+use suppose::{Assumption, Env, Node, Probabilities};
 
 /// Where an assumption was declared. Declarations sort by statement, then by request, then by
 /// position in the head.
@@ -21,8 +21,18 @@ pub(super) struct Declaration {
     pub is_free: bool,
 }
 
+/// The probability of an assumption, and where it was given.
+#[derive(Clone, Debug)]
+pub(super) struct Weight {
+    pub value: f64,
+    pub line: u32,
+    /// For a member of a choice: its statement's offset, its request, and its position there.
+    pub choice: Option<(usize, Term, usize)>,
+}
+
 #[derive(Debug, Default)]
 struct Entries {
+    weights: FxHashMap<Assumption, Weight>,
     /// The first declaration of each assumption, by its index.
     declarations: Vec<Option<(Declaration, Assumption)>>,
     /// The line of the statement that first made each constraint.
@@ -80,6 +90,23 @@ impl Declarations {
         let (entries, mut members) = (self.entries(), Vec::from_iter(env));
         members.sort_by_key(|&member| entries.declaration(member));
         members
+    }
+
+    /// Gives `assumption` a probability unless it has one, and returns the one that it then has.
+    pub fn weigh(&self, assumption: Assumption, weight: Weight) -> Weight {
+        self.entries().weights.entry(assumption).or_insert(weight).clone()
+    }
+
+    pub fn probabilities(&self) -> Probabilities {
+        self.entries()
+            .weights
+            .iter()
+            .map(|(&assumption, weight)| (assumption, weight.value))
+            .collect()
+    }
+
+    pub fn line_of_assumption(&self, assumption: Assumption) -> Option<u32> {
+        self.entries().declaration(assumption).map(|declaration| declaration.line)
     }
 
     pub fn note_constraint(&self, node: Node, line: u32) {

@@ -2,7 +2,7 @@
 //!
 //! The engine searches choices in the order in which they were made, but rules do not run in the
 //! order of the file. So an `assume` or `choose` statement only concludes a *request*: a hidden
-//! node that holds the terms of its head. Before the first question, the requests that hold are
+//! node that holds the terms of its head, and their probabilities. Before the first question, the requests that hold are
 //! sorted and their assumptions and choices are made. A rule does the same for each request that
 //! comes to hold later.
 
@@ -15,8 +15,8 @@ use suppose::{Assumption, Budget, Class, Cx, Env, Error, Node, RuleError, RuleRe
 use super::action::Origin;
 use super::analysis::Analysis;
 use super::atoms::{AtomPattern, Families};
-use super::declarations::{Declaration, Declarations};
-use super::syntax::ast::Statement;
+use super::declarations::{Declaration, Declarations, Weight};
+use super::syntax::ast::{self, Statement};
 
 #[derive(Debug)]
 pub(super) enum DeferredKind {
@@ -61,7 +61,7 @@ impl DeferredStatement {
         origin: &Origin,
         analysis: &Analysis,
     ) -> Self {
-        let is_ground = statement.head.terms().all(Term::is_ground);
+        let is_ground = statement.head_terms().all(Term::is_ground);
         let is_fixed = analysis.has_fixed_body(statement);
         DeferredStatement { kind, origin: origin.clone(), is_ground, is_fixed }
     }
@@ -167,9 +167,48 @@ impl DeferredChoices {
             let atom = &terms[position];
             statement.error(format!("`{atom}` is both assumed and chosen, here and on line {line}"))
         })?;
+        let (terms, probabilities) = terms.split_at(statement.atoms().len());
+        if !terms.is_empty() && !probabilities.is_empty() {
+            self.weigh(statement, request, &members, probabilities)
+                .map_err(|cause| statement.error(cause))?;
+        }
         if stage == Stage::Choices && matches!(statement.kind, DeferredKind::Choose(_)) {
             cx.choose_among(&members);
             self.exclude_modulo_equality(cx, terms, &statement.origin.text());
+        }
+        Ok(())
+    }
+
+    /// Records the `probabilities` of the `members` that a request has made, or says what is wrong.
+    fn weigh(
+        &self,
+        statement: &DeferredStatement,
+        request: &Term,
+        members: &[Assumption],
+        probabilities: &[Term],
+    ) -> Result<(), String> {
+        let values = probabilities.iter().map(ast::probability).collect::<Result<Vec<_>, _>>()?;
+        let is_choice = statement.stage() == Stage::Choices;
+        if is_choice {
+            ast::check_sum(&values)?;
+        }
+        for (position, (&member, value)) in members.iter().zip(values).enumerate() {
+            let choice =
+                is_choice.then(|| (statement.origin.span.start, request.clone(), position));
+            let new = Weight { value, line: statement.origin.line, choice };
+            let (old, atom) =
+                (self.declarations.weigh(member, new.clone()), &request.arguments()[position]);
+            if is_choice && (old.line, &old.choice) != (new.line, &new.choice) {
+                return Err(format!(
+                    "`{atom}` is in two weighted choices, or twice in one, here and on line {}",
+                    old.line
+                ));
+            } else if old.value != value {
+                return Err(format!(
+                    "`{atom}` has two probabilities: {value} here, and {} on line {}",
+                    old.value, old.line
+                ));
+            }
         }
         Ok(())
     }

@@ -38,6 +38,18 @@ pub struct Goal {
     presence: Option<Assumption>,
 }
 
+/// How much of a label [`Program::label_with`] is to find. The default is all of it.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct LabelOptions {
+    /// As [`Query::exhaustive`](suppose::Query::exhaustive).
+    pub exhaustive: bool,
+    /// As [`Query::max_size`](suppose::Query::max_size).
+    pub max_size: Option<usize>,
+    /// As [`Query::enough`](suppose::Query::enough).
+    pub enough: Option<u64>,
+}
+
 impl Goal {
     /// Whether it has no variables.
     pub fn is_ground(&self) -> bool {
@@ -213,29 +225,55 @@ impl Program {
         exhaustive: bool,
         budget: &Budget,
     ) -> Result<(Sets, Option<Error>), ProgramError> {
+        self.label_with(goal, given, LabelOptions { exhaustive, ..LabelOptions::default() }, budget)
+    }
+
+    /// The [`label`](Self::label), or only its smallest sets.
+    pub fn label_with(
+        &mut self,
+        goal: &Goal,
+        given: &Env,
+        options: LabelOptions,
+        budget: &Budget,
+    ) -> Result<(Sets, Option<Error>), ProgramError> {
         let node = goal.node.expect("only a ground goal has a label");
-        let query = match self.query(&goal.within(given), budget) {
-            Ok(query) if exhaustive => query.exhaustive(),
+        let of_other_goals = self.compiled.presence_assumptions.difference(&goal.within(given));
+        let mut query = match self.query(&goal.within(given), budget) {
+            Ok(query) if options.exhaustive => query.exhaustive(),
             Ok(query) => query,
             Err(error) => return Ok((Sets::default(), Some(error))),
         };
-        let (mut label, stopped) = match query.label(node) {
-            Ok(label) => (label, None),
-            Err(error) => (self.solver().proved_so_far(), Some(error)),
-        };
-        let network = self.solver().network();
-        if let Some(intervals) = self.compiled.families.intervals.filter(|_| stopped.is_none())
-            && let Err(error) = intervals.check_declared(network)
+        // Sets that are dropped below must not count as enough.
+        if let Some(count) = options.enough.filter(|_| of_other_goals.is_empty()) {
+            query = query.enough(count);
+        }
+        let (mut label, stopped) =
+            match query.max_size(options.max_size.unwrap_or(usize::MAX)).label(node) {
+                Ok(label) => (label, None),
+                Err(error) => (self.solver().proved_so_far(), Some(error)),
+            };
+        if stopped.is_none() {
+            self.check_integers_are_declared(budget)?;
+        }
+        if !of_other_goals.is_empty() {
+            label = label.avoiding(&of_other_goals, &Budget::new())?;
+        }
+        Ok((label, stopped))
+    }
+
+    /// Fails if a constraint of a consistent program has a variable without an `in`.
+    pub(super) fn check_integers_are_declared(
+        &mut self,
+        budget: &Budget,
+    ) -> Result<(), ProgramError> {
+        if let Some(intervals) = self.compiled.families.intervals
+            && let Err(error) = intervals.check_declared(self.solver().network())
             && !matches!(&error, IntervalError::Undeclared(name) if self.compiled.equality_analysis.could_equal_another(name))
             && self.query(&Env::new(), budget)?.context()?.is_consistent()
         {
             return Err(self.reader().locate(&error, self.solver().network()).into());
         }
-        let of_other_goals = self.compiled.presence_assumptions.difference(&goal.within(given));
-        if !of_other_goals.is_empty() {
-            label = label.avoiding(&of_other_goals, &Budget::new())?;
-        }
-        Ok((label, stopped))
+        Ok(())
     }
 }
 

@@ -48,7 +48,7 @@ pub(super) fn compile_to_joins(
             Condition::Atom(atom) => {
                 let can_wait = |check: &Check| matches!(check, Check::Other(Condition::Test(_)));
                 if slots.len() == 2 || !action.checks.iter().all(can_wait) {
-                    let partial = partial_match(cx, &conditions[at..], &statement.head, &bound);
+                    let partial = partial_match(cx, &conditions[at..], statement, &bound);
                     let (checks, conclusion) =
                         (std::mem::take(&mut action.checks), Conclusion::Node(partial.clone()));
                     let link = Action { checks, conclusion, ..action.clone() };
@@ -84,15 +84,16 @@ fn split_guards(
 }
 
 /// A hidden atom for the result of a join. It keeps only the variables that the `later` conditions
-/// or the `head` need, like a supplementary predicate of Datalog.
+/// or the head need, like a supplementary predicate of Datalog.
 fn partial_match(
     cx: &mut Cx<'_>,
     later: &[&Condition],
-    head: &Head,
+    statement: &Statement,
     bound: &BoundVariables<'_>,
 ) -> AtomPattern {
     let variables = later.iter().flat_map(|condition| condition.variables());
-    let needed = variables.chain(head.variables()).filter(|variable| bound.has(variable));
+    let in_head = statement.head_terms().flat_map(Term::variables);
+    let needed = variables.chain(in_head).filter(|variable| bound.has(variable));
     let pattern = tuple(0, IndexSet::<&Term>::from_iter(needed).into_iter().cloned());
     AtomPattern { class: cx.hidden_class("match"), pattern }
 }

@@ -4,7 +4,7 @@
 //! `compile` then turns each statement into rules: `plan` orders its body, `joins` matches the
 //! body, and `action` draws the conclusion. The assumptions and choices of `assume` and `choose`
 //! are made later, by `deferred`. `program` holds the result, and `goals`, `proof`, `bounds`,
-//! `conflicts` and `givens` each add one kind of question to it.
+//! `conflicts`, `probability` and `givens` each add one kind of question to it.
 
 mod action;
 mod analysis;
@@ -20,13 +20,14 @@ mod givens;
 mod goals;
 mod joins;
 mod plan;
+mod probability;
 mod program;
 mod proof;
 mod reader;
 mod sources;
 pub(crate) mod syntax;
 
-pub use goals::Goal;
+pub use goals::{Goal, LabelOptions};
 pub use program::{Program, ProgramError};
 pub use proof::{NamedProof, NamedStep};
 pub use reader::Reader;

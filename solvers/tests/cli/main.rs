@@ -4,11 +4,13 @@ mod api;
 mod configure;
 mod diagnose;
 mod documents;
+mod fault_tree;
 mod frame;
 mod generalize;
 #[cfg(unix)]
 mod isolate;
 mod pictures;
+mod probability;
 mod puzzles;
 mod rules;
 mod snapshot;

@@ -65,7 +65,7 @@ impl fmt::Debug for Distinct {
 
 /// Whether `term` is a number or a string, which no other number or string can equal.
 pub(crate) fn is_literal(term: &Term) -> bool {
-    matches!(term.view(), View::Number(_) | View::String(_))
+    matches!(term.view(), View::Number(_) | View::Decimal(_) | View::String(_))
 }
 
 /// Classes of terms with two lists of notes: [`WATCHES`] and [`DISTINCT`].

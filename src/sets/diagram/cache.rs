@@ -6,7 +6,7 @@ use crate::tuning::Tuning;
 
 /// Hashes three words to a slot of a table whose size is a power of two.
 #[inline]
-pub(super) fn slot(size: usize, a: u32, b: u32, c: u32) -> usize {
+pub(crate) fn slot(size: usize, a: u32, b: u32, c: u32) -> usize {
     let packed = u64::from(b) << 32 | u64::from(c);
     let mixed = packed ^ u64::from(a).wrapping_mul(0xd6e8_feb8_6659_fd93);
     let mixed = (mixed ^ mixed >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15);

@@ -104,12 +104,66 @@ impl Diagram {
     }
 
     pub fn count(&self) -> BigUint {
-        // Each count is freed after its last use, because the counts of a deep diagram are large.
+        self.small_count().map_or_else(|| self.large_count(), BigUint::from)
+    }
+
+    /// The number of sets, if it fits.
+    fn small_count(&self) -> Option<u128> {
+        let mut counts: Vec<u128> = vec![0, 1];
+        for (_, node) in self.inner_nodes() {
+            counts.push(counts[node.low.index()].checked_add(counts[node.high.index()])?);
+        }
+        Some(counts[self.root.index()])
+    }
+
+    /// Each size that some set has, with the number of such sets.
+    pub fn count_by_size(&self) -> impl Iterator<Item = (usize, BigUint)> {
+        let counts = match self.small_count() {
+            Some(_) => self.counts_by_size::<u128>().into_iter().map(BigUint::from).collect(),
+            None => self.counts_by_size::<BigUint>(),
+        };
+        let smallest = self.nodes[self.root.index()].min_size as usize;
+        let sizes = counts.into_iter().enumerate().filter(|(_, count)| *count != BigUint::ZERO);
+        sizes.map(move |(above, count)| (smallest + above, count))
+    }
+
+    /// The number of sets of each size from the smallest to the largest.
+    fn counts_by_size<N>(&self) -> Vec<N>
+    where
+        N: Clone + From<u8> + for<'a> std::ops::AddAssign<&'a N>,
+    {
+        let (last_use, mut counts) = (self.last_uses(), vec![Vec::new(), vec![N::from(1)]]);
+        for (id, node) in self.inner_nodes() {
+            let mut own = vec![N::from(0); (node.max_size - node.min_size) as usize + 1];
+            for (child, added) in [(node.low, 0), (node.high, 1)] {
+                if child != EMPTY {
+                    let shift = self.nodes[child.index()].min_size + added - node.min_size;
+                    let sums = own[shift as usize..].iter_mut();
+                    sums.zip(&counts[child.index()]).for_each(|(sum, count)| *sum += count);
+                }
+            }
+            for child in [node.low.index(), node.high.index()] {
+                if last_use[child] == id {
+                    counts[child] = Vec::new();
+                }
+            }
+            counts.push(own);
+        }
+        counts.swap_remove(self.root.index())
+    }
+
+    /// For each node, its last parent. Counts are freed there, because they can be large.
+    fn last_uses(&self) -> Vec<usize> {
         let mut last_use = vec![0; self.nodes.len()];
         for (id, node) in self.inner_nodes() {
             last_use[node.low.index()] = id;
             last_use[node.high.index()] = id;
         }
+        last_use
+    }
+
+    fn large_count(&self) -> BigUint {
+        let last_use = self.last_uses();
         let mut counts = self.counts(|id, child| last_use[child] == id);
         counts.swap_remove(self.root.index())
     }

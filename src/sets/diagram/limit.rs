@@ -39,7 +39,7 @@ impl Limit for Meter {
     }
 }
 
-/// The steps that an attempt may take, within the user's budget, before it is abandoned.
+/// The steps that an attempt may take, within the user's budget, before it is paused.
 #[derive(Debug)]
 pub(crate) struct Allowance {
     meter: Meter,
@@ -61,14 +61,46 @@ impl From<Error> for Unfinished {
     }
 }
 
+impl Unfinished {
+    /// Turns a spent allowance into `None`, and passes on a spent budget.
+    pub fn unless_spent<T>(result: Result<T, Unfinished>) -> Result<Option<T>, Error> {
+        match result {
+            Ok(value) => Ok(Some(value)),
+            Err(Unfinished::Spent) => Ok(None),
+            Err(Unfinished::Failed(error)) => Err(error),
+        }
+    }
+}
+
 impl Allowance {
     pub fn new(budget: &Budget, steps: u64) -> Self {
         Allowance { meter: Meter::new(budget.clone()), left: steps }
     }
 
-    /// The steps that are left.
-    pub fn left(&self) -> u64 {
-        self.left
+    /// Runs `work` on at most `credit` of the steps, and takes those that it uses off both. `None` if
+    /// it has spent the credit.
+    pub fn lend<T>(
+        &mut self,
+        credit: &mut u64,
+        work: impl FnOnce(&mut Self) -> Result<T, Unfinished>,
+    ) -> Result<Option<T>, Unfinished> {
+        let lent = self.left.min(*credit);
+        let kept = std::mem::replace(&mut self.left, lent) - lent;
+        let result = work(self);
+        *credit -= lent - self.left;
+        self.left += kept;
+        match result {
+            Err(Unfinished::Spent) if *credit == 0 => Ok(None),
+            result => result.map(Some),
+        }
+    }
+
+    /// Runs `work` to its end unless the budget stops it, and then charges for it.
+    pub fn without_pausing<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let left = std::mem::replace(&mut self.left, u64::MAX);
+        let result = work(self);
+        self.left = left.saturating_sub(u64::MAX - self.left);
+        result
     }
 }
 

@@ -63,6 +63,13 @@ impl<L: Limit> Manager<L> {
         Ok(self.unique[at])
     }
 
+    /// The level, low side and high side of a node.
+    #[inline]
+    pub fn parts(&self, id: ZddId) -> (u32, ZddId, ZddId) {
+        let node = &self.nodes[id.index()];
+        (node.level, node.low, node.high)
+    }
+
     /// Where the node is in the table, or else where it belongs.
     #[inline]
     fn probe(&self, level: u32, low: ZddId, high: ZddId) -> usize {

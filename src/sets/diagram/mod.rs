@@ -15,6 +15,7 @@ mod manager;
 mod node;
 mod op;
 
+pub(crate) use cache::slot;
 pub(crate) use frozen::Diagram;
 pub(crate) use limit::{Allowance, Limit, Unfinished};
 pub(crate) use listing::Listing;

@@ -5,6 +5,7 @@ mod completions;
 mod configure;
 mod conflicts;
 mod diagnose;
+mod fault_tree;
 mod generalize;
 mod isolate;
 mod puzzles;
@@ -19,6 +20,7 @@ pub enum Command {
     Rules(rules::Rules),
     Repl(repl::Repl),
     Diagnose(diagnose::Diagnose),
+    FaultTree(fault_tree::FaultTree),
     Configure(configure::Configure),
     Conflicts(conflicts::Conflicts),
     Repairs(conflicts::Repairs),
@@ -37,6 +39,7 @@ impl Command {
             Command::Rules(command) => command.run(session),
             Command::Repl(command) => command.run(session),
             Command::Diagnose(command) => command.run(session),
+            Command::FaultTree(command) => command.run(session),
             Command::Configure(command) => command.run(session),
             Command::Conflicts(command) => command.run(session),
             Command::Repairs(command) => command.run(session),

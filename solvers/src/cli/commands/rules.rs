@@ -1,8 +1,10 @@
-//! `suppose solve`, `label`, `nogoods`, `why` and `bounds`
+//! `suppose solve`, `label`, `probability`, `nogoods`, `why` and `bounds`
 
 use std::path::PathBuf;
 
+use crate::cli::chances::SetOptions;
 use crate::cli::picture::PictureOption;
+use crate::cli::probability::ProbabilityOptions;
 use crate::cli::questions::{self, ExhaustiveOption, Givens, GoalArgument, Question, Solve};
 use crate::cli::{Failure, Session, leak};
 
@@ -41,6 +43,22 @@ Example:
         goal: GoalArgument,
         #[command(flatten)]
         exhaustive: ExhaustiveOption,
+        #[command(flatten)]
+        sets: SetOptions,
+    },
+    /// Compute the exact probability of a goal, given consistency and evidence
+    #[command(after_help = "\
+A goal with variables lists each match that has a probability above 0.
+
+Example:
+  $ suppose probability outage.sup storm --evidence 'reach(office)'")]
+    Probability {
+        #[command(flatten)]
+        input: RuleFile,
+        #[command(flatten)]
+        goal: GoalArgument,
+        #[command(flatten)]
+        options: ProbabilityOptions,
     },
     /// List the minimal sets of assumptions that derive a contradiction
     #[command(after_help = "Example:\n  $ suppose nogoods budget.sup")]
@@ -72,8 +90,11 @@ impl Rules {
     pub fn run(self, session: &mut Session) -> Result<(), Failure> {
         let (input, question) = match self {
             Rules::Solve { input, solve } => (input, Question::Solve(solve)),
-            Rules::Label { input, goal, exhaustive } => {
-                (input, Question::Label { goal, exhaustive })
+            Rules::Label { input, goal, exhaustive, sets } => {
+                (input, Question::Label { goal, exhaustive, sets })
+            }
+            Rules::Probability { input, goal, options } => {
+                (input, Question::Probability { goal, options })
             }
             Rules::Nogoods { input, exhaustive } => (input, Question::Nogoods(exhaustive)),
             Rules::Why { input, goal, picture } => (input, Question::Why { goal, picture }),

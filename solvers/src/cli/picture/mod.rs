@@ -7,8 +7,10 @@ mod proof;
 mod scene;
 mod strategies;
 mod svg;
+mod tree;
 
 pub use exploration::Exploration;
 pub use file::PictureOption;
 pub use proof::draw_proof;
 pub use strategies::draw_strategies;
+pub use tree::draw_trees;

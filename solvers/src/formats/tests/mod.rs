@@ -2,6 +2,7 @@
 
 mod circuits;
 mod clauses;
+mod fault_trees;
 mod features;
 mod mutations;
 

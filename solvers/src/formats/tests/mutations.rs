@@ -9,8 +9,8 @@ use suppose::terms::Term;
 use suppose::{Budget, Env, Strategy, Verdict};
 
 use crate::{
-    Circuit, Clauses, Configurator, Diagnoser, FeatureModel, Isolator, Items, Observations,
-    Program, SoftClauses, Source,
+    Circuit, Clauses, Configurator, Diagnoser, FaultTrees, FeatureModel, Isolator, Items,
+    Observations, Program, SoftClauses, Source, TopEvent,
 };
 
 const ODD: [&str; 17] = [
@@ -113,6 +113,7 @@ fn damaged_rule_files_are_refused_or_solved() {
         counts.dedup();
         assert!(counts.len() < 2, "{counts:?}");
         _ = program.label(&goal, &none, true, &budget);
+        _ = program.importance(&goal, &[], &none, &budget);
         _ = program.why(&goal, None, &budget);
         _ = program.conflicts(None, &budget).map(Iterator::count);
         Some(())
@@ -160,6 +161,19 @@ fn damaged_feature_models_are_refused_or_configured() {
         picks.iter().for_each(|&pick| configurator.add(pick));
         _ = configurator.conflicts(None).map(Iterator::count);
         _ = configurator.explain(&picks);
+        Some(())
+    });
+}
+
+#[test]
+fn damaged_fault_trees_are_refused_or_analysed() {
+    each_sample(".xml", 3000, |source, budget| {
+        let model = FaultTrees::parse(&[source], 8760.0).ok()?;
+        for root in model.roots() {
+            let mut top = TopEvent::new(&model, root).unwrap();
+            assert!((0.0..=1.0).contains(&top.probability(&budget).ok()?));
+            _ = (top.cut_sets(None, &budget), top.importance(&budget));
+        }
         Some(())
     });
 }

@@ -20,6 +20,9 @@ pub(crate) type Atom = Spanned<Term>;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Statement {
     pub head: Head,
+    /// The `P` of each `P :: atom` in the head: none, or one for each atom. Each is a variable, or a
+    /// number from 0 to 1.
+    pub probabilities: Vec<Term>,
     /// As written, except that a condition waits until earlier ones have bound what it needs.
     pub body: Vec<Spanned<Condition>>,
     pub span: Span,
@@ -119,7 +122,28 @@ pub(crate) fn operands(expression: &Expression) -> impl Iterator<Item = (&Term, 
     })
 }
 
+/// The value of a number from 0 to 1, or else why the term is no probability.
+pub(crate) fn probability(term: &Term) -> Result<f64, String> {
+    match term.as_decimal().or(term.as_number().map(|number| number as f64)) {
+        Some(value @ 0.0..=1.0) => Ok(value),
+        _ => Err(format!("a probability is a number from 0 to 1, not `{term}`")),
+    }
+}
+
+/// Checks the probabilities of the members of a choice.
+pub(crate) fn check_sum(probabilities: &[f64]) -> Result<(), String> {
+    match probabilities.iter().sum::<f64>() {
+        sum if (sum - 1.0).abs() <= 1e-6 => Ok(()),
+        sum => Err(format!("the probabilities of a choice must sum to 1, not to {}", sum as f32)),
+    }
+}
+
 impl Statement {
+    /// The terms of its head, and then their probabilities.
+    pub fn head_terms(&self) -> impl Iterator<Item = &Term> {
+        self.head.terms().chain(&self.probabilities)
+    }
+
     pub fn body_atoms(&self) -> impl Iterator<Item = &Term> {
         self.body.iter().filter_map(|condition| match &condition.value {
             Condition::Atom(atom) => Some(atom),
@@ -148,10 +172,6 @@ impl Head {
             _ => Vec::new(),
         };
         self.atoms().chain(others)
-    }
-
-    pub fn variables(&self) -> impl Iterator<Item = &Term> {
-        self.terms().flat_map(Term::variables)
     }
 }
 

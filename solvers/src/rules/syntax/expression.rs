@@ -77,6 +77,9 @@ pub(super) fn check_linear(source: &Source, expression: &Expression) -> Result<(
     let mut varies = Vec::new();
     for Spanned { value, span } in expression {
         match value {
+            Symbol::Operand(term) if term.as_decimal().is_some() => {
+                return Err(source.error(span.clone(), format!("`{term}` is not an integer")));
+            }
             Symbol::Operand(term) => varies.push(!may_be_number(term)),
             Symbol::Negate => {}
             operator => {

@@ -8,9 +8,9 @@ use crate::{InputError, Source};
 const RESERVED: [&str; 8] = ["assume", "choose", "distinct", "in", "is", "mod", "false", "not"];
 
 /// Symbols of several characters. The first match is taken, so each comes before its prefixes.
-const LONG_SYMBOLS: [&str; 24] = [
+const LONG_SYMBOLS: [&str; 25] = [
     "#=<", "#<=", "#>=", "#\\=", "#!=", "=:=", "=\\=", "\\==", "#<", "#>", "#=", ":-", ":~", "?-",
-    "..", "=<", "<=", ">=", "!=", "\\=", "\\+", "==", "=>", "->",
+    "..", "=<", "<=", ">=", "!=", "\\=", "\\+", "==", "=>", "->", "::",
 ];
 
 const NO_NEGATION: &str = "state the opposite as an atom and rule out both, as in `:- wet, dry.`";

@@ -3,7 +3,8 @@
 use suppose::terms::{Term, View};
 
 use super::ast::{
-    Atom, Comparison, Condition, Expression, Goal, Head, Relation, Spanned, Statement,
+    Atom, Comparison, Condition, Expression, Goal, Head, Relation, Spanned, Statement, check_sum,
+    probability,
 };
 use super::expression::{self, check_integers, check_linear, into_term, may_be_number};
 use super::lexer::Lexer;
@@ -12,7 +13,7 @@ use crate::{InputError, Source};
 
 /// The file's statements, each read when it is asked for. The first error ends them.
 pub(crate) fn statements(source: &Source) -> impl Iterator<Item = Result<Statement, InputError>> {
-    let mut parser = Parser { source, lexer: Lexer::new(source) };
+    let mut parser = Parser { source, lexer: Lexer::new(source), probabilities: Vec::new() };
     let (mut line, mut counted, mut failed) = (1, 0, false);
     std::iter::from_fn(move || {
         if failed || parser.lexer.token.is_empty() {
@@ -29,7 +30,7 @@ pub(crate) fn statements(source: &Source) -> impl Iterator<Item = Result<Stateme
 
 /// An atom, an equality, a bound or `false`, with or without a full stop. It may have variables.
 pub(crate) fn goal(source: &Source) -> Result<Spanned<Goal>, InputError> {
-    let mut parser = Parser { source, lexer: Lexer::new(source) };
+    let mut parser = Parser { source, lexer: Lexer::new(source), probabilities: Vec::new() };
     let start = parser.lexer.at;
     let value = if parser.lexer.eat("false") {
         Goal::False
@@ -57,6 +58,8 @@ pub(crate) fn goal(source: &Source) -> Result<Spanned<Goal>, InputError> {
 struct Parser<'a> {
     source: &'a Source,
     lexer: Lexer<'a>,
+    /// Those of the current head.
+    probabilities: Vec<Term>,
 }
 
 impl Parser<'_> {
@@ -69,7 +72,8 @@ impl Parser<'_> {
             return Err(self.unfinished(&head, !body.is_empty()));
         }
         let body = safety::order(self.source, body, &self.lexer.variables)?;
-        Ok(Statement { head, body, span: start..self.lexer.end, line })
+        let probabilities = std::mem::take(&mut self.probabilities);
+        Ok(Statement { head, probabilities, body, span: start..self.lexer.end, line })
     }
 
     fn unfinished(&self, head: &Head, has_body: bool) -> InputError {
@@ -106,14 +110,14 @@ impl Parser<'_> {
             return Ok(Head::Contradiction);
         }
         if self.lexer.eat("assume") {
-            return Ok(Head::Assume(self.atom()?));
+            return Ok(Head::Assume(self.member().and_then(|term| self.as_atom(term))?));
         }
         if self.lexer.eat("choose") {
-            let first = self.lexer.term()?;
-            if self.lexer.eat("in") {
+            let first = self.member()?;
+            if self.probabilities.is_empty() && self.lexer.eat("in") {
                 return self.domain(first, true);
             }
-            return Ok(Head::Choice(self.alternatives(first)?));
+            return Ok(Head::Choice(self.choice(first)?));
         }
         if self.lexer.eat("distinct") {
             let terms = self.list(",", |parser| Ok(parser.lexer.term()?.value))?;
@@ -125,6 +129,12 @@ impl Parser<'_> {
 
         let start = self.lexer.at;
         let left = expression::read(&mut self.lexer)?;
+        if self.lexer.token == "::" {
+            let error = self.lexer.error("only what is assumed or chosen has a probability");
+            return Err(
+                error.with_hint("write `assume 0.9 :: a.` or `choose 0.2 :: a ; 0.8 :: b.`")
+            );
+        }
         if self.lexer.eat("in") {
             return self.domain(into_term(self.source, left)?, false);
         }
@@ -144,6 +154,37 @@ impl Parser<'_> {
         }
     }
 
+    /// What is assumed or chosen, perhaps after a probability and `::`.
+    fn member(&mut self) -> Result<Spanned<Term>, InputError> {
+        let first = self.lexer.term()?;
+        if self.lexer.token == "/" {
+            return Err(self.lexer.error("a probability is written as a decimal, such as `0.25`"));
+        }
+        if !self.lexer.eat("::") {
+            return Ok(first);
+        }
+        if !first.value.is_variable() {
+            probability(&first.value).map_err(|cause| self.source.error(first.span, cause))?;
+        }
+        self.probabilities.push(first.value);
+        self.lexer.term()
+    }
+
+    fn choice(&mut self, first: Spanned<Term>) -> Result<Vec<Atom>, InputError> {
+        let (start, mut atoms) = (first.span.start, vec![self.as_atom(first)?]);
+        while self.lexer.eat(";") {
+            atoms.push(self.member().and_then(|term| self.as_atom(term))?);
+        }
+        let known: Result<Vec<f64>, _> = self.probabilities.iter().map(probability).collect();
+        let checked = match self.probabilities.len() {
+            0 => Ok(()),
+            count if count < atoms.len() => Err("some members have no probability".to_owned()),
+            _ => known.map_or(Ok(()), |known| check_sum(&known)),
+        };
+        checked.map_err(|cause| self.source.error(start..self.lexer.end, cause))?;
+        Ok(atoms)
+    }
+
     fn alternatives(&mut self, first: Spanned<Term>) -> Result<Vec<Atom>, InputError> {
         let mut atoms = vec![self.as_atom(first)?];
         while self.lexer.eat(";") {
@@ -153,7 +194,7 @@ impl Parser<'_> {
     }
 
     fn domain(&mut self, variable: Spanned<Term>, is_searched: bool) -> Result<Head, InputError> {
-        if variable.value.as_number().is_some() {
+        if variable.value.as_number().is_some() || variable.value.as_decimal().is_some() {
             return Err(self
                 .source
                 .error(variable.span, "a number cannot name an integer variable"));
@@ -223,7 +264,7 @@ impl Parser<'_> {
         };
         match term.value.view() {
             View::Variable(_) => Err(error("variable").with_hint("names start in lower case")),
-            View::Number(_) => Err(error("number")),
+            View::Number(_) | View::Decimal(_) => Err(error("number")),
             View::String(_) => Err(error("string")),
             _ => Ok(term),
         }

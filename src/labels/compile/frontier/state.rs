@@ -2,8 +2,8 @@
 //! and unread justifications mention. It sums up the justifications read so far under the
 //! assumptions decided so far. Each open node has a *slot*, which is one bit of a word.
 
-use crate::labels::compile::problem::{FALSE, GOAL};
-
+use super::layers::Outcome;
+use super::problem::{FALSE, GOAL};
 use crate::sets::diagram::{Allowance, Limit, Unfinished};
 
 pub(super) type Slots = u64;
@@ -26,14 +26,6 @@ pub(super) struct Frontier {
     pub derives: Slots,
     /// Includes the [`OUTCOMES`].
     pub uses: Slots,
-}
-
-/// Whether the goal holds consistently, if the remaining decisions cannot change that.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Outcome {
-    Fails,
-    Holds,
-    Open,
 }
 
 /// Projects `theory` onto the open nodes, and normalizes it so that equivalent states can be

@@ -36,13 +36,63 @@ struct Graph {
     bundles: Vec<Positions>,
 }
 
+/// Orders the justifications by sweeps from at most so many `starts`. A long justification would
+/// keep all its antecedents open at once, so it is left out, and then threaded through the order.
 pub(super) fn order_justifications(
     problem: &mut Problem,
+    starts: usize,
     allowance: &mut Allowance,
 ) -> Result<(), Unfinished> {
+    let longest = Tuning::current().compiler.longest_resolvent;
+    let long: Vec<_> =
+        problem.justifications.extract_if(.., |j| j.antecedents.len() > longest).collect();
+    order_by_sweeps(problem, starts, allowance)?;
+    thread(long, problem);
+    Ok(())
+}
+
+/// Adds each of the `long` justifications as a chain that takes one antecedent at a time, just after
+/// the antecedent's last mention.
+fn thread(long: Vec<Justification>, problem: &mut Problem) {
+    let mut last_mentions = vec![usize::MAX; problem.assumptions.len()];
+    let mut placed: Vec<_> =
+        std::mem::take(&mut problem.justifications).into_iter().enumerate().collect();
+    for (position, justification) in &placed {
+        justification.nodes().for_each(|node| last_mentions[node as usize] = *position);
+    }
+    for Justification { consequent, mut antecedents } in long {
+        antecedents.sort_by_key(|&node| last_mentions[node as usize]);
+        let mut so_far = None;
+        for (index, &node) in antecedents.iter().enumerate() {
+            let mut link = consequent;
+            if index + 1 < antecedents.len() {
+                link = problem.assumptions.len() as u32;
+                problem.assumptions.push(None);
+            }
+            let antecedents = so_far.replace(link).into_iter().chain([node]).collect();
+            placed.push((
+                last_mentions[node as usize],
+                Justification { consequent: link, antecedents },
+            ));
+        }
+    }
+    placed.sort_by_key(|(position, _)| *position);
+    problem.justifications = placed.into_iter().map(|(_, justification)| justification).collect();
+}
+
+fn order_by_sweeps(
+    problem: &mut Problem,
+    starts: usize,
+    allowance: &mut Allowance,
+) -> Result<(), Unfinished> {
+    // The two values of a variable are decided together, so they count as one node.
+    let merged = |node: u32| problem.assumptions[node as usize].map_or(node, |_| node & !1);
     let mut mentions = vec![0; problem.assumptions.len()];
     let all = std::mem::take(&mut problem.justifications);
-    all.iter().flat_map(Justification::nodes).for_each(|node| mentions[node as usize] += 1);
+    all.iter()
+        .flat_map(Justification::nodes)
+        .map(merged)
+        .for_each(|node| mentions[node as usize] += 1);
     let size = all.len() + mentions.iter().sum::<usize>();
     allowance.tick(4 * size)?;
 
@@ -52,14 +102,18 @@ pub(super) fn order_justifications(
     let mut bundled: IndexMap<Positions, Vec<Justification>, FxBuildHasher> = IndexMap::default();
     for justification in all {
         let links = |&node: &u32| node > GOAL && linking.contains(&mentions[node as usize]);
-        let mut nodes: Positions = justification.nodes().filter(links).collect();
+        let mut nodes: Positions = justification.nodes().map(merged).filter(links).collect();
         nodes.sort_unstable();
+        nodes.dedup();
         bundled.entry(nodes).or_default().push(justification);
     }
     let graph = Graph::new(bundled.keys(), mentions.len());
     let concludes = |bundle: &Vec<Justification>| bundle.iter().any(|j| j.consequent == GOAL);
-    let Some(goal) = bundled.values().position(concludes) else { return Ok(()) };
-    for bundle in graph.best_order(goal as u32, 6 * size, allowance)? {
+    if bundled.is_empty() {
+        return Ok(());
+    }
+    let goal = bundled.values().position(concludes).unwrap_or(0);
+    for bundle in graph.best_order(goal as u32, starts, 6 * size, allowance)? {
         problem.justifications.append(&mut bundled[bundle as usize]);
     }
     Ok(())
@@ -79,14 +133,15 @@ impl Graph {
     fn best_order(
         &self,
         goal: u32,
+        rounds: usize,
         steps: usize,
         allowance: &mut Allowance,
     ) -> Result<Vec<u32>, Unfinished> {
         let tuning = &Tuning::current().compiler;
-        let share = allowance.left() / tuning.ordering_divisor;
+        let share = tuning.ordering_effort;
         let (mut best, mut least, mut spent) = (Vec::new(), f64::INFINITY, 0);
         let (mut starts, _) = self.far_ends([goal]);
-        for round in 0..tuning.most_starts {
+        for round in 0..rounds {
             let (ends, distances) = self.far_ends(starts.iter().copied());
             for heuristic in HEURISTICS {
                 allowance.tick(steps)?;

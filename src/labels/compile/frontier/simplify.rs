@@ -1,65 +1,17 @@
-//! Reduces a network to what one label depends on, and eliminates intermediate nodes by resolution.
+//! Reduces a problem to what its outcome depends on, and eliminates nodes by resolution.
 
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashMap;
-
-use super::problem::{FALSE, GOAL, Horn, Justification, Positions, Problem};
-
+use super::problem::{FALSE, GOAL, Justification, Positions, Problem};
 use crate::sets::diagram::{Allowance, Limit, Unfinished};
 use crate::tuning::Tuning;
 
-pub(super) fn simplify(
-    horn: &Horn,
-    goal: u32,
-    allowance: &mut Allowance,
-) -> Result<Problem, Unfinished> {
-    let mut problem = normal_form(horn, goal);
+pub(super) fn simplify(problem: &mut Problem, allowance: &mut Allowance) -> Result<(), Unfinished> {
     allowance.tick(40 * problem.justifications.len())?;
-    // Only the goal's own assumptions are in its label, so nogoods that need others are moot.
-    let relevant = ancestors(&problem, &[GOAL]);
-    for (assumption, relevant) in problem.assumptions.iter_mut().zip(relevant) {
-        assumption.take_if(|_| !relevant);
-    }
-    prune(&mut problem);
-    Elimination::new(&mut problem).run(allowance)?;
-    prune(&mut problem);
-    Ok(problem)
-}
-
-fn normal_form(horn: &Horn, goal: u32) -> Problem {
-    let rename = |node: u32| if node == FALSE { FALSE } else { node + 1 };
-    let mentions = horn.justifications.iter().flat_map(Justification::nodes);
-    let last = mentions.chain(horn.assumed.iter().map(|assumed| assumed.0)).fold(goal, u32::max);
-    let mut assumptions = vec![None; last as usize + 2];
-
-    let mut justifications = Vec::new();
-    let mut add = |consequent: u32, antecedents: &mut dyn Iterator<Item = u32>| {
-        let consequent = if consequent == FALSE && goal == FALSE { GOAL } else { consequent };
-        justifications.extend(normal(consequent, antecedents));
-    };
-    add(GOAL, &mut std::iter::once(rename(goal)));
-    for Justification { consequent, antecedents } in &horn.justifications {
-        add(rename(*consequent), &mut antecedents.iter().copied().map(rename));
-    }
-    let mut nodes = FxHashMap::default();
-    for &(node, assumption) in &horn.assumed {
-        let own = *nodes.entry(assumption).or_insert_with(|| {
-            assumptions.push(Some(assumption));
-            assumptions.len() as u32 - 1
-        });
-        add(rename(node), &mut std::iter::once(own));
-    }
-    Problem { assumptions, justifications }
-}
-
-/// The justification, unless it can add nothing to a consistent environment.
-fn normal(consequent: u32, antecedents: impl Iterator<Item = u32>) -> Option<Justification> {
-    let mut antecedents: Positions = antecedents.collect();
-    antecedents.sort_unstable();
-    antecedents.dedup();
-    let idle = antecedents.iter().any(|&node| node == FALSE || node == consequent);
-    (!idle).then_some(Justification { consequent, antecedents })
+    prune(problem);
+    Elimination::new(problem).run(allowance)?;
+    prune(problem);
+    Ok(())
 }
 
 /// Marks the nodes from which justifications lead to `targets`.
@@ -190,7 +142,7 @@ impl<'a> Elimination<'a> {
                 allowance.tick(10 + self.antecedents(position).len())?;
                 let others = self.antecedents(position).iter().filter(|&&other| other != node);
                 let antecedents = others.chain(self.antecedents(support)).copied();
-                if let Some(resolvent) = normal(consequent, antecedents) {
+                if let Some(resolvent) = Justification::normal(consequent, antecedents) {
                     self.add(resolvent);
                 }
             }

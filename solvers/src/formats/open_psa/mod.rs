@@ -1,0 +1,41 @@
+//! Fault trees in the Open-PSA Model Exchange Format, version 2.0.
+//!
+//! `xml` parses the files, and `definitions` finds what they define and resolves names. `formulas`
+//! then reads the gates, and `expressions` and `laws` the probabilities of their basic events.
+
+mod definitions;
+mod expressions;
+mod formulas;
+mod laws;
+mod model;
+mod walk;
+mod xml;
+
+pub use model::FaultTrees;
+pub(crate) use model::{Connective, Formula};
+
+use crate::formats::error::InputError;
+use crate::formats::source::Source;
+
+impl FaultTrees {
+    /// Reads the files of one model. Probabilities are taken at `mission_time`, in hours, and random
+    /// deviates at their means.
+    ///
+    /// # Panics
+    /// If there is no source.
+    pub fn parse(sources: &[Source], mission_time: f64) -> Result<FaultTrees, InputError> {
+        let documents = sources.iter().map(xml::parse).collect::<Result<Vec<_>, _>>()?;
+        let roots = sources.iter().zip(&documents).enumerate();
+        let roots =
+            roots.map(|(file, (source, document))| xml::Element::root(source, file, document));
+        let definitions = definitions::Definitions::collect(roots)?;
+        let model = formulas::read(&definitions, mission_time)?;
+        if model.formulas.is_empty() {
+            let error = sources[0].file_error("the model has no gate");
+            return Err(
+                error.with_hint("only fault trees are analysed; name the files that define them")
+            );
+        }
+        Ok(FaultTrees { warnings: definitions.warnings, ..model })
+    }
+}

@@ -118,6 +118,9 @@ pub(crate) struct CallTuning {
     /// How many more calls may be made ahead of need than have been put to use, for each worker.
     /// `docs/calls.md` states this number.
     pub head_start_per_worker: u64,
+    /// Of so many calls that wait in one environment, one is later sent without a fresh preview.
+    /// Workload: 8,000 calls on facts.
+    pub waiting_per_backlog_entry: usize,
     /// The first walk sends a call only if those in flight before it pass with at least this chance.
     pub least_call_chance: f64,
     /// A bisection's later tests are sent if they will be needed with at least this chance.
@@ -301,6 +304,7 @@ impl Tuning {
         backbone: BackboneTuning { most_banks: 8, variables_per_patch: 32 },
         calls: CallTuning {
             lookahead_effort: 500_000,
+            waiting_per_backlog_entry: 16,
             least_call_chance: 0.5,
             least_probe_chance: 0.15,
             least_mean_chance: 0.55,
@@ -403,6 +407,7 @@ impl Tuning {
         backbone: BackboneTuning { most_banks: 1, variables_per_patch: 1 },
         calls: CallTuning {
             lookahead_effort: 200,
+            waiting_per_backlog_entry: 1,
             least_probe_chance: 0.05,
             ..Tuning::DEFAULT.calls
         },

@@ -11,19 +11,42 @@ use super::rule::Rule;
 use crate::ids::ClassId;
 
 /// That cost, for each rule.
-pub(super) fn costs_to_a_check(rules: &[Rule]) -> Vec<u64> {
-    let mut costs = vec![0; rules.len()];
-    let mut cheapest_reader = FxHashMap::<ClassId, u64>::default();
-    // A rule is newer than the calls whose values it takes.
-    for (rule, cost) in rules.iter().zip(&mut costs).rev() {
-        if let Some(call) = rule.call() {
-            let onward = cheapest_reader.get(&call.output.index).filter(|_| !call.has_rejected);
-            *cost = call.cost.saturating_add(onward.copied().unwrap_or(0));
+#[derive(Default)]
+pub(super) struct Costs {
+    pub of_rule: Vec<u64>,
+    /// Changes whenever a cost may have.
+    pub version: u64,
+    /// The position of the call that fills each class of values.
+    producers: FxHashMap<ClassId, usize>,
+}
+
+impl Costs {
+    /// Prices the rules that have no cost, and again those whose values reach them. A rule is newer
+    /// than the calls whose values it takes, so one pass from the newest backwards does it.
+    pub fn update(&mut self, rules: &[Rule]) {
+        let mut first_stale = self.of_rule.len();
+        if first_stale == rules.len() {
+            return;
         }
-        for slot in &rule.slots {
-            let cheapest = cheapest_reader.entry(slot.class).or_insert(u64::MAX);
-            *cheapest = (*cheapest).min(*cost);
+        self.version += 1;
+        self.of_rule.resize(rules.len(), 0);
+        let mut cheapest_reader = FxHashMap::<ClassId, u64>::default();
+        for (at, rule) in rules.iter().enumerate().rev() {
+            if at < first_stale {
+                break;
+            }
+            if let Some(call) = rule.call() {
+                self.producers.insert(call.output.index, at);
+                let onward = cheapest_reader.get(&call.output.index).filter(|_| !call.has_rejected);
+                self.of_rule[at] = call.cost.saturating_add(onward.copied().unwrap_or(0));
+            }
+            for slot in &rule.slots {
+                let cheapest = cheapest_reader.entry(slot.class).or_insert(u64::MAX);
+                *cheapest = (*cheapest).min(self.of_rule[at]);
+                if let Some(&producer) = self.producers.get(&slot.class) {
+                    first_stale = first_stale.min(producer);
+                }
+            }
         }
     }
-    costs
 }

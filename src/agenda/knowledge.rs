@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::costs::costs_to_a_check;
+use super::costs::Costs;
 use super::cx::{Body, Cx};
 use super::pure::{CallTable, Pure};
 use super::rule::{Consumer, Rule};
@@ -23,8 +23,7 @@ pub(crate) struct Knowledge {
     bodies: Vec<Option<Body>>,
     pub set_tests: Vec<InstalledSetTest>,
     pub calls: CallTable,
-    costs: Vec<u64>,
-    costs_version: u64,
+    costs: Costs,
     pub stats: Stats,
     /// Whether the user passed over a failure, so that answers may lack something.
     skipped: bool,
@@ -39,8 +38,7 @@ impl Knowledge {
             bodies: Vec::new(),
             set_tests: Vec::new(),
             calls: CallTable::new(),
-            costs: Vec::new(),
-            costs_version: 0,
+            costs: Costs::default(),
             stats,
             skipped: false,
         }
@@ -106,23 +104,20 @@ impl Knowledge {
 
     /// Brings `cost_to_a_check` up to date, and returns a number that changes whenever it does.
     pub fn update_costs(&mut self) -> u64 {
-        if self.costs.len() != self.rules.len() {
-            (self.costs, self.costs_version) =
-                (costs_to_a_check(&self.rules), self.costs_version + 1);
-        }
-        self.costs_version
+        self.costs.update(&self.rules);
+        self.costs.version
     }
 
     /// What a call is [ranked by](super::costs).
     pub fn cost_to_a_check(&self, rule: RuleId) -> u64 {
-        self.costs[rule.index()]
+        self.costs.of_rule[rule.index()]
     }
 
     pub(super) fn note_rejection(&mut self, rule: RuleId) {
         if let Some(Pure::Call(call)) = &mut self.rules[rule.index()].pure
             && !std::mem::replace(&mut call.has_rejected, true)
         {
-            self.costs.clear();
+            self.costs.of_rule.truncate(rule.index());
         }
     }
 

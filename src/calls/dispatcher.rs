@@ -59,6 +59,8 @@ pub(crate) struct Dispatcher {
     pub started: u64,
     /// The outcomes that came from the store.
     pub recalled: u64,
+    /// The outcomes that were rejections or failures.
+    pub refusals: u64,
 }
 
 impl Dispatcher {
@@ -77,6 +79,7 @@ impl Dispatcher {
             taken: 0,
             started: 0,
             recalled: 0,
+            refusals: 0,
         }
     }
 
@@ -150,6 +153,7 @@ impl Dispatcher {
             return Ok(());
         };
         if let Some(outcome) = recall(open, self.store.as_deref())? {
+            self.refusals += u64::from(!matches!(outcome, Outcome::Value(_)));
             self.calls[id] = State::Ready(outcome, open.attempts > 0);
             self.recalled += 1;
             return Ok(());
@@ -209,6 +213,7 @@ impl Dispatcher {
         self.has_news();
         while let Some(Report { id, outcome, may_retry, unstored }) = self.inbox.pop_front() {
             self.in_flight -= 1;
+            self.refusals += u64::from(!matches!(outcome, Outcome::Value(_)));
             match &mut self.calls[id] {
                 State::Open(open) if may_retry && open.attempts <= open.invocation.retries() => {
                     open.is_in_flight = false;

@@ -98,3 +98,19 @@ fn a_proof_names_the_calls_and_quotes_the_rejection() {
         3. false: derived from 2 by fit: \"needs 32 GB\\n\"\n";
     assert_eq!(proof.describe(solver.network()), expected);
 }
+
+#[test]
+fn a_reader_that_is_added_later_changes_the_costs_of_the_calls_that_feed_it() {
+    let (mut solver, log) = (Solver::new(), Log::default());
+    let mut cx = solver.root();
+    let n = cx.var::<u8>("n");
+    let members = cx.choose(n, 0..2);
+    let loaded = cx.call(n, logged(&log, "load", 1, |_| false));
+    let parsed = cx.call(loaded, logged(&log, "parse", 1, |_| false));
+    cx.call(n, logged(&log, "lint", 50, |_| false));
+    solver.query().given([members[0]]).context().unwrap();
+    assert_eq!(std::mem::take(&mut *log.lock().unwrap()), ["load", "parse", "lint"]);
+    solver.root().call(parsed, logged(&log, "train", 1000, |_| false));
+    solver.query().given([members[1]]).context().unwrap();
+    assert_eq!(*log.lock().unwrap(), ["lint", "load", "parse", "train"]);
+}

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use fastrand::Rng;
 use suppose::{
-    Assumption, Budget, Call, Class, Env, Error, Node, Reject, SetStream, Solver, Verdict,
+    Assumption, Budget, Call, Class, Env, Error, Node, Reject, SetStream, Solver, Strategy, Verdict,
 };
 
 use crate::support::{Lockstep, Shuffler, for_seeds, short_budget};
@@ -302,4 +302,66 @@ fn a_rejection_is_a_failure_with_a_reason_and_a_skipped_error_an_unknown() {
         solver.set_test_results(test).filter(|result| result.1 == Verdict::Unknown).count(),
         1
     );
+}
+
+/// Five assumed items and a choice of two more, under two tests. A disjunction gives one of two
+/// further items, and a rule derives a goal.
+#[test]
+fn two_tests_and_a_disjunction_give_exact_labels_repairs_and_possible_members() {
+    for_seeds(300, |mut random| {
+        let (mut solver, item, items) = assumed_items(5);
+        let mut cx = solver.root();
+        let members = [5, 6].map(|n| cx.assume(item, n));
+        cx.choose_among(&members);
+        let (nodes, goal) = ([0, 1, 2, 7, 8].map(|n| cx.node(item, n)), cx.class::<()>("goal"));
+        cx.given(&nodes[..1]).either([[nodes[3]], [nodes[4]]]);
+        cx.rule("derive", (nodes[1], nodes[2]), move |cx, _| Ok(_ = cx.derive(goal, ())));
+        let goal = cx.node(goal, ());
+        let failing = [0, 1].map(|_| random_sets(&mut random, 9, 3));
+        for planted in failing.clone() {
+            add_test(&mut solver, item, move |set| match has_any(set, &planted) {
+                true => Verdict::Fail,
+                false => Verdict::Pass,
+            });
+        }
+        if random.bool() {
+            solver.set_executor(Shuffler::new(&mut random));
+        }
+        let fails = |set: u32| has_any(set, &failing.concat()) || set >> 5 & 3 == 3;
+        let is_dead = |env: u32| fails(env) || env & 1 == 1 && fails(env | 128) && fails(env | 256);
+        let is_conflict = |set: u32| is_dead(set | 32) && is_dead(set | 64);
+        let repairs = minimal(31, |set| !is_conflict(31 & !set));
+        for _ in 0..3 {
+            let (query, given) = (solver.query(), random.u32(..32));
+            match random.u8(..5) {
+                0 => assert_eq!(
+                    drain(query.conflicts(items.clone()), Budget::new),
+                    minimal(31, is_conflict)
+                ),
+                1 => {
+                    let least = repairs.iter().map(|set| set.count_ones()).min();
+                    let smallest = repairs.iter().filter(|set| Some(set.count_ones()) == least);
+                    let found = drain(query.minimum_repairs(items.clone()), Budget::new);
+                    assert_eq!(found, Vec::from_iter(smallest.copied()));
+                }
+                2 => {
+                    let label = Vec::from_iter(query.label(goal).unwrap().iter());
+                    let expected = Vec::from_iter((!is_dead(6)).then_some(6));
+                    assert_eq!(Vec::from_iter(label.iter().map(env_mask)), expected);
+                }
+                kind => {
+                    let query = query.given(ones(given).map(|at| items[at as usize]));
+                    let expected = mask([5, 6].into_iter().filter(|m| !is_dead(given | 1 << m)));
+                    if kind == 3 {
+                        let found = query.possible(members).unwrap();
+                        assert_eq!(found.map_or(0, |env| env_mask(&env)), expected);
+                    } else {
+                        let strategy = [Strategy::Atms, Strategy::Ddb][random.usize(..2)];
+                        let count = query.strategy(strategy).solutions().count().unwrap();
+                        assert_eq!(count, u64::from(expected.count_ones()));
+                    }
+                }
+            }
+        }
+    });
 }

@@ -155,6 +155,12 @@ fn what_could_be_read_back_wrongly_is_an_error() {
     let lossy = once(&path, 1, Call::new("lossy", |_| Ok(Some(None::<u8>))).stored("1"), |_| ());
     assert!(lossy.unwrap_err().to_string().contains("its value cannot be stored"));
 
+    #[derive(Serialize, Deserialize)]
+    struct Nest(Vec<Nest>);
+    let deep = Call::new("deep", |_| Ok((0..300).fold(Nest(vec![]), |inner, _| Nest(vec![inner]))));
+    let unreadable = once(&path, 1, deep.stored("1"), |_| ()).unwrap_err();
+    assert!(unreadable.to_string().contains("could not be read back"), "{unreadable}");
+
     once(&path, 1, Call::new("edited", |_| Ok(5)).stored("1"), |_| ()).unwrap();
     let edited = once(&path, 1, Call::new("edited", |_| Ok(String::new())).stored("1"), |_| ());
     assert!(edited.unwrap_err().to_string().ends_with("give the call a new version"));

@@ -145,6 +145,14 @@ impl Isolator {
                 .and_then(|()| verify(&conflicts, &call, &results, &mut verifier, &budget));
         }
 
+        if let Err(Error::OutOfCalls) = outcome {
+            // The calls in flight were paid for, so they may finish and be stored.
+            outcome = [&mut solver, &mut verifier]
+                .into_iter()
+                .try_for_each(|solver| solver.query().budget(budget.clone()).finish_calls())
+                .and(outcome);
+        }
+
         is_over.store(true, Relaxed);
         for solver in [&mut solver, &mut verifier] {
             // An error here is that of storing one result. The other calls must still end.

@@ -23,11 +23,15 @@ impl<A: Serialize, T: Serialize + DeserializeOwned> Call<A, T> {
     }
 }
 
-fn encode<T: Serialize>(value: &T) -> Result<Vec<u8>, RuleError> {
+/// Refuses a value that could not be read back, which would fail every later run.
+fn encode<T: Serialize + DeserializeOwned>(value: &T) -> Result<Vec<u8>, RuleError> {
     if Digest::of(value)?.has_nested_null {
         return Err("`Some(None)` and `Some(())` would be read back as `None`".into());
     }
     let mut bytes = Vec::new();
     ciborium::into_writer(value, &mut bytes)?;
-    Ok(bytes)
+    match ciborium::from_reader::<T, _>(&bytes[..]) {
+        Ok(_) => Ok(bytes),
+        Err(cause) => Err(format!("it could not be read back: {cause}").into()),
+    }
 }

@@ -37,6 +37,8 @@ pub(crate) struct Lookahead {
     pub horizon: Horizon,
     trail: Trail,
     previewer: Previewer,
+    /// The previewer's backlog is good for these assumptions of the focus, and this many refusals.
+    backlog_basis: (Vec<Assumption>, u64),
 }
 
 /// One choice on the walk's way to a terminal.
@@ -58,8 +60,23 @@ impl Lookahead {
         meter: &mut Meter,
     ) -> Result<(), Error> {
         let tuning = &Tuning::current().calls;
-        let Lookahead { horizon, trail, previewer } = self;
+        let Lookahead { horizon, trail, previewer, backlog_basis } = self;
         previewer.catch_up(knowledge);
+        let basis = (focus.assumptions().collect(), knowledge.calls.dispatcher.refusals);
+        if std::mem::replace(backlog_basis, basis) != *backlog_basis {
+            previewer.backlog.clear();
+        }
+        let calls = &mut knowledge.calls;
+        while let Some(key) = previewer.backlog.last() {
+            let is_stale = calls.dispatcher.refusals != backlog_basis.1;
+            if is_stale || !calls.dispatcher.has_room(meter.budget()) {
+                return Ok(());
+            }
+            if let Some(id) = calls.find(key) {
+                calls.dispatcher.send(id, meter.budget())?;
+            }
+            previewer.backlog.pop();
+        }
         for least_chance in [tuning.least_call_chance, 0.0] {
             (previewer.least_chance, previewer.effort) = (least_chance, tuning.lookahead_effort);
             let mut walk = Walk { trail, previewer, knowledge, meter };

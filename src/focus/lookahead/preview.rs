@@ -17,6 +17,7 @@ use crate::error::Error;
 use crate::focus::trail::Trail;
 use crate::ids::{ClassId, Node, RuleId, SetTestId};
 use crate::network::Role;
+use crate::tuning::Tuning;
 
 type Nodes = SmallVec<[Node; 4]>;
 
@@ -56,6 +57,8 @@ pub(super) struct Previewer {
     pub least_chance: f64,
     /// The steps that are left.
     pub effort: usize,
+    /// Where very many calls wait, the next of them, last first. They spare a preview for each.
+    pub backlog: Vec<CallKey>,
     rules_read: usize,
     /// The facts that are guards or arguments of pure rules, among the first so many.
     facts: Vec<Node>,
@@ -154,6 +157,12 @@ impl Previewer {
         let (mut chance, mut basis) = (1.0, Nodes::new());
         for at in 0..waiting.len() {
             if !knowledge.calls.dispatcher.has_room(meter.budget()) {
+                let next = &waiting[at..];
+                let share = next.len() / Tuning::current().calls.waiting_per_backlog_entry;
+                for pending in next[..share].iter().rev() {
+                    self.request(pending, knowledge);
+                    self.backlog.push(pending.key.clone());
+                }
                 return Ok(Some(Preview::Stop));
             }
             let id = self.request(&waiting[at], knowledge);

@@ -143,3 +143,12 @@ fn a_run_that_is_killed_at_random_moments_loses_only_the_calls_in_flight() {
         assert_eq!(case.answer("--store results")["stats"]["calls"], 0);
     }
 }
+
+#[test]
+fn a_limit_on_calls_lets_those_in_flight_finish() {
+    // The set of all items is needed first, and its result comes long before the guesses' do.
+    let script = "with a b c d e f g h && sleep 0.2 && exit 1; sleep 0.6; echo >> finished";
+    let case = Case::new("a b c d e f g h", script);
+    let answer = case.run("--json --store results --jobs 4 --max-calls 3").json(3);
+    assert!(answer["stats"]["calls"] == 3 && case.lines("finished").len() == 2, "{answer}");
+}

@@ -87,11 +87,19 @@ pub(crate) struct MinimalTuning {
     pub listing_head_start: u64,
     /// After that, the ticks of listing for each tick spent on single conflicts.
     pub listing_share: u64,
+    /// The ticks that the search for the next repair in lexicographic order may take. Workloads: the
+    /// four clause sets, which stay below it, and the first repairs of C170_FR_SZ_96, which do not.
+    pub ordered_effort: u64,
+    /// If they do not suffice, repairs are found in any order for so many ticks.
+    pub unordered_effort: u64,
     /// At so many repairs, the clauses are examined for independent components.
     pub repairs_before_components: usize,
-    /// At so many minimum repairs, they are factored instead of listed. Workload: the DXC
+    /// At so many repairs, they are factored instead of listed. Workload: the DXC
     /// scenarios, counted.
     pub repairs_before_factoring: usize,
+    /// The consumers that have yet to run are listed, to tell whether a problem is propositional, only
+    /// if there are at most so many for each node. No workload: it keeps that check linear.
+    pub pending_per_node: usize,
     /// The ticks spent on trying to drop one literal from a core. Workload: the DXC scenarios.
     pub shrink_effort: u64,
     /// Model rotation is tried on sets of at least so many members; smaller ones are as quickly
@@ -295,8 +303,11 @@ impl Tuning {
         minimal: MinimalTuning {
             listing_head_start: 30_000_000,
             listing_share: 2,
+            ordered_effort: 5_000_000,
+            unordered_effort: 50_000_000,
             repairs_before_components: 256,
             repairs_before_factoring: 64,
+            pending_per_node: 64,
             shrink_effort: 100_000,
             rotation_members: 1024,
             rotation_effort: 32,
@@ -399,6 +410,8 @@ impl Tuning {
         },
         minimal: MinimalTuning {
             listing_head_start: 0,
+            ordered_effort: 0,
+            unordered_effort: 300,
             repairs_before_components: 1,
             repairs_before_factoring: 1,
             rotation_members: 1,

@@ -89,11 +89,57 @@ fn large_problems_change_method_and_have_their_known_answers() {
 }
 
 #[test]
-fn a_rule_takes_the_backbone_off_the_cached_models() {
+fn a_rule_takes_the_backbone_off_the_cached_models_until_it_has_run() {
     let (mut solver, items, served) = pairs(2);
     assert_eq!(methods(|| solver.query().possible(items.clone())), ["cached models"]);
     solver.root().forbid("never", served[0], |()| false);
     assert_eq!(methods(|| solver.query().possible(items.clone())), ["iterative search"]);
+    assert_eq!(methods(|| solver.query().possible(items.clone())), ["cached models"]);
+}
+
+#[test]
+fn pairs_that_a_rule_or_a_detector_finds_are_split_like_any_others() {
+    for is_detector in [true, false] {
+        let mut solver = Solver::new();
+        let mut cx = solver.root();
+        let [left, right] = ["left", "right"].map(|name| cx.class::<u32>(name));
+        let items = Vec::from_iter((0..40).flat_map(|n| [cx.assume(left, n), cx.assume(right, n)]));
+        let on = (left.by(|&n| n), right.by(|&n| n));
+        match is_detector {
+            true => cx.forbid("both", on, |_| true),
+            false => cx.rule("both", on, |cx, _| {
+                cx.justify(Node::FALSE);
+                Ok(())
+            }),
+        }
+        let ask = || {
+            assert_eq!(solver.query().repairs(items.clone()).into_sets().unwrap().count(), 1 << 40)
+        };
+        assert_eq!(methods(ask), ["relaxation search", "factors"]);
+        let ask =
+            || assert_eq!(solver.query().conflicts(items.clone()).into_sets().unwrap().count(), 40);
+        assert_eq!(methods(ask), ["components", "hitting sets"]);
+    }
+}
+
+/// The second example of section 8 of the main paper: once both members of the last choice have failed
+/// with `a`, no other member of the middle one is tried with it.
+#[test]
+fn forward_checking_learns_that_a_member_fails_with_all_of_a_choice() {
+    let choices_made = |middle: u32| {
+        let mut solver = Solver::new();
+        let mut cx = solver.root();
+        let [first, second, last, x] = [0; 4].map(|_| cx.var::<u32>("v"));
+        _ = [(first, 2), (second, middle), (last, 2)].map(|(var, size)| cx.choose(var, 0..size));
+        cx.rule("a", first, move |cx, n| Ok(_ = (n == 0).then(|| cx.derive(x, 2))));
+        cx.rule("p", last, move |cx, _| Ok(_ = cx.derive(x, 1)));
+        let found = methods(|| {
+            assert_eq!(solver.query().solutions().next().unwrap().unwrap().get(first), Some(&1))
+        });
+        assert_eq!(found, ["forward checking"]);
+        solver.stats().choices
+    };
+    assert_eq!(choices_made(50), choices_made(1));
 }
 
 /// Random clauses that a planted assignment satisfies, far more than brute force could check.

@@ -6,6 +6,7 @@
 
 mod installed;
 mod lookahead;
+mod reach;
 mod schedule;
 mod supports;
 mod trail;
@@ -19,6 +20,7 @@ use crate::sets::{Assumption, Env};
 pub(crate) use installed::InstalledFamily;
 pub(crate) use lookahead::Horizon;
 use lookahead::Lookahead;
+pub(crate) use reach::Reach;
 pub(crate) use schedule::Priority;
 use schedule::Schedule;
 use supports::Rank;

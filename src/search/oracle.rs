@@ -8,8 +8,10 @@ use rustc_hash::FxHashSet;
 use super::cdcl::{Cdcl, Outcome};
 use super::sat::{Lit, Sat};
 use crate::error::Error;
-use crate::focus::{Focus, Priority};
+use crate::focus::{Focus, Priority, Reach};
+use crate::network::Network;
 use crate::sets::{Assumption, Env};
+use crate::tuning::Tuning;
 
 pub(super) enum Answer {
     Consistent,
@@ -23,13 +25,20 @@ pub(super) enum Answer {
 pub(crate) struct Oracle {
     pub cdcl: Cdcl,
     pub(super) given: Vec<Lit>,
+    /// What is given, and the candidates that the question began with.
+    assumptions: Env,
     /// In the order declared.
     pub(super) candidates: Vec<(Assumption, Lit)>,
 }
 
 impl Oracle {
     pub fn new() -> Self {
-        Oracle { cdcl: Cdcl::new(), given: Vec::new(), candidates: Vec::new() }
+        Oracle {
+            cdcl: Cdcl::new(),
+            given: Vec::new(),
+            assumptions: Env::new(),
+            candidates: Vec::new(),
+        }
     }
 
     /// Turns to a new question, and keeps the clauses learned so far. It runs the rules of `given`,
@@ -39,8 +48,56 @@ impl Oracle {
         self.cdcl.begin(given.len(), candidates.clone(), Priority::SmallestFirst, true, focus)?;
         self.candidates =
             candidates.iter().zip(self.cdcl.atoms(candidates, focus.network())).collect();
+        self.assumptions = given.union(candidates);
         self.given = self.cdcl.atoms(given, focus.network());
         Ok(())
+    }
+
+    /// The detectors that may yet run in a solution, each as the literals of its antecedents. They
+    /// are the only clauses still to come, and if there are none the problem is propositional from now
+    /// on. `None` if something else may yet add to the clauses, or if there are very many.
+    ///
+    /// If the problem has consumers, the oracle leaves the solution that it stands at.
+    pub(super) fn pending_detectors(
+        &mut self,
+        focus: &mut Focus,
+    ) -> Result<Option<Vec<Vec<Lit>>>, Error> {
+        if self.cdcl.is_propositional(focus) || !self.cdcl.is_clausal(focus) {
+            return Ok(self.cdcl.is_propositional(focus).then(Vec::new));
+        }
+        self.sat().backtrack(0);
+        let Focus { knowledge, meter, .. } = focus;
+        self.cdcl.encoding().catch_up(&knowledge.network, meter)?;
+        let reach = Reach::of(self.assumable(&knowledge.network), knowledge);
+        let limit = Tuning::current().minimal.pending_per_node * knowledge.network.node_count();
+        let consumers = match reach.pending(limit, knowledge, meter) {
+            Ok(Some(consumers)) => consumers,
+            // A key function that fails is reported if the search comes to it.
+            Ok(None) | Err(Error::Rule(_)) => return Ok(None),
+            Err(error) => return Err(error),
+        };
+        let mut detectors = Vec::new();
+        let is_consistent = self.assume(&[]).is_ok();
+        for consumer in consumers.iter().filter(|_| is_consistent) {
+            let (encoding, rule) = (self.cdcl.encoding(), knowledge.rule(consumer.rule));
+            let lits =
+                knowledge.antecedents(consumer).map(|node| encoding.lit(node, &knowledge.network));
+            let (lits, ticks) = (Vec::from_iter(lits), self.ticks());
+            let is_live = !self.cdcl.propagation_refutes(&lits);
+            meter.tick(1 + (self.ticks() - ticks) as usize / 4)?;
+            if is_live && (!rule.is_detector || rule.call().is_some()) {
+                return Ok(None);
+            }
+            detectors.extend(is_live.then_some(lits));
+        }
+        self.cdcl.has_run_all = detectors.is_empty();
+        Ok(self.cdcl.is_clausal(focus).then_some(detectors))
+    }
+
+    /// The assumptions that some solution of this question may make.
+    fn assumable(&self, network: &Network) -> impl Iterator<Item = Assumption> {
+        let members = network.choices.iter().flat_map(|choice| choice.members.iter().copied());
+        self.assumptions.iter().chain(members)
     }
 
     /// The indices of `lits` among the candidates.

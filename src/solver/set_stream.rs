@@ -8,7 +8,6 @@ use crate::budget::{Budget, Meter};
 use crate::error::{Error, RuleFailure};
 use crate::search::{Goal, Kind, MinimalSets};
 use crate::sets::{Env, Sets};
-use crate::tuning::Tuning;
 
 /// Conflicts, repairs or maximal consistent sets, each once, found as they are asked for.
 ///
@@ -70,7 +69,7 @@ impl<'a> SetStream<'a> {
         SetStream { solver: SolverRef::Borrowed(solver), state }
     }
 
-    /// All the sets, those already taken included. Conflicts and minimum repairs come in compact
+    /// All the sets, those already taken included. Conflicts and repairs come in compact
     /// form where they can, and may then be counted though they are far too many to list.
     pub fn into_sets(mut self) -> Result<Sets, Error> {
         let factors = self.factors()?;
@@ -81,7 +80,7 @@ impl<'a> SetStream<'a> {
     }
 
     /// All the sets, as factors over disjoint assumptions: each set is the union of one member of
-    /// every factor. Minimum repairs are split so, where they are many and no rule is involved.
+    /// every factor. Repairs are split so, where they are many and the problem has independent parts.
     pub fn factors(&mut self) -> Result<Vec<Sets>, Error> {
         let factors = loop {
             if let Some(all) = self.compact() {
@@ -90,9 +89,9 @@ impl<'a> SetStream<'a> {
             if self.advance(Goal::All)?.is_none() {
                 break vec![self.state.listed.iter().cloned().collect()];
             }
-            if self.state.listed.len() >= Tuning::current().minimal.repairs_before_factoring
+            if self.compact().is_none()
                 && let Some(search) = &mut self.state.search
-                && let Some(factors) = search.factors(&mut self.solver.focus)?
+                && let Some(factors) = search.factors(&self.state.listed, &mut self.solver.focus)?
             {
                 break factors;
             }

@@ -26,6 +26,7 @@ pub(crate) fn possible(
     focus: &mut Focus,
 ) -> Result<Option<Env>, Error> {
     oracle.begin(given, candidates, focus)?;
+    oracle.pending_detectors(focus)?;
     let mut wanted: Vec<Lit> = oracle.lits().collect();
     if oracle.cdcl.is_propositional(focus) {
         trace_method("cached models");

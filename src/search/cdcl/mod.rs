@@ -61,6 +61,8 @@ pub(crate) struct Cdcl {
     /// The decision of each level. Entries above the current level are stale.
     decisions: Vec<Decision>,
     restarts: Restarts,
+    /// Whether it is known that no solution of the present question has a consumer left to run.
+    pub(super) has_run_all: bool,
     /// In dynamic order, rules run after every decision as long as that finds some to run. Each
     /// attempt that finds none widens this gap between attempts.
     rule_gap: u32,
@@ -78,6 +80,7 @@ impl Cdcl {
             cursor: 0,
             decisions: Vec::new(),
             restarts: Restarts::default(),
+            has_run_all: false,
             rule_gap: 0,
             until_rules: 0,
         }
@@ -113,7 +116,7 @@ impl Cdcl {
         self.prefer(Vec::new());
         (self.priority, self.is_dynamic) = (priority, is_dynamic);
         (self.restarts, self.rule_gap, self.until_rules) = (Restarts::default(), 0, 0);
-        self.sync = FocusSync::new(base, candidates);
+        (self.sync, self.has_run_all) = (FocusSync::new(base, candidates), false);
         self.encoding.catch_up(&focus.knowledge.network, &mut focus.meter)
     }
 
@@ -159,6 +162,20 @@ impl Cdcl {
             }
         }
         Ok(())
+    }
+
+    /// Whether unit propagation shows that `lits` cannot all be added to the levels that are open.
+    pub(super) fn propagation_refutes(&mut self, lits: &[Lit]) -> bool {
+        let level = self.sat().level();
+        let is_refuted = self.encoding.sat.propagate().is_some()
+            || lits.iter().any(|&lit| {
+                self.sat().is_false(lit) || {
+                    self.open_level(lit);
+                    self.encoding.sat.propagate().is_some()
+                }
+            });
+        self.encoding.sat.backtrack(level);
+        is_refuted
     }
 
     /// Opens a level for `lit`, which is not false.
@@ -224,7 +241,13 @@ impl Cdcl {
 
     /// Whether every model of the clauses is a solution, so that the focus need not be asked.
     pub(super) fn is_propositional(&self, focus: &Focus) -> bool {
-        !self.encoding.has_conditions && !focus.has_consumers() && !focus.has_families()
+        self.is_clausal(focus) && (self.has_run_all || !focus.has_consumers())
+    }
+
+    /// Whether the clauses say all that there is to know, but for what consumers have yet to find.
+    #[inline]
+    pub(super) fn is_clausal(&self, focus: &Focus) -> bool {
+        !self.encoding.has_conditions && !focus.has_families() && !focus.has_set_tests()
     }
 
     pub(super) fn trace_conflict(&mut self, conflict: Conflict, network: &Network) {

@@ -1,6 +1,7 @@
 //! The connected components of the clauses: sets of variables that no clause joins, once the
 //! backbone (the values that all solutions share) is filled in.
 
+use indexmap::IndexMap;
 use petgraph::unionfind::UnionFind;
 
 use crate::error::Error;
@@ -10,12 +11,14 @@ use crate::network::Network;
 use crate::search::cdcl::Encoding;
 use crate::search::oracle::{Answer, Oracle};
 use crate::search::sat::Lit;
+use crate::sets::{Assumption, Env};
 
-/// The unassigned variables, joined by the clauses of the network that are not yet satisfied.
+/// The unassigned variables, joined by the clauses of the network that are not yet satisfied, and
+/// by those that pending detectors may add.
 pub(super) struct Components(UnionFind<usize>);
 
 impl Components {
-    pub fn of(encoding: &mut Encoding, network: &Network) -> Self {
+    pub fn of(encoding: &mut Encoding, network: &Network, detectors: &[Vec<Lit>]) -> Self {
         let mut components = UnionFind::new(encoding.sat.var_count());
         let mut lits = Vec::new();
         // `sign` is the value of the nodes that satisfies the clause.
@@ -40,6 +43,12 @@ impl Components {
         for group in &network.groups {
             join(&mut group.iter().map(|&node| (node, None)));
         }
+        for detector in
+            detectors.iter().filter(|lits| !lits.iter().any(|&lit| encoding.sat.is_false(lit)))
+        {
+            let open = Vec::from_iter(detector.iter().filter(|&&lit| encoding.sat.is_open(lit)));
+            open.windows(2).for_each(|pair| _ = components.union(pair[0].var(), pair[1].var()));
+        }
         Components(components)
     }
 
@@ -47,6 +56,30 @@ impl Components {
     pub fn find(&mut self, lit: Lit) -> usize {
         self.0.find_mut(lit.var())
     }
+}
+
+/// Candidates with their literals, in the order declared.
+pub(super) type Candidates = Vec<(Assumption, Lit)>;
+
+/// The candidates of each component that has a conflict, if there are several such. Any one `repair`
+/// tells which they are: it has a member in just those. The oracle must have no blocking clauses.
+pub(super) fn conflicting_components(
+    oracle: &mut Oracle,
+    repair: &Env,
+    focus: &mut Focus,
+) -> Result<Option<Vec<Candidates>>, Error> {
+    if repair.len() < 2 {
+        return Ok(None);
+    }
+    let Some(detectors) = oracle.pending_detectors(focus)? else { return Ok(None) };
+    Backbone::assign(oracle, &[], focus)?;
+    let mut components = Components::of(oracle.cdcl.encoding(), focus.network(), &detectors);
+    let touched = repair.iter().map(|member| (components.find(oracle.lit(member)), Vec::new()));
+    let mut touched: IndexMap<_, Candidates> = touched.collect();
+    for &candidate in &oracle.candidates {
+        touched.entry(components.find(candidate.1)).and_modify(|members| members.push(candidate));
+    }
+    Ok((touched.len() > 1).then(|| touched.into_values().collect()))
 }
 
 /// The decisions of one solution, sorted by whether all solutions share them.

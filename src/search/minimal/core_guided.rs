@@ -5,7 +5,7 @@
 //! raises the lower bound on a repair's size by one, and is replaced by the soft constraint that at
 //! most one of its members is violated.
 
-use super::factors::factors;
+use super::factors::minimum_factors;
 use super::rotated::RotatedRepairs;
 use super::shrink::Core;
 use crate::error::Error;
@@ -107,13 +107,18 @@ impl CoreGuided {
     /// After `next` has given a minimum repair: all of them, as independent factors. `None` if
     /// the problem is not propositional.
     pub fn factors(&mut self, focus: &mut Focus) -> Result<Option<Vec<Sets>>, Error> {
-        if !self.stops_at_minimum || !self.oracle.cdcl.is_propositional(focus) {
+        if !self.stops_at_minimum {
             return Ok(None);
         }
         self.at_solution = false;
+        // The blocking clauses are switched off, so this holds for the repairs already given too.
+        self.oracle.pending_detectors(focus)?;
+        if !self.oracle.cdcl.is_propositional(focus) {
+            return Ok(None);
+        }
         let softs: Vec<Lit> = self.soft_lits().collect();
         trace_method("factors");
-        factors(&mut self.oracle, &softs, focus).map(Some)
+        minimum_factors(&mut self.oracle, &softs, focus).map(Some)
     }
 
     fn soft_lits(&self) -> impl Iterator<Item = Lit> {

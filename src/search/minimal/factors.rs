@@ -1,4 +1,4 @@
-//! Lists minimum repairs as a product of independent components.
+//! Lists repairs as a product of independent components.
 //!
 //! Once the values that all minimum repairs agree on are filled in, the clauses often fall into
 //! components that share no variable. A repair is minimum if and only if it is so in every component, so
@@ -6,16 +6,37 @@
 
 use indexmap::IndexMap;
 
-use super::components::{Backbone, Components};
+use super::components::{Backbone, Components, conflicting_components};
+use super::relaxation::RelaxationSearch;
 use crate::error::Error;
 use crate::focus::Focus;
 use crate::search::oracle::{Answer, Oracle};
 use crate::search::sat::Lit;
 use crate::sets::{Assumption, Env, Sets};
+use crate::stats::trace_method;
+
+/// The minimal repairs of each component, if several have any. The oracle must have no blocking
+/// clauses, and `repair` is any repair.
+pub(super) fn minimal_factors(
+    mut oracle: Oracle,
+    repair: &Env,
+    focus: &mut Focus,
+) -> Result<Option<Vec<Sets>>, Error> {
+    let Some(components) = conflicting_components(&mut oracle, repair, focus)? else {
+        return Ok(None);
+    };
+    trace_method("factors");
+    let list = |candidates| {
+        oracle.candidates = candidates;
+        let mut search = RelaxationSearch::new(oracle.clone());
+        std::iter::from_fn(|| search.next(focus).transpose()).collect()
+    };
+    components.into_iter().map(list).collect::<Result<_, _>>().map(Some)
+}
 
 /// The minimum repairs of each component. The problem must be propositional, and the solutions of
 /// `softs` must be just its minimum repairs.
-pub(super) fn factors(
+pub(super) fn minimum_factors(
     oracle: &mut Oracle,
     softs: &[Lit],
     focus: &mut Focus,
@@ -24,7 +45,7 @@ pub(super) fn factors(
         return Ok(vec![Sets::default()]);
     };
     let softs = [softs, &shared].concat();
-    let mut components = Components::of(oracle.cdcl.encoding(), focus.network());
+    let mut components = Components::of(oracle.cdcl.encoding(), focus.network(), &[]);
     let mut factors = Vec::new();
     let mut open: IndexMap<usize, Vec<(Assumption, Lit)>> = IndexMap::new();
     for &(assumption, lit) in &oracle.candidates {

@@ -19,8 +19,10 @@ use crate::error::Error;
 use crate::focus::Focus;
 use crate::sets::{Env, Envs, Sets};
 use crate::stats::trace_method;
+use crate::tuning::Tuning;
 use conflicts::Conflicts;
 use core_guided::CoreGuided;
+use factors::minimal_factors;
 pub(crate) use marco::Goal;
 use marco::{Marco, Progress};
 use relaxation::RelaxationSearch;
@@ -49,8 +51,11 @@ enum Method {
 /// A search for the sets of one kind, which gives each once.
 pub(crate) struct MinimalSets {
     kind: Kind,
+    given: Env,
     candidates: Env,
     method: Method,
+    /// The number of sets at which factoring is next tried.
+    next_factoring: usize,
     /// The conflicts that were found one by one.
     found: FxHashSet<Env>,
 }
@@ -84,7 +89,16 @@ impl MinimalSets {
             }
             Kind::Conflicts => Method::Conflicts(Box::new(Conflicts::new(oracle, max_size))),
         };
-        Ok(MinimalSets { kind, candidates, method, found: FxHashSet::default() })
+        let (given, next_factoring) =
+            (given.clone(), Tuning::current().minimal.repairs_before_factoring);
+        Ok(MinimalSets {
+            kind,
+            given,
+            candidates,
+            method,
+            next_factoring,
+            found: FxHashSet::default(),
+        })
     }
 
     /// The next set. After an error it can be called again.
@@ -118,12 +132,29 @@ impl MinimalSets {
         Ok(set.map(|set| if is_complemented { self.candidates.difference(&set) } else { set }))
     }
 
-    /// After `next` has given a set: all the sets as independent factors, if the search can tell.
-    pub fn factors(&mut self, focus: &mut Focus) -> Result<Option<Vec<Sets>>, Error> {
-        match &mut self.method {
-            Method::CoreGuided(search) => search.factors(focus),
-            _ => Ok(self.compact().map(|all| vec![all.clone()])),
+    /// All the sets as independent factors, if the search can tell. `listed` are those that `next` has
+    /// given. It is tried once they are many, and again each time that they have doubled.
+    pub fn factors(
+        &mut self,
+        listed: &[Env],
+        focus: &mut Focus,
+    ) -> Result<Option<Vec<Sets>>, Error> {
+        if listed.len() < self.next_factoring {
+            return Ok(None);
         }
+        let factors = match &mut self.method {
+            Method::CoreGuided(search) => search.factors(focus)?,
+            Method::RelaxationSearch(_) if self.kind == Kind::Repairs => {
+                let mut oracle = Oracle::new();
+                oracle.begin(&self.given, &self.candidates, focus)?;
+                minimal_factors(oracle, &listed[0], focus)?
+            }
+            _ => None,
+        };
+        if factors.is_none() {
+            self.next_factoring = 2 * listed.len();
+        }
+        Ok(factors)
     }
 
     /// All the sets in compact form, if the search has come to know them that way.

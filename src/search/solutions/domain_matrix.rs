@@ -218,7 +218,56 @@ impl DomainMatrix {
     }
 
     /// Records that two members clash, or one with itself, and leaves any branch that has both.
-    pub fn add_clash(&mut self, a: usize, b: usize) {
+    ///
+    /// A member that clashes with all that is left of another choice is nogood on its own. That is the
+    /// hyperresolution of de Kleer and Williams, "Back to Backtracking: Controlling the ATMS", section 8.
+    /// Returns the members that it has found to be so.
+    pub fn add_clash(&mut self, a: usize, b: usize) -> Vec<usize> {
+        let was_viable = self.is_viable(a);
+        self.set_clash(a, b);
+        let (mut resolvents, mut next) = (Vec::new(), 0);
+        if a != b {
+            self.resolve(a, self.field_of[b], &mut resolvents);
+            self.resolve(b, self.field_of[a], &mut resolvents);
+        } else if was_viable {
+            self.resolve_all(self.field_of[a], &mut resolvents);
+        }
+        while let Some(&member) = resolvents.get(next) {
+            self.resolve_all(self.field_of[member], &mut resolvents);
+            next += 1;
+        }
+        resolvents
+    }
+
+    fn is_viable(&self, member: usize) -> bool {
+        self.viable[member / 64] & bit(member) != 0
+    }
+
+    /// Resolves on a choice that has lost a member. Only those that clash with one of its remaining
+    /// members can clash with them all.
+    fn resolve_all(&mut self, choice: usize, resolvents: &mut Vec<usize>) {
+        let Field { first_word, last_word, mask, .. } = self.fields[choice];
+        let remaining = self.viable[first_word..=last_word].iter().map(|word| word & mask);
+        let Some(first) = set_bits(remaining).next() else { return };
+        let row = &self.clashes.0[(64 * first_word + first) * self.words..][..self.words];
+        for member in Vec::from_iter(set_bits(row.iter().copied())) {
+            self.resolve(member, choice, resolvents);
+        }
+    }
+
+    /// Makes `member` nogood if it clashes with every viable member of `choice`.
+    fn resolve(&mut self, member: usize, choice: usize, resolvents: &mut Vec<usize>) {
+        let Field { first_word, last_word, mask, .. } = self.fields[choice];
+        let clashes = &self.clashes.0[member * self.words..];
+        let is_wiped_out =
+            (first_word..=last_word).all(|at| self.viable[at] & mask & !clashes[at] == 0);
+        if is_wiped_out && self.is_viable(member) && self.field_of[member] != choice {
+            self.set_clash(member, member);
+            resolvents.push(member);
+        }
+    }
+
+    fn set_clash(&mut self, a: usize, b: usize) {
         for (member, partner) in [(a, b), (b, a)] {
             self.clashes.0[member * self.words + partner / 64] |= bit(partner);
             let from = if a == b { Some(0) } else { self.depth_of(member).map(|depth| depth + 1) };

@@ -250,8 +250,8 @@ impl ForwardChecking {
         tracing::debug!(from = self.matrix.depth, to = latest, "backjump");
         self.matrix.depth = latest;
         match bits[..] {
-            [first] => self.matrix.add_clash(first, first),
-            [first, second] => self.matrix.add_clash(first, second),
+            [first] => self.add_clash(first, first, focus.network()),
+            [first, second] => self.add_clash(first, second, focus.network()),
             _ => {
                 self.steps_since_solution +=
                     step_limit.div_ceil(Tuning::current().solutions.most_wide_nogoods)
@@ -259,6 +259,19 @@ impl ForwardChecking {
         }
         self.read_justifications(focus);
         None
+    }
+
+    fn add_clash(&mut self, first: usize, second: usize, network: &Network) {
+        let from = self.matrix.depth;
+        for member in self.matrix.add_clash(first, second) {
+            tracing::debug!(
+                nogood = network.describe_env(&[self.members[member]].into()),
+                "resolve"
+            );
+        }
+        if self.matrix.depth < from {
+            tracing::debug!(from, to = self.matrix.depth, "backjump");
+        }
     }
 
     /// Tries the detectors on `member` together with each member that could join it.
@@ -342,8 +355,10 @@ impl ForwardChecking {
             let bits: Option<SmallVec<[usize; 4]>> =
                 antecedents.map(|node| self.bits.get(node).copied()).collect();
             match (consequent, bits.as_deref()) {
-                (Node::FALSE, Some(&[first])) => self.matrix.add_clash(first, first),
-                (Node::FALSE, Some(&[first, second])) => self.matrix.add_clash(first, second),
+                (Node::FALSE, Some(&[first])) => self.add_clash(first, first, focus.network()),
+                (Node::FALSE, Some(&[first, second])) => {
+                    self.add_clash(first, second, focus.network())
+                }
                 _ => self.matrix.stop_assuming_pairwise(),
             }
         }

@@ -5,4 +5,5 @@ mod checker;
 mod guarantees;
 mod larger;
 mod oracle;
+mod parts;
 mod program;

@@ -181,11 +181,22 @@ fn a_name_that_no_equality_makes_a_number_is_an_error_in_arithmetic() {
 
 #[test]
 fn the_trace_shows_clashes_that_no_rule_finds() {
-    for condition in ["", ":- a"] {
-        let program = format!("choose a ; b. choose c ; d {condition}. :- a, c. :- a, d.");
-        let trace = ask("solve --trace", &program).stderr;
-        let dead_end = "choose   a (depth 1)\nclash    {a}\nbackjump from depth 1 to 0\n";
-        let method = if condition.is_empty() { "forward checking" } else { "clause learning" };
-        assert!(trace.starts_with(&format!("method   {method}\n{dead_end}")), "{trace}");
+    for (program, start) in [
+        (
+            "choose a ; b. choose c ; d :- a. :- a, c. :- a, d.",
+            "method   clause learning\nchoose   a (depth 1)\nclash    {a}\nbackjump from depth 1 to 0\n",
+        ),
+        (
+            "choose a ; b. choose e ; f. choose c ; d. :- a, c. :- e, d.",
+            "method   forward checking\nchoose   a (depth 1)\nchoose   e (depth 2)\nclash    {a, e}\n\
+             backjump from depth 2 to 1\n",
+        ),
+        (
+            "choose a ; b. choose c ; d. :- a, c. :- a, d.",
+            "resolve  {a}\nmethod   forward checking\nchoose   b (depth 1)\n",
+        ),
+    ] {
+        let trace = ask("solve --trace", program).stderr;
+        assert!(trace.starts_with(start), "{trace}");
     }
 }

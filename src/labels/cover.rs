@@ -5,27 +5,29 @@
 
 use super::cone::{Reading, compiler_of_label};
 use super::scope::Scope;
-use crate::agenda::{Consumer, Knowledge, Matcher};
-use crate::budget::Meter;
+use crate::agenda::Consumer;
 use crate::error::Error;
-use crate::focus::{Extent, Focus, Priority, Trail};
+use crate::focus::{Extent, Focus, Priority, Reach};
 use crate::ids::Node;
 use crate::sets::diagram::{Allowance, Unfinished};
-use crate::sets::{Assumption, Env};
+use crate::sets::Assumption;
 
 /// Returns whether all rules have run; false if a step would take more than `effort`.
 pub(super) fn run_all_rules(scope: &Scope, effort: u64, focus: &mut Focus) -> Result<bool, Error> {
     loop {
         let before = (focus.knowledge.stats.rule_runs, focus.network().mark());
-        let (reach, consumers) =
-            reachable_consumers(scope, &mut focus.knowledge, &mut focus.meter)?;
+        let everything = scope.given.iter().chain(scope.assumptions(focus.network()));
+        let reach = Reach::of(everything, &focus.knowledge);
+        let consumers =
+            reach.pending(usize::MAX, &mut focus.knowledge, &mut focus.meter)?.unwrap_or_default();
         for (index, consumer) in consumers.iter().enumerate() {
             if focus.knowledge.is_done(consumer) {
                 continue;
             }
             let nodes: Vec<Node> = focus.knowledge.antecedents(consumer).collect();
-            focus
-                .enter(scope.given.union(&reach.support(nodes.clone(), focus.network())).iter())?;
+            focus.enter(
+                scope.given.union(&reach.0.support(nodes.clone(), focus.network())).iter(),
+            )?;
             if focus.is_dead() {
                 let mut compiler = compiler_of_label(&nodes, scope, Reading::BeforeCases, focus)?;
                 let label =
@@ -40,26 +42,6 @@ pub(super) fn run_all_rules(scope: &Scope, effort: u64, focus: &mut Focus) -> Re
             return Ok(true);
         }
     }
-}
-
-/// What holds if everything is assumed and contradictions are ignored, and the consumers among it.
-fn reachable_consumers(
-    scope: &Scope,
-    knowledge: &mut Knowledge,
-    meter: &mut Meter,
-) -> Result<(Trail, Vec<Consumer>), Error> {
-    let everything: Env = scope.assumptions(&knowledge.network).collect();
-    let mut reach = Trail::default();
-    reach.close(&mut knowledge.network);
-    for assumption in scope.given.iter().chain(&everything) {
-        reach.push(assumption, &knowledge.network);
-        reach.close(&mut knowledge.network);
-    }
-    let (mut matcher, mut consumers) = (Matcher::default(), Vec::new());
-    for &(node, _) in reach.entries() {
-        matcher.announce(node, knowledge, meter, &mut consumers)?;
-    }
-    Ok((reach, consumers))
 }
 
 /// Makes the focus a maximal consistent environment, running its rules on the way. Assumptions

@@ -44,3 +44,14 @@ fn all_agree_and_the_hybrid_spends_about_as_little_as_any() {
         );
     }
 }
+
+#[test]
+fn each_plain_baseline_spends_ten_times_as_much_on_some_problem() {
+    for baseline in [Baseline::Early, Baseline::Cheapest] {
+        let is_beaten = |problem: Problem| {
+            baseline.solve(&problem, 1).cost
+                >= 10 * problem.solve(Strategy::Hybrid, true, 1).unwrap().cost
+        };
+        assert!(problems::ALL.iter().any(|(_, make)| is_beaten(make(0))), "{}", baseline.name());
+    }
+}

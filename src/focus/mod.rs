@@ -136,14 +136,14 @@ impl Focus {
         self.propagate()
     }
 
-    /// Runs the free consumers of the empty environment, then moves to `given` and runs all there.
+    /// Runs the free consumers of the empty environment, then moves to `given` and runs those there.
     /// From then on its assumptions count as premises.
     pub fn start(&mut self, given: &Env, priority: Priority) -> Result<(), Error> {
         self.lookahead.horizon = Horizon::Here;
         self.pop_to(0);
         self.run(priority, Extent::Free)?;
         self.enter(given.iter())?;
-        self.run(priority, Extent::Consumers)?;
+        self.run(priority, Extent::Free)?;
         self.schedule.treat_as_premises(&self.trail);
         Ok(())
     }

@@ -9,8 +9,8 @@ use crate::agenda::Consumer;
 use crate::error::Error;
 use crate::focus::{Extent, Focus, Priority, Reach};
 use crate::ids::Node;
-use crate::sets::diagram::{Allowance, Unfinished};
 use crate::sets::Assumption;
+use crate::sets::diagram::{Allowance, Unfinished};
 
 /// Returns whether all rules have run; false if a step would take more than `effort`.
 pub(super) fn run_all_rules(scope: &Scope, effort: u64, focus: &mut Focus) -> Result<bool, Error> {

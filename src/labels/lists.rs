@@ -235,6 +235,7 @@ impl Lists {
     /// Runs the first consumer, unless its environment is nogood.
     fn run_next(&mut self, focus: &mut Focus) -> Result<(), Error> {
         let Some((consumer, env)) = self.pending.peek() else { return Ok(()) };
+        let consumer = &consumer.clone();
         let mut runs = !focus.knowledge.is_done(consumer) && !self.table.is_nogood(env);
         if runs && self.has_family(focus, false) {
             // Such a family knows of contradictions that the labels do not.

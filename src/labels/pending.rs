@@ -56,6 +56,9 @@ pub(super) struct Pending {
     queue: PriorityQueue<ConsumerId, Reverse<Turn>, FxBuildHasher>,
     /// The other environments of the consumers in the queue that have several.
     others: FxHashMap<ConsumerId, BinaryHeap<Reverse<ByMask>>>,
+    /// The calls that are next for idle workers, last first, and the size of their environments.
+    ahead: Vec<ConsumerId>,
+    ahead_size: Option<usize>,
 }
 
 impl Pending {
@@ -88,25 +91,32 @@ impl Pending {
     /// Sends idle workers the next calls whose environments are live. They are of the smallest size
     /// that waits, so that only a consumer of the same environment can yet refute one.
     pub fn send_calls(
-        &self,
+        &mut self,
         is_live: impl Fn(&Env) -> bool,
         knowledge: &mut Knowledge,
         meter: &mut Meter,
     ) -> Result<(), Error> {
-        meter.tick(self.queue.len())?;
         let size = self.peek().map(|(_, env)| env.len());
-        let turns = self.queue.iter().map(|(_, Reverse(turn))| turn);
-        let is_due = |turn: &&Turn| {
-            Some(turn.env.0.len()) == size && knowledge.rule(turn.rule).call().is_some()
-        };
-        let mut turns: BinaryHeap<_> = turns.filter(is_due).map(Reverse).collect();
-        while let Some(Reverse(turn)) =
-            turns.pop().filter(|_| knowledge.calls.dispatcher.has_room(meter.budget()))
+        if self.ahead.is_empty() || self.ahead_size != size {
+            meter.tick(self.queue.len())?;
+            let turns = self.queue.iter().map(|(_, Reverse(turn))| turn);
+            let is_due = |turn: &&Turn| {
+                Some(turn.env.0.len()) == size && knowledge.rule(turn.rule).call().is_some()
+            };
+            let mut turns = Vec::from_iter(turns.filter(is_due));
+            turns.sort_unstable();
+            (self.ahead, self.ahead_size) =
+                (turns.iter().rev().map(|turn| turn.consumer).collect(), size);
+        }
+        while knowledge.calls.dispatcher.has_room(meter.budget())
+            && let Some(id) = self.ahead.pop()
         {
-            let consumer = &self.consumers[turn.consumer.index()];
-            if is_live(&turn.env.0) && !knowledge.is_done(consumer) {
-                let id = knowledge.request(&knowledge.key_of(consumer), &consumer.nodes, &[]);
-                knowledge.calls.dispatcher.send(id, meter.budget())?;
+            let consumer = &self.consumers[id.index()];
+            let is_waiting =
+                self.queue.get_priority(&id).is_some_and(|turn| is_live(&turn.0.env.0));
+            if is_waiting && !knowledge.is_done(consumer) {
+                let call = knowledge.request(&knowledge.key_of(consumer), &consumer.nodes, &[]);
+                knowledge.calls.dispatcher.send(call, meter.budget())?;
             }
         }
         Ok(())

@@ -9,6 +9,7 @@ use crate::network::{Class, Datum};
 
 impl Solver {
     /// Runs calls on `executor` from now on. By default they run on the thread that asks the question.
+    /// The old executor is dropped, and a job that it drops in turn counts as a failed run.
     pub fn set_executor(&mut self, executor: impl Executor) {
         self.focus.knowledge.calls.dispatcher.set_executor(Box::new(executor));
     }

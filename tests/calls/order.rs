@@ -114,3 +114,17 @@ fn a_reader_that_is_added_later_changes_the_costs_of_the_calls_that_feed_it() {
     solver.query().given([members[1]]).context().unwrap();
     assert_eq!(*log.lock().unwrap(), ["lint", "load", "parse", "train"]);
 }
+
+#[test]
+fn a_dear_call_on_what_is_given_waits_for_the_free_checks_on_the_choices() {
+    let (mut solver, log) = (Solver::new(), Log::default());
+    let mut cx = solver.root();
+    let [model, batch] = ["model", "batch"].map(|name| cx.var::<u8>(name));
+    let given = cx.assume(model, 0);
+    cx.choose(batch, [1, 2]);
+    let trained = cx.call(model, logged(&log, "train", 1000, |_| false));
+    cx.forbid("too large", (model, batch), |_| true);
+    assert_eq!(solver.query().given([given]).solutions().count().unwrap(), 0);
+    assert!(log.lock().unwrap().is_empty());
+    assert_eq!(solver.query().given([given]).context().unwrap().values(trained).count(), 1);
+}

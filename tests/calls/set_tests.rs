@@ -148,7 +148,7 @@ fn every_question_is_exact_among_rules_and_choices_and_asks_nothing_implied() {
                     let mut nogoods =
                         Vec::from_iter(query.nogoods().unwrap().iter().map(|env| env_mask(&env)));
                     nogoods.sort_unstable();
-                    assert_eq!(nogoods, minimal(255, is_dead));
+                    assert_eq!(nogoods, small(minimal(255, is_dead)));
                 }
                 4 => {
                     assert_eq!(query.given(given_items).holds(Node::FALSE).unwrap(), is_dead(given))

@@ -6,6 +6,7 @@
 mod encoder;
 mod formula;
 mod model;
+mod symmetry;
 #[cfg(test)]
 mod tests;
 mod translation;
@@ -115,16 +116,27 @@ impl<'m> Configurator<'m> {
     /// such product. With nothing picked, these are the core features and the dead ones.
     pub fn forced(&mut self) -> Result<Option<Vec<Pick<'m>>>, Error> {
         let picks = self.query(None)?.1;
-        let Translation { solver, features, .. } =
+        let Translation { solver, features, symmetry, .. } =
             translate_once(&mut self.plain, self.model, false, &self.budget)?;
+        let representatives = match symmetry {
+            Some(symmetry) => {
+                symmetry.representatives(picks.iter().map(|p| p.1.feature.id.index()))
+            }
+            None => (0..features.len()).collect(),
+        };
+        let examined = (0..features.len()).filter(|&at| representatives[at] == at);
         let query = solver.query().budget(self.budget.clone()).given(picks.iter().map(|p| p.0));
-        let Some(possible) = query.possible(features.iter().flat_map(|f| f.1))? else {
+        let Some(possible) = query.possible(examined.clone().flat_map(|at| features[at].1))? else {
             return Ok(None);
         };
         // Both lists are in the order in which the assumptions were made.
-        let mut possible = possible.iter().peekable();
-        let forced = features.iter().filter_map(|&(id, values)| {
-            let [off, on] = values.map(|value| possible.next_if_eq(&value).is_some());
+        let (mut possible, mut can_be) =
+            (possible.iter().peekable(), vec![[true; 2]; features.len()]);
+        for at in examined {
+            can_be[at] = features[at].1.map(|value| possible.next_if_eq(&value).is_some());
+        }
+        let forced = features.iter().zip(representatives).filter_map(|(&(id, _), at)| {
+            let [off, on] = can_be[at];
             (off != on).then(|| self.model.feature(id).pick(on))
         });
         let mut forced: Vec<_> = forced.collect();

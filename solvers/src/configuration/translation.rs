@@ -6,6 +6,7 @@ use suppose::{Assumption, Budget, Class, Cx, Error, Node, Solver};
 use super::encoder::Encoder;
 use super::formula;
 use super::model::{Model, Pick, RequirementId};
+use super::symmetry::Symmetry;
 use crate::FeatureModel;
 use crate::booleans::Literal;
 use crate::formats::uvl::GroupKind;
@@ -20,6 +21,8 @@ pub(super) struct Translation {
     pub constraints: Vec<(Assumption, RequirementId)>,
     /// Each feature mentioned so far, with the assumptions that it is off and that it is on.
     pub features: Vec<(FeatureId, [Assumption; 2])>,
+    /// For a tree, all of whose features are in `features` at their own index.
+    pub symmetry: Option<Symmetry>,
 }
 
 struct Loader<'a> {
@@ -53,7 +56,12 @@ impl Translation {
             }
         }
         let constraints = { loader }.constraints;
-        let mut translation = Translation { solver, variables, constraints, features: Vec::new() };
+        let symmetry = match model {
+            Model::Tree(tree) if !with_selectors => Some(Symmetry::of(tree)),
+            _ => None,
+        };
+        let mut translation =
+            Translation { solver, variables, constraints, features: Vec::new(), symmetry };
         translation.record_new_features();
         Ok(translation)
     }

@@ -6,8 +6,10 @@
 //!
 //! The smallest diagnoses are found in three steps. `sections` finds the gates that no other
 //! dominates. The engine searches among those, in the clauses of `description`. Then `simulation`,
-//! or a second search, adds the dominated gates that can take their places.
+//! or a second search, adds the dominated gates that can take their places. Under a bound on the
+//! size, only `chains` are collapsed.
 
+mod chains;
 mod description;
 mod probe;
 mod product;
@@ -21,6 +23,7 @@ use suppose::{Budget, Count, Env, Error, SetStream, Stats};
 use crate::ids::GateId;
 use crate::tuning::Tuning;
 use crate::{Circuit, Observations};
+use chains::Chains;
 use description::{SystemDescription, gates_of};
 pub use probe::Probe;
 use product::{Part, Product};
@@ -103,14 +106,26 @@ impl<'a> Diagnoser<'a> {
 
     /// Searches for the diagnoses.
     pub fn run(self) -> Diagnoses<'a> {
-        let measured = self.observations.rows().flatten().map(|(wire, _)| wire);
-        let sections = Sections::new(self.circuit, measured);
+        let measured = || self.observations.rows().flatten().map(|(wire, _)| wire);
+        let sections = Sections::new(self.circuit, measured());
         // Dominated gates can be left out only of a search for the smallest diagnoses.
         if self.max_size.is_some() {
-            return self.diagnoses(self.search(&sections, |_| true), None);
+            return self.search_all_sizes(&sections, Chains::new(self.circuit, measured()));
         }
         let among_heads = self.search(&sections, |gate| sections.is_head(gate));
         self.expand(among_heads, &sections)
+    }
+
+    /// Finds the minimal diagnoses up to the bound. Under a limit, chains stay as they are, since
+    /// listing all that one diagnosis stands for could cost far more than was asked.
+    fn search_all_sizes(&self, sections: &Sections, chains: Chains) -> Diagnoses<'a> {
+        let mut found = self.search(sections, |gate| self.limit.is_some() || chains.is_end(gate));
+        if self.limit.is_none()
+            && let Err(error) = chains.expand(&mut found.parts[0], &self.budget)
+        {
+            (found.is_complete, found.stopped) = (false, Some(error));
+        }
+        self.diagnoses(found, None)
     }
 
     /// Turns the diagnoses among heads into those among all gates: by simulation if there is one

@@ -240,3 +240,12 @@ fn the_dxc_scenarios_have_their_expected_diagnoses_and_counts() {
         }
     });
 }
+
+#[test]
+fn a_chain_of_buffers_is_searched_as_one_gate() {
+    let gates = String::from_iter((0..2000).map(|n| format!("n{} = BUF(n{n})\n", n + 1)));
+    let (circuit, seen) = read(&format!("INPUT(n0)\nOUTPUT(n2000)\n{gates}"), "n0,n2000\n0,1\n1,0");
+    let diagnoses = Diagnoser::new(&circuit, &seen).max_size(2).run();
+    assert!(diagnoses.is_complete() && diagnoses.iter().eq(circuit.gates().map(|gate| [gate])));
+    assert!(diagnoses.stats().backtracks < 20, "{:?}", diagnoses.stats());
+}

@@ -15,6 +15,8 @@ pub struct Progress(Arc<Mutex<State>>);
 struct State {
     found: u64,
     calls: Option<Arc<AtomicU64>>,
+    /// Shown for as long as nothing is found.
+    advice: Option<&'static str>,
     is_drawn: bool,
     is_over: bool,
 }
@@ -46,6 +48,11 @@ impl Progress {
         lock(&self.0).calls = Some(calls);
     }
 
+    /// Shows `advice` until something is found.
+    pub fn advise(&self, advice: &'static str) {
+        lock(&self.0).advice = Some(advice);
+    }
+
     /// Keeps the line off the terminal while something else is written there.
     pub fn hidden<T>(&self, write: impl FnOnce() -> T) -> T {
         let mut state = lock(&self.0);
@@ -58,8 +65,11 @@ impl State {
     /// Returns whether to draw again.
     fn draw(&mut self, start: Instant) -> bool {
         if !self.is_over {
-            let found =
-                if self.found > 0 { format!(", {} found", self.found) } else { String::new() };
+            let found = match (self.found, self.advice) {
+                (0, None) => String::new(),
+                (0, Some(advice)) => format!("; {advice}"),
+                (found, _) => format!(", {found} found"),
+            };
             let calls = match self.calls.as_ref().map(|calls| calls.load(Relaxed)) {
                 None => String::new(),
                 Some(1) => ", 1 call".to_owned(),

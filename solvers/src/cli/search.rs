@@ -9,6 +9,10 @@ use super::{Failure, Session, diagnostic, leak, trace};
 /// How many of its choices a stopped run names.
 const SHOWN_CHOICES: usize = 100;
 
+/// A search is thrashing if it has backtracked so often for each solution, and for one more.
+const THRASHING_BACKTRACKS: u64 = 200;
+const ORDER_ADVICE: &str = "--order dynamic may be much faster";
+
 /// The strategies, by their names on the command line and in JSON.
 pub const STRATEGIES: [(&str, Strategy); 3] =
     [("atms", Strategy::Atms), ("ddb", Strategy::Ddb), ("hybrid", Strategy::Hybrid)];
@@ -80,6 +84,13 @@ impl SearchOptions {
         let query = query.strategy(STRATEGIES[self.strategy as usize].1).order(self.order.into());
         let mut solutions = leak(query.budget(session.budget.clone()).solutions());
         let options = session.output.options;
+        let is_declared = matches!(self.order.order, OrderName::Declared);
+        // A count tells the progress line of no solution, so there the advice could never go away.
+        if let Some(progress) =
+            session.output.progress.as_ref().filter(|_| is_declared && !options.count)
+        {
+            progress.advise(ORDER_ADVICE);
+        }
         let list = session.output.list("solutions")?;
         let outcome = if options.count && options.limit.is_none() && !reads_all {
             let counted = solutions.count().map(drop).map_err(Failure::from);
@@ -95,6 +106,12 @@ impl SearchOptions {
             let more = if current.len() > SHOWN_CHOICES { " and more" } else { "" };
             diagnostic::line(&format!("current choices: {choices}{more}"));
             trace::busiest_rules(solutions.solver());
+            let backtracks = solutions.solver().stats().backtracks;
+            if is_declared && backtracks / THRASHING_BACKTRACKS > solutions.found() {
+                diagnostic::line(&format!(
+                    "{backtracks} backtracks in declared order: {ORDER_ADVICE}"
+                ));
+            }
         }
         session.output.engine_stats(solutions.solver().stats());
         outcome

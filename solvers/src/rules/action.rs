@@ -62,6 +62,8 @@ pub(super) enum Conclusion {
 pub(super) struct Action {
     pub checks: Vec<Check>,
     pub conclusion: Conclusion,
+    /// What to conclude in place of raising an error, if the checks run ahead of their guards.
+    pub fallback: Option<Node>,
     pub origin: Origin,
     pub families: Families,
     pub declarations: Declarations,
@@ -87,7 +89,7 @@ impl Action {
     pub fn run(&self, cx: &mut Cx<'_>, mut bindings: Bindings) -> RuleResult {
         let mut antecedents = Vec::new();
         let Err(error) = self.try_run(cx, &mut bindings, &mut antecedents) else { return Ok(()) };
-        if antecedents.is_empty() {
+        if antecedents.is_empty() && self.fallback.is_none() {
             return Err(self.origin.error(&error));
         }
         self.fail_when_guards_hold(cx, antecedents, error);
@@ -104,8 +106,11 @@ impl Action {
     }
 
     /// Adds a rule that raises `error` where all `guards` hold. So `p :- q, 1/0 > 0.` is an error
-    /// only if `q` can hold.
+    /// only if `q` can hold. An action with a fallback concludes that instead.
     fn fail_when_guards_hold(&self, cx: &mut Cx<'_>, guards: Vec<Node>, error: EvalError) {
+        if let Some(fallback) = self.fallback {
+            return cx.justify(fallback);
+        }
         let origin = self.origin.clone();
         cx.rule(&origin.text(), guards, move |_, _| Err(origin.error(&error)));
     }

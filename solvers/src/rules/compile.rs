@@ -81,7 +81,8 @@ impl Compiled {
                 AtomPattern { class, pattern }
             });
             let (checks, declarations) = (Vec::new(), declarations.clone());
-            let action = Action { checks, conclusion, origin, families, declarations };
+            let action =
+                Action { checks, conclusion, fallback: None, origin, families, declarations };
             match families.equality {
                 Some((_, demons)) => {
                     joins::compile_to_demon(cx, &statement, action, demons, equality_analysis)

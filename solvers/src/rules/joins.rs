@@ -34,7 +34,25 @@ pub(super) fn compile_to_joins(
     let cx = &mut cx.given(&guards);
     let conditions = plan::order(&open, |atom| analysis.is_fixed(atom));
     let conditions = conditions.expect("the analysis found that no presence is needed");
+    let Some(eager) = plan::eager_order(&conditions, |atom| analysis.is_fixed(atom)) else {
+        return chain(cx, statement, &conditions, action, classes);
+    };
+    // An error in the eager chain may be one that a later atom guards against. So it only switches on
+    // the guarded chain, which raises it if it is real.
+    let class = cx.hidden_class("error");
+    let has_erred = cx.node(class, ());
+    chain(cx, statement, &eager, Action { fallback: Some(has_erred), ..action.clone() }, classes);
+    chain(&mut cx.given(&[has_erred]), statement, &conditions, action, classes);
+}
 
+/// Adds the joins that evaluate `conditions` in their order.
+fn chain(
+    cx: &mut Cx<'_>,
+    statement: &Statement,
+    conditions: &[&Condition],
+    mut action: Action,
+    classes: &mut Classes,
+) {
     let (mut slots, mut bound) = (Vec::<AtomPattern>::new(), BoundVariables::default());
     for (at, &condition) in conditions.iter().enumerate() {
         match condition {
@@ -46,7 +64,11 @@ pub(super) fn compile_to_joins(
                 action.checks.push(Check::Antecedent(classes.atom(cx, atom)));
             }
             Condition::Atom(atom) => {
-                let can_wait = |check: &Check| matches!(check, Check::Other(Condition::Test(_)));
+                // A test may wait for one join, which saves the nodes of a partial match.
+                let is_urgent =
+                    action.fallback.is_some() && !slots.is_empty() && bound.is_apart_from(atom);
+                let can_wait =
+                    |check: &Check| !is_urgent && matches!(check, Check::Other(Condition::Test(_)));
                 if slots.len() == 2 || !action.checks.iter().all(can_wait) {
                     let partial = partial_match(cx, &conditions[at..], statement, &bound);
                     let (checks, conclusion) =

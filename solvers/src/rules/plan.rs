@@ -2,8 +2,9 @@
 //!
 //! The order is greedy. It prefers an atom that shares a variable with earlier ones, which avoids a
 //! cross product. Then it prefers one that is the same in every environment, so that few partial
-//! matches depend on an assumption. Arithmetic stays after every condition written before it, since
-//! those may guard it against errors.
+//! matches depend on an assumption. In that order arithmetic stays after every condition written
+//! before it, since those may guard it against errors. A second, eager order runs it as soon as its
+//! variables are bound.
 
 use rustc_hash::FxHashSet;
 use suppose::terms::Term;
@@ -11,7 +12,7 @@ use suppose::terms::Term;
 use super::syntax::ast::{Condition, Spanned};
 
 /// The variables that have values.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct BoundVariables<'a>(FxHashSet<&'a Term>);
 
 impl<'a> BoundVariables<'a> {
@@ -21,6 +22,11 @@ impl<'a> BoundVariables<'a> {
 
     pub fn covers(&self, term: &Term) -> bool {
         term.variables().all(|variable| self.has(variable))
+    }
+
+    /// Whether joining `atom` would be a cross product.
+    pub fn is_apart_from(&self, atom: &Term) -> bool {
+        !atom.variables().any(|variable| self.has(variable))
     }
 
     pub fn add(&mut self, condition: &'a Condition) {
@@ -62,10 +68,7 @@ pub(super) fn order(
         let candidates =
             candidates.take_while(|(_, candidate)| !matches!(candidate, Condition::Is(..)));
         let costs = candidates.filter_map(|(at, candidate)| match candidate {
-            Condition::Atom(atom) => {
-                let is_cross_product = !atom.variables().any(|variable| bound.has(variable));
-                Some((is_cross_product, !is_fixed(atom), at))
-            }
+            Condition::Atom(atom) => Some((bound.is_apart_from(atom), !is_fixed(atom), at)),
             _ => None,
         });
         let next = match left[first] {
@@ -77,4 +80,51 @@ pub(super) fn order(
         ordered.push(condition);
     }
     Some(ordered)
+}
+
+/// Reorders the result of [`order`] so that each test or `is` comes before the atoms that it does
+/// not need. `None` if that helps nowhere. The conditions other than atoms keep their order, and no
+/// atom passes one, so every error that the guarded order raises is met in this one too.
+pub(super) fn eager_order<'a>(
+    guarded: &[&'a Condition],
+    is_fixed: impl Fn(&Term) -> bool,
+) -> Option<Vec<&'a Condition>> {
+    let (mut left, mut bound) = (guarded.to_vec(), BoundVariables::default());
+    let (mut ordered, mut helps) = (Vec::<&Condition>::new(), false);
+    while !left.is_empty() {
+        let atoms = Vec::from_iter(left.iter().map_while(|condition| match condition {
+            Condition::Atom(atom) => Some(atom),
+            _ => None,
+        }));
+        let check = left.get(atoms.len()).filter(|check| !matches!(check, Condition::Bound(_)));
+        // Whether the check can run after this atom, and an `is` then still has something to bind.
+        let feeds_check = |at: usize| {
+            let mut after = bound.clone();
+            after.add(left[at]);
+            check.is_some_and(|check| {
+                after.allows(check)
+                    && !matches!(check, Condition::Is(result, _) if after.covers(result))
+            })
+        };
+        // An atom that binds nothing new is a cheap filter, and may be what guards the check.
+        let next = match atoms.iter().position(|atom| bound.covers(atom)) {
+            Some(filter) => filter,
+            None if check.is_some_and(|check| bound.allows(check)) => {
+                helps |= !atoms.is_empty();
+                atoms.len()
+            }
+            None => {
+                let cost = |&at: &usize| {
+                    (bound.is_apart_from(atoms[at]), !feeds_check(at), !is_fixed(atoms[at]))
+                };
+                (0..atoms.len()).min_by_key(cost).unwrap_or(0)
+            }
+        };
+        let condition = left.remove(next);
+        helps |= matches!(ordered[..], [.., Condition::Atom(_), Condition::Test(_)])
+            && matches!(condition, Condition::Atom(atom) if bound.is_apart_from(atom));
+        bound.add(condition);
+        ordered.push(condition);
+    }
+    helps.then_some(ordered)
 }

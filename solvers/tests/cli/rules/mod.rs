@@ -200,3 +200,47 @@ fn the_trace_shows_clashes_that_no_rule_finds() {
         assert!(trace.starts_with(start), "{trace}");
     }
 }
+
+#[test]
+fn the_order_of_a_body_changes_the_work_by_a_small_factor() {
+    let facts = String::from_iter((0..200).map(|n| format!("a({n}). ")));
+    for (body, count) in [(["a(X)", "a(Y)", "Y is X + 1"], 199), (["a(X)", "a(Y)", "X < 1"], 200)] {
+        for order in [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]] {
+            let body = order.map(|at| body[at]).join(", ");
+            let found = answer("solve --show r", &format!("{facts} r(X, Y) :- {body}."));
+            assert_eq!(found["shown"][0].as_array().unwrap().len(), count, "{body}");
+            assert!(
+                found["stats"]["rule_runs"].as_u64().unwrap() <= 1000,
+                "{body}: {}",
+                found["stats"]
+            );
+        }
+    }
+}
+
+#[test]
+fn arithmetic_that_runs_early_fails_only_where_what_is_written_before_it_holds() {
+    for head in ["r(X, Z)", ""] {
+        for check in ["Z is 6 / X", "6 / X > 0"] {
+            let program = format!(
+                "a(0). a(2). assume on. b(2, 3). b(0, 3) :- on. {head} :- a(X), b(X, Z), {check}."
+            );
+            assert_eq!(answer("solve", &program)["count"], u8::from(!head.is_empty()), "{program}");
+            let program = format!("a(0). assume on. b(3) :- on. {head} :- a(X), b(Z), {check}.");
+            assert_eq!(answer("solve", &program)["count"], 1, "{program}");
+            let failed = ask("solve --given on", &program);
+            assert!(failed.stderr.contains("division by zero"), "{program}");
+        }
+    }
+}
+
+#[test]
+fn a_search_that_is_stopped_while_it_thrashes_in_declared_order_names_the_other_order() {
+    let holes = Vec::from_iter((0..14).map(|hole| format!("at(P, {hole})"))).join(" ; ");
+    let pigeons = String::from_iter((0..15).map(|pigeon| format!("p({pigeon}). ")));
+    let program = format!("{pigeons} choose {holes} :- p(P). :- at(P, H), at(Q, H), P < Q.");
+    for (flags, is_advised) in [("--timeout 2", true), ("--timeout 0.5 --order dynamic", false)] {
+        let stopped = ask(&format!("solve {flags}"), &program);
+        assert_eq!(stopped.stderr.contains("--order dynamic"), is_advised, "{}", stopped.stderr);
+    }
+}

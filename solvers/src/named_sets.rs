@@ -1,6 +1,7 @@
 //! Conflicts and repairs in the terms of the input.
 
 use rustc_hash::FxHashMap;
+use suppose::intervals::Intervals;
 use suppose::{Assumption, Count, Error, Query, SetStream, Sets, Stats};
 
 /// Minimal conflicts or repairs, each once and with its members in order, found as they are asked
@@ -13,6 +14,8 @@ pub struct NamedSets<'a, T> {
     members: Vec<(Assumption, T)>,
     /// The position of each assumption in `members`.
     places: FxHashMap<Assumption, usize>,
+    /// The family whose searches for integers may give up.
+    intervals: Option<Intervals>,
 }
 
 impl<'a, T: Clone> NamedSets<'a, T> {
@@ -26,7 +29,17 @@ impl<'a, T: Clone> NamedSets<'a, T> {
 
     fn new(stream: SetStream<'a>, members: Vec<(Assumption, T)>) -> Self {
         let places = members.iter().map(|member| member.0).zip(0..).collect();
-        NamedSets { stream, members, places }
+        NamedSets { stream, members, places, intervals: None }
+    }
+
+    pub(crate) fn resting_on(self, intervals: Option<Intervals>) -> Self {
+        NamedSets { intervals, ..self }
+    }
+
+    /// False if a search for [integers](crate::Program::settle_integers) has given up so far. A
+    /// conflict may then be missing or too large, and a repair may not be enough.
+    pub fn is_settled(&self) -> bool {
+        self.intervals.is_none_or(|intervals| intervals.is_settled(self.stream.solver().network()))
     }
 
     /// How many sets there are in all, if that is known without more search.

@@ -14,6 +14,8 @@ use crate::{InputError, Source};
 pub(super) struct Analysis {
     pub layout: Layout,
     pub has_integers: bool,
+    /// Whether some integer variable is declared without `choose`.
+    pub has_unsearched_integers: bool,
     /// Whether some head is a disjunction without `choose`.
     pub has_cases: bool,
     /// The predicates of all atoms, in the order written.
@@ -50,7 +52,8 @@ impl Analysis {
                 layout = layout.max(Layout::SingleClass);
             }
         }
-        if let Head::Domain { variable, .. } = &statement.head {
+        if let Head::Domain { variable, is_searched, .. } = &statement.head {
+            self.has_unsearched_integers |= !is_searched;
             self.integer_variables.insert(predicate(&variable.value));
         }
         self.layout = self.layout.max(layout);

@@ -1,6 +1,7 @@
 //! The conflicts and repairs among a program's free assumptions.
 
 use indexmap::IndexSet;
+use suppose::intervals::Intervals;
 use suppose::{Assumption, Budget, Env, Error, Query};
 
 use super::program::{Program, ProgramError};
@@ -14,7 +15,9 @@ impl Program {
         max_size: Option<usize>,
         budget: &Budget,
     ) -> Result<NamedSets<'_, String>, Error> {
-        self.among_free(max_size, budget).map(|(query, free)| NamedSets::conflicts(query, free))
+        let unsearched = self.unsearched_integers();
+        let (query, free) = self.among_free(max_size, budget)?;
+        Ok(NamedSets::conflicts(query, free).resting_on(unsearched))
     }
 
     /// The minimal sets of free assumptions to give up so that the rest have a solution.
@@ -23,7 +26,9 @@ impl Program {
         max_size: Option<usize>,
         budget: &Budget,
     ) -> Result<NamedSets<'_, String>, Error> {
-        self.among_free(max_size, budget).map(|(query, free)| NamedSets::repairs(query, free))
+        let unsearched = self.unsearched_integers();
+        let (query, free) = self.among_free(max_size, budget)?;
+        Ok(NamedSets::repairs(query, free).resting_on(unsearched))
     }
 
     /// The integer variables that bounds leave more than one value in the solutions behind the
@@ -46,6 +51,23 @@ impl Program {
             }
         }
         Ok(undecided.into_iter().collect())
+    }
+
+    /// Returns what is [`undecided`](Self::undecided), and makes later conflicts, repairs and
+    /// solutions [settle](Intervals::settle) those variables. Ask for labels and proofs before this.
+    pub fn settle_integers(&mut self, budget: &Budget) -> Result<Vec<String>, ProgramError> {
+        let Some(intervals) = self.compiled.families.intervals else { return Ok(Vec::new()) };
+        intervals.allow_counting(&mut self.compiled.solver);
+        let undecided = self.undecided(budget)?;
+        if let Some(intervals) = self.unsearched_integers() {
+            intervals.settle(&mut self.compiled.solver);
+        }
+        Ok(undecided)
+    }
+
+    /// The interval family, if it has variables that a solution need not fix.
+    fn unsearched_integers(&self) -> Option<Intervals> {
+        self.compiled.families.intervals.filter(|_| self.analysis.has_unsearched_integers)
     }
 
     fn among_free(

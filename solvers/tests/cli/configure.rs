@@ -101,3 +101,59 @@ fn unfixed_integers_are_undecided() {
         run_with_input(&["conflicts", "-", "--json"], &format!("choose {rules}")).json(0);
     assert_eq!((&searched["conflicts"], searched.get("undecided")), (&json!([["a", "b"]]), None));
 }
+
+#[test]
+fn undecided_integers_are_settled_or_the_answer_is_incomplete() {
+    let answer = |command, rules: &str| run_with_input(&[command, "-", "--json"], rules).json(0);
+    let odd =
+        "x in 0..9. y in 0..9. assume total. assume same. x + y #= 9 :- total. x #= y :- same.";
+    let found = answer("conflicts", odd);
+    assert_eq!(found["conflicts"], json!([["total", "same"]]));
+    assert!(found["complete"] == true && found["undecided"] == json!(["x", "y"]), "{found}");
+    assert_eq!(answer("repairs", odd)["count"], 2);
+    assert_eq!(
+        answer("conflicts", "x in 0..9. y in 0..9. x + y #= 9. x #= y.")["conflicts"],
+        json!([[]])
+    );
+
+    // The two sums have the same parity, which neither halving nor adding up shows.
+    let parity = "assume a. v(x). v(y). v(z). v(w). n(V) in 0..1000000 :- v(V).
+        n(x) + n(y) #= 2*n(z) :- a. n(x) - n(y) #= 2*n(w) + 1 :- a.";
+    let found = answer("conflicts", parity);
+    assert!(found["complete"] == false && found["count"] == 0, "{found}");
+}
+
+#[test]
+fn an_overloaded_roster_is_one_conflict_whether_or_not_its_variables_are_searched() {
+    for choose in ["choose", ""] {
+        let sum = |cells: Vec<(u8, u8)>| {
+            Vec::from_iter(cells.iter().map(|(who, day)| format!("w({who},{day})"))).join(" + ")
+        };
+        let mut rules = format!("zz in 0..5. {choose} w(P,D) in 0..1 :- person(P), day(D).");
+        for day in 0..5 {
+            let staff = sum((0..7).map(|who| (who, day)).collect());
+            rules += &format!("day({day}). assume cover({day}). {staff} #>= 3 :- cover({day}).");
+        }
+        for who in 0..7 {
+            let shifts = sum((0..5).map(|day| (who, day)).collect());
+            rules +=
+                &format!("person({who}). assume hours({who}). {shifts} #=< 2 :- hours({who}).");
+        }
+        let found = run_with_input(&["conflicts", "-", "--json"], &rules).json(0);
+        assert_eq!(
+            (&found["count"], found["conflicts"][0].as_array().unwrap().len()),
+            (&json!(1), 12)
+        );
+    }
+}
+
+#[test]
+fn interchangeable_members_of_a_large_group_cost_no_search_each() {
+    for kind in ["alternative", "[1..2]"] {
+        let members = (0..100).map(|n| format!("      F{n}\n        mandatory\n          G{n}\n"));
+        let model = format!("features\n  R\n    {kind}\n{}", String::from_iter(members));
+        let found =
+            run_with_input(&["configure", "-", "--deselect", "G7", "--json"], &model).json(0);
+        assert!(found["stats"]["choices"].as_u64().unwrap() < 1000, "{found}");
+    }
+}

@@ -12,6 +12,7 @@ use super::inequality::{SignedVar, Translator, WatchedClasses};
 use super::labeller::IntervalLabeller;
 use super::propagator::{Failure, Propagator};
 use super::ranges::{ValueRange, ValueRanges};
+use super::settling::{Marks, Refutation, Settler, SumText};
 use super::trail::{Event, EventId};
 use crate::families::resumable::Resumable;
 use crate::terms::Term;
@@ -22,6 +23,7 @@ pub(super) struct IntervalFamily {
     /// The class of the bounds that only explanations mention. The family does not watch it.
     derived_bounds: Class<Constraint>,
     ranges: ValueRanges,
+    settler: Settler,
     pub propagator: Propagator,
 }
 
@@ -37,12 +39,14 @@ impl IntervalFamily {
         classes: WatchedClasses,
         derived_bounds: Class<Constraint>,
         ranges: Class<ValueRange>,
+        marks: Marks,
     ) -> Self {
         let ranges = ValueRanges::new(ranges);
         IntervalFamily {
             translator: Translator::new(classes),
             derived_bounds,
             ranges,
+            settler: Settler::new(marks),
             propagator: Propagator::default(),
         }
     }
@@ -70,6 +74,29 @@ impl IntervalFamily {
         };
         let bounds = self.justify_bounds(cx, &bounds, &mut Justified::default())?;
         cx.conclude(Node::FALSE, &distinct([constraints, bounds].concat()));
+        Ok(())
+    }
+
+    /// Concludes a contradiction that bounds alone do not show, if the settler finds one.
+    fn settle(&mut self, cx: &mut FamilyCx<'_>) -> RuleResult {
+        let IntervalFamily { settler, propagator, ranges, .. } = self;
+        let is_searched = |var| ranges.is_searched(var);
+        match settler.refute(cx, propagator, is_searched)? {
+            None => {}
+            Some(Refutation::Cases(nodes)) => {
+                cx.given(&nodes).named("splitting").justify(Node::FALSE);
+            }
+            Some(Refutation::Sum(sum)) => {
+                let (parts, weights): (Vec<Node>, Vec<i128>) = sum.parts.into_iter().unzip();
+                let text =
+                    format!("{} (weights {weights:?})", self.translator.constraint(&sum.total));
+                let total = cx.node(self.settler.marks.sums, SumText(text));
+                cx.given(&parts).named("a weighted sum").justify(total);
+                let bounds = self.propagator.trail.violation(&sum.total);
+                let bounds = self.justify_bounds(cx, &bounds, &mut Justified::default())?;
+                cx.conclude(Node::FALSE, &distinct([vec![total], bounds].concat()));
+            }
+        }
         Ok(())
     }
 
@@ -171,6 +198,11 @@ impl Family for IntervalFamily {
 
     fn hold(&mut self, cx: &mut FamilyCx<'_>, node: Node) -> RuleResult {
         let statement = self.translator.statement(node, cx.network());
+        let network = cx.network();
+        self.settler.mode =
+            self.settler.mode.max(network.value(self.settler.marks.modes, node).copied());
+        let is_value = network.value(self.translator.classes.values, node).is_some();
+        self.settler.hold(&statement.parts, is_value);
         let required = statement.parts.iter().try_for_each(|part| self.propagator.require(part));
         required.or_else(|failure| self.report_failure(cx, failure))
     }
@@ -190,14 +222,16 @@ impl Family for IntervalFamily {
                 self.conclude_if_entailed(cx, node, &mut justified)?;
             }
         }
-        Ok(())
+        self.settle(cx)
     }
 
     fn push(&mut self) {
+        self.settler.push();
         self.propagator.push();
     }
 
     fn pop(&mut self) {
+        self.settler.pop();
         self.propagator.pop();
     }
 

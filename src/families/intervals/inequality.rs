@@ -19,7 +19,7 @@ typed_id! {
 }
 
 impl SignedVar {
-    fn of(variable: usize, is_negated: bool) -> Self {
+    pub fn of(variable: usize, is_negated: bool) -> Self {
         SignedVar::new(2 * variable + usize::from(is_negated))
     }
 
@@ -147,6 +147,19 @@ impl Translator {
         }
     }
 
+    /// `inequality` as a constraint, not reduced to lowest terms.
+    pub fn constraint(&self, inequality: &Inequality) -> Constraint {
+        let terms = inequality.terms.iter().map(|&(coefficient, var)| {
+            let sign = if var.is_negated() { -1 } else { 1 };
+            (sign * coefficient, self.variables[var.variable()].clone())
+        });
+        Constraint {
+            terms: terms.collect(),
+            relation: Relation::AtMost,
+            constant: inequality.limit,
+        }
+    }
+
     pub fn statement(&mut self, node: Node, network: &Network) -> Arc<Statement> {
         if let Some(statement) = self.statements.get(&node) {
             return Arc::clone(statement);
@@ -159,14 +172,15 @@ impl Translator {
             Statement { negations: parts.iter().map(|p| p.negation().into()).collect(), parts }
         } else {
             let declared = network.value(declarations, node);
-            let (variable, low, high) = declared
+            let range = declared
                 .map(|Declaration(variable, range)| (variable, *range.start(), *range.end()))
                 .or_else(|| {
                     network.value(values, node).map(|Value(variable, v)| (variable, *v, *v))
-                })
-                .expect("the node is of a watched class");
-            let terms = [(1, variable.clone())];
-            let parts = self.between(node, &terms, Some(low.into()), Some(high.into()));
+                });
+            // The node of a mode has no variable.
+            let parts = range.map_or(Vec::new(), |(variable, low, high)| {
+                self.between(node, &[(1, variable.clone())], Some(low.into()), Some(high.into()))
+            });
             Statement { parts, negations: Vec::new() }
         };
         Arc::clone(self.statements.entry(node).or_insert(statement.into()))

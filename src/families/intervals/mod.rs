@@ -6,6 +6,7 @@
 
 mod channelling;
 mod constraint;
+mod counting;
 mod error;
 mod family;
 mod front;
@@ -13,6 +14,8 @@ mod inequality;
 mod labeller;
 mod propagator;
 mod ranges;
+mod settling;
+mod splitting;
 mod sums;
 mod tolerances;
 mod trail;
@@ -29,6 +32,7 @@ use constraint::{Declaration, Value};
 pub use error::IntervalError;
 use family::IntervalFamily;
 use inequality::WatchedClasses;
+use settling::{Marks, Mode};
 
 /// The interval family of one solver: a handle that rules can copy.
 ///
@@ -62,6 +66,7 @@ use inequality::WatchedClasses;
 #[derive(Clone, Copy, Debug)]
 pub struct Intervals {
     classes: WatchedClasses,
+    marks: Marks,
     family: Installed<IntervalFamily>,
 }
 
@@ -71,8 +76,12 @@ impl Intervals {
         let mut cx = solver.root();
         let (constraints, declarations, values) = (cx.class(""), cx.class(""), cx.class(""));
         let classes = WatchedClasses { constraints, declarations, values };
-        let family = IntervalFamily::new(classes, cx.class(""), cx.hidden_class("span"));
-        Intervals { classes, family: solver.install("bounds", &classes.all(), family) }
+        let (modes, doubt, sums) =
+            (cx.hidden_class("mode"), cx.hidden_class("doubt"), cx.class(""));
+        let marks = Marks { modes, doubt, sums };
+        let family = IntervalFamily::new(classes, cx.class(""), cx.hidden_class("span"), marks);
+        let watched = [&classes.all()[..], &[modes.into()]].concat();
+        Intervals { classes, marks, family: solver.install("bounds", &watched, family) }
     }
 
     /// Adds the family to the solver that has `equality`. Variables then share their bounds where
@@ -126,6 +135,27 @@ impl Intervals {
     /// [`Cx::choose_among`], which also makes them exclude each other.
     pub fn assume(self, cx: &mut Cx<'_>, constraint: Constraint) -> Assumption {
         cx.assume(self.classes.constraints, constraint)
+    }
+
+    /// From now on, a search that keeps failing also seeks *counting arguments*: a weighted sum of
+    /// constraints on [searched](Self::choose) variables that is absurd. That changes no solution.
+    ///
+    /// What it finds is recorded as a nogood, so labels and proofs then depend on earlier searches.
+    pub fn allow_counting(self, solver: &mut Solver) {
+        solver.root().derive(self.marks.modes, Mode::Counting);
+    }
+
+    /// From now on, a context is also contradictory if a search of bounded effort, or a counting
+    /// argument on any variables, shows that it has no integers. Solutions, conflicts and repairs
+    /// are then exact, while [`is_settled`](Self::is_settled). Labels have only what searches found.
+    pub fn settle(self, solver: &mut Solver) {
+        solver.root().derive(self.marks.modes, Mode::Settling);
+    }
+
+    /// After [`settle`](Self::settle): whether integers were found for each context that counts as
+    /// consistent.
+    pub fn is_settled(self, network: &Network) -> bool {
+        network.find(self.marks.doubt, &()).is_none()
     }
 
     /// The class of the constraints that have a node, for a rule or another family to watch.

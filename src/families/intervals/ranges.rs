@@ -30,6 +30,11 @@ impl ValueRanges {
         self.values.entry(var.variable()).or_default().insert(value, node);
     }
 
+    /// Whether the variable has values to choose from.
+    pub fn is_searched(&self, var: SignedVar) -> bool {
+        self.values.contains_key(&var.variable())
+    }
+
     /// A node that `value` justifies, as do all values with which `var` is at least `low`.
     pub fn widen(&self, cx: &mut FamilyCx<'_>, value: Node, var: SignedVar, low: i128) -> Node {
         let clamp = |bound: i128| bound.clamp(i64::MIN.into(), i64::MAX.into()) as i64;

@@ -49,6 +49,20 @@ impl Trail {
         self.latest(var).map(|id| self.events[id].low)
     }
 
+    /// The oldest lower bound.
+    pub fn weakest_low(&self, var: SignedVar) -> Option<i128> {
+        self.by_var[var].first().map(|&id| self.events[id].low)
+    }
+
+    /// Whether the variable has both bounds.
+    pub fn is_bounded(&self, var: SignedVar) -> bool {
+        self.latest(var).is_some() && self.latest(var.opposite()).is_some()
+    }
+
+    pub fn variable_count(&self) -> usize {
+        self.by_var.len() / 2
+    }
+
     pub fn push(&mut self, event: Event) {
         self.by_var[event.var].push(EventId::new(self.events.len()));
         self.events.push(event);

@@ -95,7 +95,7 @@ impl Input {
         program: &mut Program,
         session: &mut Session,
     ) -> Result<(), Failure> {
-        let undecided = program.undecided(&session.budget);
+        let undecided = program.settle_integers(&session.budget);
         let undecided = undecided.map_err(|error| print_empty_list(key, error.into(), session))?;
         let sets = match key {
             "conflicts" => program.conflicts(self.max_size, &session.budget),
@@ -141,13 +141,17 @@ pub fn print_sets<T: Clone, M: Member>(
     sets: &mut NamedSets<'_, T>,
     mut show: impl FnMut(Vec<T>) -> M,
 ) -> Result<(), Failure> {
+    let finish = |list: List<'_>, sets: &NamedSets<'_, T>| match sets.is_settled() {
+        true => list.finish(Ok(())),
+        false => list.finish_in_doubt("a search for integers gave up"),
+    };
     // If the budget stops `total`, the loop below counts the sets found so far and then meets the
     // same error.
     if options.count
         && options.limit.is_none()
         && let Ok(total) = sets.total()
     {
-        return list.with_total(total).finish(Ok(()));
+        return finish(list.with_total(total), sets);
     }
     while list.wants_more() {
         match sets.next() {
@@ -157,7 +161,7 @@ pub fn print_sets<T: Clone, M: Member>(
         }
     }
     match sets.known_total() {
-        Some(total) => list.with_total(total).finish(Ok(())),
-        None => list.finish(Ok(())),
+        Some(total) => finish(list.with_total(total), sets),
+        None => finish(list, sets),
     }
 }

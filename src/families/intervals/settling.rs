@@ -1,0 +1,175 @@
+//! Reasoning beyond bounds, where it has been asked for: when to seek a counting argument, and when
+//! to search for integers.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::counting::{WeightedSum, find_sum};
+use super::inequality::{Inequality, SignedVar};
+use super::propagator::Propagator;
+use super::splitting::{Splitter, Verdict};
+use crate::{Class, Error, FamilyCx, Node};
+
+/// The failures before the first attempt at a counting argument. The number doubles after each
+/// attempt that finds none, so those take a vanishing share of a long search. After one that finds a
+/// sum, the next comes at once.
+const FIRST_FAILURES: u64 = 32;
+/// The steps of one search for integers. Each search that gives up halves them, down to the least.
+const MOST_EFFORT: usize = 1 << 21;
+const LEAST_EFFORT: usize = 1 << 10;
+
+/// How much is asked for. Each mode includes the one before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Mode {
+    Counting,
+    Settling,
+}
+
+/// The classes through which the handle and the family tell each other of this reasoning.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Marks {
+    /// The family watches these facts.
+    pub modes: Class<Mode>,
+    /// It has a node once a context was taken for consistent without integers for it.
+    pub doubt: Class<()>,
+    pub sums: Class<SumText>,
+}
+
+/// A weighted sum, as proofs show it.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct SumText(pub String);
+
+impl fmt::Debug for SumText {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+pub(super) enum Refutation {
+    Sum(WeightedSum),
+    Cases(Vec<Node>),
+}
+
+pub(super) struct Settler {
+    pub marks: Marks,
+    pub mode: Option<Mode>,
+    /// The inequalities that hold, and whether each is a chosen value.
+    held: Vec<Arc<Inequality>>,
+    is_value: Vec<bool>,
+    levels: Vec<usize>,
+    is_descending: bool,
+    /// The splitter's latest solution satisfies so many of `held`.
+    solved: usize,
+    splitter: Splitter,
+    failures_before_sum: u64,
+    effort: usize,
+}
+
+impl Settler {
+    pub fn new(marks: Marks) -> Self {
+        let (held, is_value, levels, splitter) = Default::default();
+        let (failures_before_sum, effort) = (FIRST_FAILURES, MOST_EFFORT);
+        Settler {
+            marks,
+            mode: None,
+            held,
+            is_value,
+            levels,
+            is_descending: false,
+            solved: 0,
+            splitter,
+            failures_before_sum,
+            effort,
+        }
+    }
+
+    pub fn hold(&mut self, parts: &[Arc<Inequality>], is_value: bool) {
+        self.held.extend_from_slice(parts);
+        self.is_value.resize(self.held.len(), is_value);
+    }
+
+    pub fn push(&mut self) {
+        self.is_descending = true;
+        self.levels.push(self.held.len());
+    }
+
+    pub fn pop(&mut self) {
+        // Each backtrack of the engine counts as a failure, however many levels it undoes.
+        self.splitter.failures += u64::from(std::mem::take(&mut self.is_descending));
+        let length = self.levels.pop().expect("each pop has its push");
+        self.held.truncate(length);
+        self.is_value.truncate(length);
+        self.solved = self.solved.min(length);
+    }
+
+    /// Tries to refute a context whose bounds are at a fixpoint.
+    pub fn refute(
+        &mut self,
+        cx: &mut FamilyCx<'_>,
+        propagator: &mut Propagator,
+        is_searched: impl Fn(SignedVar) -> bool,
+    ) -> Result<Option<Refutation>, Error> {
+        let Some(mode) = self.mode else { return Ok(None) };
+        let mut is_open = false;
+        if mode == Mode::Settling {
+            match self.seek_integers(cx, propagator)? {
+                Verdict::Solved => return Ok(None),
+                Verdict::Refuted(nodes) => {
+                    return Ok(Some(Refutation::Cases(nodes.into_iter().collect())));
+                }
+                Verdict::GaveUp => is_open = true,
+            }
+        }
+        if self.splitter.failures >= self.failures_before_sum {
+            let trail = &propagator.trail;
+            let may_use = |&(_, var): &(i128, SignedVar)| {
+                (mode == Mode::Settling || is_searched(var)) && trail.is_bounded(var)
+            };
+            self.splitter.failures = 0;
+            // A sum that needs no chosen value rules out more, so that kind is sought first.
+            for with_values in [false, true] {
+                let held = self.held.iter().zip(&self.is_value);
+                let rows =
+                    held.filter(|(_, is_value)| with_values || !**is_value).map(|(row, _)| row);
+                let rows = rows.filter(|row| row.terms.iter().all(may_use)).cloned();
+                if let Some(sum) = find_sum(cx, &Vec::from_iter(rows), trail)? {
+                    self.failures_before_sum = 0;
+                    return Ok(Some(Refutation::Sum(sum)));
+                }
+            }
+            self.failures_before_sum = 2 * self.failures_before_sum + 1;
+        }
+        if is_open {
+            cx.node(self.marks.doubt, ());
+        }
+        Ok(None)
+    }
+
+    fn seek_integers(
+        &mut self,
+        cx: &mut FamilyCx<'_>,
+        propagator: &mut Propagator,
+    ) -> Result<Verdict, Error> {
+        let unchecked = &self.held[self.solved..];
+        self.solved += unchecked.iter().take_while(|row| self.splitter.satisfies(row)).count();
+        if self.solved == self.held.len() {
+            return Ok(Verdict::Solved);
+        }
+        // A variable without bounds must get them from a declaration that does not hold yet.
+        let is_bounded = |row: &&Arc<Inequality>| {
+            row.terms.iter().all(|&(_, var)| propagator.trail.is_bounded(var))
+        };
+        let rows = Vec::from_iter(self.held.iter().filter(is_bounded).cloned());
+        let allowed = self.effort + 4 * rows.len();
+        let mut left = allowed;
+        let verdict = self.splitter.solve(&rows, propagator, &mut left);
+        match verdict {
+            Verdict::Solved if rows.len() == self.held.len() => self.solved = rows.len(),
+            Verdict::Solved => self.solved = 0,
+            Verdict::GaveUp => self.effort = LEAST_EFFORT.max(self.effort / 2),
+            Verdict::Refuted(_) => {}
+        }
+        cx.tick(rows.len() + allowed - left)?;
+        Ok(verdict)
+    }
+}

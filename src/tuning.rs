@@ -162,6 +162,10 @@ pub(crate) struct LabelTuning {
     pub backlog_per_divisor: u64,
     /// The smallest sets get the compiler's steps divided by this, so that a stopped run has some.
     pub smallest_sets_divisor: u64,
+    /// While they are fewer than this, they get half as many steps as the compiler.
+    pub few_sets: u64,
+    /// But only in turns longer than this, when a stop has become likely. Workload: the fault trees.
+    pub long_turn: u64,
     /// The steps charged for adding an environment to a label.
     pub steps_per_update: usize,
     /// A partial product of labels with more environments than this is minimised before it is
@@ -225,9 +229,8 @@ pub(crate) struct CompilerTuning {
     /// The order that has come furthest gets so many turns for each of another's. Workload: the
     /// fault trees.
     pub leading_order_share: u64,
-    /// Up to these widths, without cycles and with them, the frontier method is the favourite
-    /// instead. Workloads: the fault trees, and the grids.
-    pub narrow_frontier: [u32; 2],
+    /// Up to this width, the frontier method is the favourite instead. Workload: the grids.
+    pub narrow_frontier: u32,
     /// It then gets so many turns for each of another's.
     pub narrow_frontier_share: u64,
     /// Past this width, it is tried only on modules that have cycles. Workload: the fault trees.
@@ -331,6 +334,8 @@ impl Tuning {
             steps_per_useful_step: 4,
             backlog_per_divisor: 1 << 15,
             smallest_sets_divisor: 16,
+            few_sets: 10,
+            long_turn: 1 << 23,
             steps_per_update: 12,
             minimise_above: 16,
             conclusions_per_round: 16,
@@ -356,7 +361,7 @@ impl Tuning {
             rewriting_rounds: 4,
             first_turn_per_wire: 64,
             leading_order_share: 6,
-            narrow_frontier: [12, 24],
+            narrow_frontier: 24,
             narrow_frontier_share: 32,
             widest_acyclic_frontier: 20,
             steps_per_conjunction: 4,
@@ -456,7 +461,7 @@ impl Tuning {
         },
         compiler: CompilerTuning {
             first_turn_per_wire: 1,
-            narrow_frontier: [6, 6],
+            narrow_frontier: 6,
             most_closed_slots: 1,
             longest_resolvent: 3,
             longest_copied: 4,

@@ -74,7 +74,9 @@ impl Deepening {
         if self.proved.below == usize::MAX {
             return portion.cut(self.proved.sets.clone(), budget).map(Some);
         }
-        let divisor = Tuning::current().labels.smallest_sets_divisor;
+        let tuning = &Tuning::current().labels;
+        let is_urgent = effort > tuning.long_turn && self.proved.sets.count() < tuning.few_sets;
+        let divisor = if is_urgent { 2 } else { tuning.smallest_sets_divisor };
         let share = if portion == Portion::WHOLE { effort / divisor } else { effort };
         let mut allowance = Allowance::new(budget, share);
         loop {

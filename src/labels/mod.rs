@@ -334,13 +334,11 @@ impl Labels {
             if let Some(label) = self.try_lists(goal, share, focus)? {
                 return Ok(Found::BeforeCases(label));
             }
-            if self.rules_have_run || self.fruitless_steps >= patience {
-                if let Some(found) = self.try_diagrams(goal, portion, effort, focus)? {
-                    self.free_lists_that_lost(focus);
-                    return Ok(found);
-                }
-            } else if self.fruitless_steps < tuning.effort_with_rules {
-                continue;
+            if (self.rules_have_run || self.fruitless_steps >= patience)
+                && let Some(found) = self.try_diagrams(goal, portion, effort, focus)?
+            {
+                self.free_lists_that_lost(focus);
+                return Ok(found);
             }
             if let Some((goal, portion)) = bounded {
                 let proved = self.proved_by_lists(goal, false, focus);
@@ -359,7 +357,8 @@ impl Labels {
         let turn = tuning.turn_after(effort);
         earned.saturating_add(if effort == 0 {
             let size = focus.network().justification_count() as u64;
-            turn / tuning.list_divisor + tuning.effort_per_justification * size
+            let least = if self.rules_have_run { 0 } else { tuning.effort_with_rules };
+            least.max(turn / tuning.list_divisor) + tuning.effort_per_justification * size
         } else if self.rules_have_run {
             turn / (1 + self.lists.backlog() as u64 / tuning.backlog_per_divisor)
         } else {

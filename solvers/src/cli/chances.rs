@@ -24,7 +24,7 @@ pub struct SetOptions {
 /// A number to six significant digits, as `0.0125` or `1.25e-7`.
 pub fn rounded(number: f64) -> String {
     match format!("{number:.5e}").parse::<f64>() {
-        Ok(rounded) if rounded == 0.0 => "0".to_owned(),
+        Ok(0.0) => "0".to_owned(),
         Ok(rounded) if (1e-3..1e6).contains(&rounded.abs()) => rounded.to_string(),
         Ok(rounded) if !rounded.is_nan() => format!("{rounded:e}"),
         _ => "undefined".to_owned(),

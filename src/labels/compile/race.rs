@@ -122,10 +122,9 @@ impl Race {
     fn start_round(&mut self, module: &Module) {
         let tuning = &Tuning::current().compiler;
         self.turn = (self.turn + self.turn / 4).max(first_turn(module));
-        let narrow = tuning.narrow_frontier[usize::from(module.is_cyclic())];
         let promise = |entrant: &Entrant| match &entrant.method {
             Method::Paths(_) => (true, None),
-            Method::TopDown(method) => (method.width() <= narrow, None),
+            Method::TopDown(method) => (method.width() <= tuning.narrow_frontier, None),
             Method::BottomUp(method) => (false, Some(method.progress())),
         };
         let favourite =

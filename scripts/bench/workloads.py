@@ -151,7 +151,9 @@ def labels() -> Rows:
     agree([ours], [textbook])
     yield faster("Every label of the 5x5 grid", [ours], "textbook ATMS", [textbook], 20)
 
-    seven = suppose("label", file("grid.sup", problems.shuffled_grid(7)), "reach(corner)", "--count")
+    seven = suppose(
+        "label", file("grid.sup", problems.shuffled_grid(7)), "reach(corner)", "--count"
+    )
     assert seven.count == 575_780_564
     yield faster("Far corner of a shuffled 7x7 grid", [seven], "textbook on 5x5", [textbook], 1)
 

@@ -6,7 +6,7 @@ use super::circuit::{Circuit, Gate, Kind, Variable, Wire};
 
 /// A module as a circuit of its own.
 #[derive(Debug)]
-pub(super) struct Module {
+pub(crate) struct Module {
     /// The leaves, and then the other gates in the order of [`Circuit::components`].
     pub gates: Vec<Gate>,
     pub leaves: usize,

@@ -13,7 +13,7 @@ use crate::tuning::Tuning;
 /// module quantifies, or negates a cycle other than at its root.
 ///
 /// A leaf that `is_flipped` is the negation of its variable.
-pub(in crate::labels::compile) fn justifications_of(
+pub(crate) fn justifications_of(
     module: &Module,
     is_flipped: &[bool],
     allowance: &mut Allowance,

@@ -32,7 +32,7 @@ struct End {
 }
 
 #[derive(Debug)]
-pub(in crate::labels::compile) struct Paths {
+pub(crate) struct Paths {
     /// One for each level.
     edges: Vec<[End; 2]>,
     slots: usize,

@@ -40,7 +40,7 @@ pub(super) struct Assumed {
 /// variable have nodes that differ in the last bit, and are never consequents. A justification
 /// mentions no node twice.
 #[derive(Debug, Default)]
-pub(in crate::labels::compile) struct Problem {
+pub(crate) struct Problem {
     /// For each node, what it assumes.
     pub(super) assumptions: Vec<Option<Assumed>>,
     pub(super) justifications: Vec<Justification>,

@@ -26,7 +26,7 @@ struct Stage {
 }
 
 #[derive(Debug)]
-pub(in crate::labels::compile) struct TopDown {
+pub(crate) struct TopDown {
     /// One for each level.
     stages: Vec<Stage>,
     /// The slots that are ever used.

@@ -358,6 +358,27 @@ fn long_chains_of_unlikely_evidence_neither_underflow_nor_overflow() {
     assert_eq!(solver.query().cut_sets(seen).unwrap().count(), 5001);
 }
 
+#[test]
+fn a_large_counter_is_compiled() {
+    let mut solver = Solver::new();
+    let mut cx = solver.root();
+    let (class, mut chances) = (cx.class(""), Probabilities::new());
+    // The node (n, k) says that at least k of the first n coins show heads.
+    for coins in 1..=199 {
+        let coin = cx.assume(class, (coins, -1));
+        chances.set(coin, 0.5);
+        let heads = cx.assumed(coin);
+        cx.derive(class, (coins - 1, 0));
+        for count in 1..=100 {
+            let [fewer, enough] = [count - 1, count].map(|k| cx.node(class, (coins - 1, k)));
+            cx.given(&[enough]).derive(class, (coins, count));
+            cx.given(&[fewer, heads]).derive(class, (coins, count));
+        }
+    }
+    let most = cx.node(class, (199, 100));
+    assert_close(solver.query().compile(most).unwrap().probability(&chances).unwrap(), 0.5);
+}
+
 /// A goal that needs one assumption of each of many random triples, or any of a few alone.
 fn hard_goal(triples: usize, assumptions: usize) -> (Solver, Node) {
     let (mut solver, mut dice) = (Solver::new(), Rng::with_seed(1));

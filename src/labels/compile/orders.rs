@@ -1,41 +1,45 @@
 //! Orders of a module's variables for [`bottom_up`](super::bottom_up). Each is the order in which
-//! a depth-first search from the root meets them. They differ in which input of a gate goes first,
-//! and none is best on all circuits.
+//! a search from the root meets them, and none is best on all circuits.
+
+use std::collections::VecDeque;
 
 use super::modules::Module;
 
-/// Which input of a gate the search takes first.
+/// Which gate the search takes next. All but the last go depth first.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Heuristic {
-    /// The one with the most influence, where the root has 1 and each gate shares its own equally
+    /// The input with the most influence, where the root has 1 and each gate shares its own equally
     /// among its inputs: the weights of Minato, Ishiura and Yajima, "Shared Binary Decision Diagram
     /// with Attributed Edges for Efficient Boolean Function Manipulation".
     Influential,
     /// Gates before leaves, and of those the one with the most users.
     Shared,
-    /// The one with the fewest leaves, counted as if nothing were shared.
-    Small,
+    /// Breadth first. It suits counters, in which each layer of gates adds one variable.
+    Nearest,
 }
 
 /// The best on the fault trees comes first.
 pub(super) const HEURISTICS: [Heuristic; 3] =
-    [Heuristic::Influential, Heuristic::Shared, Heuristic::Small];
+    [Heuristic::Influential, Heuristic::Shared, Heuristic::Nearest];
 
 /// The leaves, from the top level down.
 pub(super) fn order(module: &Module, heuristic: Heuristic) -> Vec<usize> {
     let ranks = ranks(module, heuristic);
     let (mut order, mut seen) = (Vec::new(), vec![false; module.gates.len()]);
-    let mut open = vec![module.root.gate()];
-    while let Some(gate) = open.pop() {
+    let mut open = VecDeque::from([module.root.gate()]);
+    while let Some(gate) = open.pop_front() {
         if std::mem::replace(&mut seen[gate], true) {
             continue;
         }
         order.extend((gate < module.leaves).then_some(gate));
-        let start = open.len();
-        open.extend(module.gates[gate].inputs.iter().map(|input| input.gate()));
-        open[start..].sort_by(|&a, &b| {
+        let mut inputs = Vec::from_iter(module.gates[gate].inputs.iter().map(|input| input.gate()));
+        inputs.sort_by(|&a, &b| {
             ranks[b].0.total_cmp(&ranks[a].0).then(ranks[b].1.total_cmp(&ranks[a].1))
         });
+        match heuristic {
+            Heuristic::Nearest => open.extend(inputs.into_iter().rev()),
+            _ => inputs.into_iter().for_each(|input| open.push_front(input)),
+        }
     }
     order
 }
@@ -60,7 +64,7 @@ fn ranks(module: &Module, heuristic: Heuristic) -> Vec<(f64, f64)> {
     let rank = |gate: usize| match heuristic {
         Heuristic::Influential => (-influence[gate], sizes[gate]),
         Heuristic::Shared => (f64::from(gate < module.leaves), -users[gate]),
-        Heuristic::Small => (sizes[gate], -users[gate]),
+        Heuristic::Nearest => (sizes[gate], -users[gate]),
     };
     (0..count).map(rank).collect()
 }

@@ -15,9 +15,7 @@ impl Program {
         max_size: Option<usize>,
         budget: &Budget,
     ) -> Result<NamedSets<'_, String>, Error> {
-        let unsearched = self.unsearched_integers();
-        let (query, free) = self.among_free(max_size, budget)?;
-        Ok(NamedSets::conflicts(query, free).resting_on(unsearched))
+        self.among_free(NamedSets::conflicts, max_size, budget)
     }
 
     /// The minimal sets of free assumptions to give up so that the rest have a solution.
@@ -26,9 +24,7 @@ impl Program {
         max_size: Option<usize>,
         budget: &Budget,
     ) -> Result<NamedSets<'_, String>, Error> {
-        let unsearched = self.unsearched_integers();
-        let (query, free) = self.among_free(max_size, budget)?;
-        Ok(NamedSets::repairs(query, free).resting_on(unsearched))
+        self.among_free(NamedSets::repairs, max_size, budget)
     }
 
     /// The integer variables that bounds leave more than one value in the solutions behind the
@@ -70,14 +66,17 @@ impl Program {
         self.compiled.families.intervals.filter(|_| self.analysis.has_unsearched_integers)
     }
 
-    fn among_free(
-        &mut self,
+    fn among_free<'a>(
+        &'a mut self,
+        ask: fn(Query<'a>, Vec<(Assumption, String)>) -> NamedSets<'a, String>,
         max_size: Option<usize>,
         budget: &Budget,
-    ) -> Result<(Query<'_>, Vec<(Assumption, String)>), Error> {
+    ) -> Result<NamedSets<'a, String>, Error> {
         let free = self.free_assumptions(budget)?;
         let names = self.reader().names(&free, self.solver().network());
         let members = self.compiled.declarations.in_order(&free).into_iter().zip(names).collect();
-        Ok((self.query(&Env::new(), budget)?.max_size(max_size.unwrap_or(usize::MAX)), members))
+        let unsearched = self.unsearched_integers();
+        let query = self.query(&Env::new(), budget)?.max_size(max_size.unwrap_or(usize::MAX));
+        Ok(ask(query, members).resting_on(unsearched))
     }
 }

@@ -130,19 +130,20 @@ fn an_overloaded_roster_is_one_conflict_whether_or_not_its_variables_are_searche
             Vec::from_iter(cells.iter().map(|(who, day)| format!("w({who},{day})"))).join(" + ")
         };
         let mut rules = format!("zz in 0..5. {choose} w(P,D) in 0..1 :- person(P), day(D).");
-        for day in 0..5 {
-            let staff = sum((0..7).map(|who| (who, day)).collect());
-            rules += &format!("day({day}). assume cover({day}). {staff} #>= 3 :- cover({day}).");
+        for day in 0..7 {
+            let staff = sum((0..8).map(|who| (who, day)).collect());
+            rules += &format!("day({day}). assume cover({day}). {staff} #>= 6 :- cover({day}).");
         }
-        for who in 0..7 {
-            let shifts = sum((0..5).map(|day| (who, day)).collect());
+        for who in 0..8 {
+            let shifts = sum((0..7).map(|day| (who, day)).collect());
             rules +=
-                &format!("person({who}). assume hours({who}). {shifts} #=< 2 :- hours({who}).");
+                &format!("person({who}). assume hours({who}). {shifts} #=< 5 :- hours({who}).");
         }
         let found = run_with_input(&["conflicts", "-", "--json"], &rules).json(0);
+        assert_eq!(found["complete"], true, "{choose}");
         assert_eq!(
             (&found["count"], found["conflicts"][0].as_array().unwrap().len()),
-            (&json!(1), 12)
+            (&json!(1), 15)
         );
     }
 }

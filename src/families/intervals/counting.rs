@@ -29,23 +29,40 @@ pub(super) struct WeightedSum {
     pub parts: Vec<(Node, i128)>,
 }
 
-/// Seeks such a sum of `rows`, all of whose variables must have a lower bound.
-pub(super) fn find_sum(
+/// What the inequalities come to in the reals.
+pub(super) enum Relaxation {
+    Absurd(WeightedSum),
+    /// Where the method ended, rounded: a value for the variable of each number. It is only a guess.
+    Near(Vec<(usize, i128)>),
+    Unknown,
+}
+
+/// Solves `rows` in the reals. All their variables must have a lower bound.
+pub(super) fn relax(
     cx: &mut FamilyCx<'_>,
     rows: &[Arc<Inequality>],
     trail: &Trail,
-) -> Result<Option<WeightedSum>, Error> {
-    let Some(mut tableau) = Tableau::new(rows, trail) else { return Ok(None) };
-    let Some(weights) = tableau.refute(cx)? else { return Ok(None) };
+) -> Result<Relaxation, Error> {
+    let Some(mut tableau) = Tableau::new(rows, trail) else { return Ok(Relaxation::Unknown) };
+    Ok(match tableau.refute(cx)? {
+        Some(weights) => {
+            exact_sum(rows, weights, trail).map_or(Relaxation::Unknown, Relaxation::Absurd)
+        }
+        None => Relaxation::Near(tableau.point(trail)),
+    })
+}
+
+/// A sum with integer weights in about the ratios of `weights`, if the bounds violate one.
+fn exact_sum(rows: &[Arc<Inequality>], weights: Vec<f64>, trail: &Trail) -> Option<WeightedSum> {
     // The bounds stand in for the rows of one term.
     let weighted = rows.iter().zip(weights).filter(|(row, w)| row.terms.len() > 1 && *w > EPSILON);
     let weighted = Vec::from_iter(weighted);
     let least = weighted.iter().map(|&(_, weight)| weight).fold(f64::INFINITY, f64::min);
-    Ok((1..=MAX_DENOMINATOR).chain([MAX_DENOMINATOR.pow(3)]).find_map(|denominator| {
+    (1..=MAX_DENOMINATOR).chain([MAX_DENOMINATOR.pow(3)]).find_map(|denominator| {
         let round = |weight: f64| (weight / least * f64::from(denominator)).round() as i128;
         let sum = add_up(weighted.iter().map(|&(row, weight)| (&**row, round(weight))))?;
         trail.violates(&sum.total)?.then_some(sum)
-    }))
+    })
 }
 
 /// The exact sum, unless it overflows. No weight may be negative.
@@ -77,6 +94,7 @@ fn unsigned((coefficient, var): (i128, SignedVar)) -> (i128, SignedVar) {
 /// nonbasic ones, equals its last entry. No unknown may be negative: first come the variables, less
 /// their weakest lower bounds, and then the slack of each inequality.
 struct Tableau {
+    vars: IndexSet<SignedVar>,
     rows: Vec<Vec<f64>>,
     basic: Vec<usize>,
     nonbasic: Vec<usize>,
@@ -99,7 +117,7 @@ impl Tableau {
             }
         }
         let (basic, nonbasic) = ((width..width + height).collect(), (0..width).collect());
-        Some(Tableau { rows, basic, nonbasic })
+        Some(Tableau { vars, rows, basic, nonbasic })
     }
 
     /// Pivots until a row cannot be met, and returns the weight of each inequality in that row.
@@ -119,6 +137,19 @@ impl Tableau {
             self.pivot(row, column);
         }
         Ok(None)
+    }
+
+    /// The rounded value of each variable, by its number.
+    fn point(&self, trail: &Trail) -> Vec<(usize, i128)> {
+        let mut rises = vec![0.0; self.basic.len() + self.vars.len()];
+        self.basic.iter().zip(&self.rows).for_each(|(&at, row)| rises[at] = row[self.vars.len()]);
+        let value = |(&var, rise): (&SignedVar, f64)| {
+            Some((
+                var.variable(),
+                trail.weakest_low(var)?.checked_add(i128::from(rise.round() as i64))?,
+            ))
+        };
+        self.vars.iter().zip(rises).filter_map(value).collect()
     }
 
     fn pivot(&mut self, at: usize, column: usize) {

@@ -4,10 +4,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::counting::{WeightedSum, find_sum};
+use super::counting::{Relaxation, WeightedSum, relax};
 use super::inequality::{Inequality, SignedVar};
 use super::propagator::Propagator;
 use super::splitting::{Splitter, Verdict};
+use super::trail::Trail;
 use crate::{Class, Error, FamilyCx, Node};
 
 /// The failures before the first attempt at a counting argument. The number doubles after each
@@ -110,39 +111,59 @@ impl Settler {
         is_searched: impl Fn(SignedVar) -> bool,
     ) -> Result<Option<Refutation>, Error> {
         let Some(mode) = self.mode else { return Ok(None) };
-        let mut is_open = false;
-        if mode == Mode::Settling {
-            match self.seek_integers(cx, propagator)? {
-                Verdict::Solved => return Ok(None),
-                Verdict::Refuted(nodes) => {
-                    return Ok(Some(Refutation::Cases(nodes.into_iter().collect())));
-                }
-                Verdict::GaveUp => is_open = true,
-            }
-        }
-        if self.splitter.failures >= self.failures_before_sum {
-            let trail = &propagator.trail;
-            let may_use = |&(_, var): &(i128, SignedVar)| {
-                (mode == Mode::Settling || is_searched(var)) && trail.is_bounded(var)
-            };
-            self.splitter.failures = 0;
-            // A sum that needs no chosen value rules out more, so that kind is sought first.
-            for with_values in [false, true] {
-                let held = self.held.iter().zip(&self.is_value);
-                let rows =
-                    held.filter(|(_, is_value)| with_values || !**is_value).map(|(row, _)| row);
-                let rows = rows.filter(|row| row.terms.iter().all(may_use)).cloned();
-                if let Some(sum) = find_sum(cx, &Vec::from_iter(rows), trail)? {
-                    self.failures_before_sum = 0;
+        let mut verdict = match mode {
+            Mode::Settling => self.seek_integers(cx, propagator)?,
+            Mode::Counting => Verdict::GaveUp,
+        };
+        if matches!(verdict, Verdict::GaveUp) && self.splitter.failures >= self.failures_before_sum
+        {
+            let may_use = |var| mode == Mode::Settling || is_searched(var);
+            match self.relax(cx, &propagator.trail, may_use)? {
+                Relaxation::Absurd(sum) => {
+                    (self.splitter.failures, self.failures_before_sum) = (0, 0);
                     return Ok(Some(Refutation::Sum(sum)));
                 }
+                Relaxation::Near(values) if mode == Mode::Settling => {
+                    self.splitter.suggest(&values);
+                    self.solved = 0;
+                    verdict = self.seek_integers(cx, propagator)?;
+                }
+                _ => {}
             }
-            self.failures_before_sum = 2 * self.failures_before_sum + 1;
+            self.splitter.failures = 0;
+            self.failures_before_sum = match verdict {
+                Verdict::GaveUp => 2 * self.failures_before_sum + 1,
+                _ => 0,
+            };
         }
-        if is_open {
-            cx.node(self.marks.doubt, ());
+        match verdict {
+            Verdict::Refuted(nodes) => return Ok(Some(Refutation::Cases(Vec::from_iter(nodes)))),
+            Verdict::GaveUp if mode == Mode::Settling => _ = cx.node(self.marks.doubt, ()),
+            _ => {}
         }
         Ok(None)
+    }
+
+    /// Solves in the reals the inequalities that hold, and have only variables that it `may_use`.
+    fn relax(
+        &self,
+        cx: &mut FamilyCx<'_>,
+        trail: &Trail,
+        may_use: impl Fn(SignedVar) -> bool,
+    ) -> Result<Relaxation, Error> {
+        let is_usable = |row: &&Arc<Inequality>| {
+            row.terms.iter().all(|&(_, var)| may_use(var) && trail.is_bounded(var))
+        };
+        let mut attempt = |with_values: bool| {
+            let held = self.held.iter().zip(&self.is_value);
+            let rows = held.filter(|(_, is_value)| with_values || !**is_value).map(|(row, _)| row);
+            relax(cx, &Vec::from_iter(rows.filter(is_usable).cloned()), trail)
+        };
+        // A sum that needs no chosen value rules out more, so that kind is sought first.
+        match attempt(false)? {
+            Relaxation::Near(_) if self.is_value.contains(&true) => attempt(true),
+            other => Ok(other),
+        }
     }
 
     fn seek_integers(
@@ -160,7 +181,7 @@ impl Settler {
             row.terms.iter().all(|&(_, var)| propagator.trail.is_bounded(var))
         };
         let rows = Vec::from_iter(self.held.iter().filter(is_bounded).cloned());
-        let allowed = self.effort + 4 * rows.len();
+        let allowed = self.effort + 4 * rows.iter().map(|row| row.terms.len()).sum::<usize>();
         let mut left = allowed;
         let verdict = self.splitter.solve(&rows, propagator, &mut left);
         match verdict {

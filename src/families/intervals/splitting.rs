@@ -49,6 +49,14 @@ impl Splitter {
         is_satisfied(row, |var| self.value(var))
     }
 
+    /// Makes these values, by the number of each variable, the next guess.
+    pub fn suggest(&mut self, values: &[(usize, i128)]) {
+        for &(variable, value) in values {
+            self.values.resize(self.values.len().max(variable + 1), None);
+            self.values[variable] = Some(value);
+        }
+    }
+
     fn value(&self, var: SignedVar) -> Option<i128> {
         let value = (*self.values.get(var.variable())?)?;
         Some(if var.is_negated() { -value } else { value })

@@ -4,6 +4,9 @@
 use std::fmt;
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::counting::{Relaxation, WeightedSum, relax};
 use super::inequality::{Inequality, SignedVar};
 use super::propagator::Propagator;
@@ -57,6 +60,10 @@ pub(super) struct Settler {
     /// The inequalities that hold, and whether each is a chosen value.
     held: Vec<Arc<Inequality>>,
     is_value: Vec<bool>,
+    /// By the number of each variable, the positions in `held` at which it occurs.
+    /// It is kept only for the first `indexed`, so that it costs nothing until it is needed.
+    occurrences: FxHashMap<usize, Vec<usize>>,
+    indexed: usize,
     levels: Vec<usize>,
     is_descending: bool,
     /// The splitter's latest solution satisfies so many of `held`.
@@ -75,6 +82,8 @@ impl Settler {
             mode: None,
             held,
             is_value,
+            occurrences: FxHashMap::default(),
+            indexed: 0,
             levels,
             is_descending: false,
             solved: 0,
@@ -98,6 +107,12 @@ impl Settler {
         // Each backtrack of the engine counts as a failure, however many levels it undoes.
         self.splitter.failures += u64::from(std::mem::take(&mut self.is_descending));
         let length = self.levels.pop().expect("each pop has its push");
+        for row in self.held.get(length..self.indexed).unwrap_or_default() {
+            for (_, var) in &row.terms {
+                self.occurrences.entry(var.variable()).or_default().pop();
+            }
+        }
+        self.indexed = self.indexed.min(length);
         self.held.truncate(length);
         self.is_value.truncate(length);
         self.solved = self.solved.min(length);
@@ -166,6 +181,29 @@ impl Settler {
         }
     }
 
+    /// The positions of the inequalities that the latest solution violates, and of all that are linked
+    /// to them by shared variables. That solution stays good for the rest.
+    fn connected_to_violations(&mut self) -> IndexSet<usize> {
+        for (at, row) in self.held.iter().enumerate().skip(self.indexed) {
+            for (_, var) in &row.terms {
+                self.occurrences.entry(var.variable()).or_default().push(at);
+            }
+        }
+        self.indexed = self.held.len();
+        let unchecked = self.solved..self.held.len();
+        let violated = unchecked.filter(|&at| !self.splitter.satisfies(&self.held[at]));
+        let (mut connected, mut seen) = (IndexSet::from_iter(violated), FxHashSet::default());
+        let mut next = 0;
+        while let Some(&at) = connected.get_index(next) {
+            let variables = self.held[at].terms.iter().map(|term| term.1.variable());
+            for variable in variables.filter(|&variable| seen.insert(variable)) {
+                connected.extend(self.occurrences[&variable].iter().copied());
+            }
+            next += 1;
+        }
+        connected
+    }
+
     fn seek_integers(
         &mut self,
         cx: &mut FamilyCx<'_>,
@@ -180,12 +218,14 @@ impl Settler {
         let is_bounded = |row: &&Arc<Inequality>| {
             row.terms.iter().all(|&(_, var)| propagator.trail.is_bounded(var))
         };
-        let rows = Vec::from_iter(self.held.iter().filter(is_bounded).cloned());
+        let connected = self.connected_to_violations();
+        let rows = connected.iter().map(|&at| &self.held[at]);
+        let rows = Vec::from_iter(rows.filter(is_bounded).cloned());
         let allowed = self.effort + 4 * rows.iter().map(|row| row.terms.len()).sum::<usize>();
         let mut left = allowed;
         let verdict = self.splitter.solve(&rows, propagator, &mut left);
         match verdict {
-            Verdict::Solved if rows.len() == self.held.len() => self.solved = rows.len(),
+            Verdict::Solved if rows.len() == connected.len() => self.solved = self.held.len(),
             Verdict::Solved => self.solved = 0,
             Verdict::GaveUp => self.effort = LEAST_EFFORT.max(self.effort / 2),
             Verdict::Refuted(_) => {}

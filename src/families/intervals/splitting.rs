@@ -62,7 +62,7 @@ impl Splitter {
         Some(if var.is_negated() { -value } else { value })
     }
 
-    /// Seeks a solution of `rows`, which are all that `propagator` has, at their fixpoint. Each
+    /// Seeks a solution of `rows`, which `propagator` has brought to their fixpoint. Each
     /// variable must have both bounds. The propagator is left as it was.
     pub fn solve(
         &mut self,
@@ -71,12 +71,11 @@ impl Splitter {
         effort: &mut usize,
     ) -> Verdict {
         // The lowest values solve any system of differences.
-        let earlier = std::mem::take(&mut self.values);
-        if rows.iter().all(|row| is_satisfied(row, |var| self.guess(var, &propagator.trail))) {
-            self.keep_guess(&propagator.trail);
+        let trail = &propagator.trail;
+        if rows.iter().all(|row| is_satisfied(row, |var| lowest(var, trail))) {
+            self.suggest(&values_in(rows, |var| lowest(var, trail)));
             return Verdict::Solved;
         }
-        self.values = earlier;
         let mut splits = Vec::new();
         let verdict = self.search(rows, propagator, &mut splits, effort);
         splits.iter().for_each(|_| propagator.pop());
@@ -125,20 +124,14 @@ impl Splitter {
                 };
             }
         }
-        self.keep_guess(&propagator.trail);
+        self.suggest(&values_in(rows, |var| self.guess(var, &propagator.trail)));
         Some(Verdict::Solved)
     }
 
     /// The value within the bounds that is nearest to the latest solution, or else the lowest.
     fn guess(&self, var: SignedVar, trail: &Trail) -> Option<i128> {
         let (low, high) = (trail.low(var)?, -trail.low(var.opposite())?);
-        let lowest = if var.is_negated() { high } else { low };
-        Some(self.value(var).map_or(lowest, |value| value.max(low).min(high)))
-    }
-
-    fn keep_guess(&mut self, trail: &Trail) {
-        let vars = (0..trail.variable_count()).map(|number| SignedVar::of(number, false));
-        self.values = vars.map(|var| self.guess(var, trail)).collect();
+        self.value(var).map(|value| value.max(low).min(high)).or_else(|| lowest(var, trail))
     }
 
     /// The lower half of the widest term of `row` whose guess could be lower.
@@ -150,6 +143,20 @@ impl Splitter {
         let (width, low, var) = ranges.max_by_key(|range| range.0)?;
         Some(Inequality { terms: [(1, var)].into(), limit: low + width / 2, node: Node::FALSE })
     }
+}
+
+/// The value of `var` where its variable is as low as it can be.
+fn lowest(var: SignedVar, trail: &Trail) -> Option<i128> {
+    if var.is_negated() { trail.low(var.opposite()).map(|low| -low) } else { trail.low(var) }
+}
+
+/// The number and the `value` of each variable of `rows`.
+fn values_in(
+    rows: &[Arc<Inequality>],
+    value: impl Fn(SignedVar) -> Option<i128>,
+) -> Vec<(usize, i128)> {
+    let numbers = rows.iter().flat_map(|row| &row.terms).map(|term| term.1.variable());
+    numbers.filter_map(|number| Some((number, value(SignedVar::of(number, false))?))).collect()
 }
 
 fn is_satisfied(row: &Inequality, value: impl Fn(SignedVar) -> Option<i128>) -> bool {

@@ -59,10 +59,6 @@ impl Trail {
         self.latest(var).is_some() && self.latest(var.opposite()).is_some()
     }
 
-    pub fn variable_count(&self) -> usize {
-        self.by_var.len() / 2
-    }
-
     pub fn push(&mut self, event: Event) {
         self.by_var[event.var].push(EventId::new(self.events.len()));
         self.events.push(event);

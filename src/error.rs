@@ -35,7 +35,10 @@ pub enum Error {
 
 /// Why a store cannot be used. Its text names the file and the cause.
 #[derive(Clone, Debug)]
-pub struct StoreError(Arc<str>);
+pub struct StoreError(
+    /// A thin pointer keeps [`Error`] small enough to be returned in registers.
+    Arc<String>,
+);
 
 impl StoreError {
     #[cfg(feature = "store")]

@@ -11,7 +11,7 @@ use super::rule::Consumer;
 use super::trigger::Tuple;
 use crate::budget::Meter;
 use crate::calls::{CallId, Computed, Members, Next, Outcome, Payload, Verdict};
-use crate::error::{Error, Retry, guarded};
+use crate::error::{Error, Retry, RuleResult, guarded};
 use crate::ids::{Node, RuleId, SetTestId};
 
 /// Sends further calls to idle workers, while one is awaited.
@@ -39,14 +39,22 @@ impl Knowledge {
                     }
                 })
             }
-            Some(_) => {
-                let key = self.key_of(consumer);
-                let id = self.request(&key, &consumer.nodes, &[]);
-                self.await_call(id, meter, look_ahead)?;
-                self.apply(consumer, &key, id)
-            }
+            Some(_) => self.await_and_apply(consumer, meter, look_ahead)?,
         };
         self.finish(consumer, result)
+    }
+
+    #[inline(never)]
+    fn await_and_apply(
+        &mut self,
+        consumer: &Consumer,
+        meter: &mut Meter,
+        look_ahead: LookAhead<'_>,
+    ) -> Result<RuleResult, Error> {
+        let key = self.key_of(consumer);
+        let id = self.request(&key, &consumer.nodes, &[]);
+        self.await_call(id, meter, look_ahead)?;
+        Ok(self.apply(consumer, &key, id))
     }
 
     pub fn key_of(&self, consumer: &Consumer) -> CallKey {
@@ -143,12 +151,7 @@ impl Knowledge {
     }
 
     /// Records the result of a pure consumer.
-    fn apply(
-        &mut self,
-        consumer: &Consumer,
-        key: &CallKey,
-        id: CallId,
-    ) -> crate::error::RuleResult {
+    fn apply(&mut self, consumer: &Consumer, key: &CallKey, id: CallId) -> RuleResult {
         let (outcome, rule) = (self.calls.take(key, id), &self.rules[consumer.rule.index()]);
         let origin = rule.origin;
         match (outcome, rule.call(), key) {

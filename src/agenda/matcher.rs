@@ -6,7 +6,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::knowledge::Knowledge;
-use super::rule::Consumer;
+use super::rule::{Consumer, short_copy};
 use crate::budget::Meter;
 use crate::error::Error;
 use crate::ids::{ClassId, Node, RuleId};
@@ -112,7 +112,10 @@ impl Matcher {
         self.class(class).announced.push(node);
         let watchers = &self.classes[class.index()].watchers;
         for &(at, slot) in watchers {
-            self.live[at as usize].file(slot as usize, node, knowledge)?;
+            let live = &mut self.live[at as usize];
+            if !live.buckets.is_empty() {
+                live.file(slot as usize, node, knowledge)?;
+            }
         }
         for &(at, slot) in watchers {
             let (live, slot) = (&self.live[at as usize], slot as usize);
@@ -187,7 +190,7 @@ impl Matcher {
         };
         let mut offer = |nodes: &[Node]| {
             if !rule.done.contains(nodes) {
-                found.push(Consumer { rule: live.rule, nodes: SmallVec::from_slice(nodes) });
+                found.push(Consumer { rule: live.rule, nodes: short_copy(nodes) });
             }
             meter.tick(1)
         };

@@ -57,9 +57,9 @@ impl Rule {
     }
 
     /// What the conclusions of one of its consumers depend on.
-    #[inline]
+    #[inline(always)]
     pub(super) fn antecedents(&self, consumer: &Consumer) -> SmallVec<[Node; 4]> {
-        let mut antecedents = SmallVec::from_slice(&consumer.nodes);
+        let mut antecedents = short_copy(&consumer.nodes);
         if self.conditional {
             antecedents.insert(0, self.guard);
         }
@@ -68,6 +68,16 @@ impl Rule {
 
     pub fn is_keyed(&self) -> bool {
         self.keys.is_some()
+    }
+}
+
+/// A copy of `nodes`. For the usual one or two it spares the call of `memcpy` that a slice takes.
+#[inline(always)]
+pub(super) fn short_copy(nodes: &[Node]) -> SmallVec<[Node; 4]> {
+    match *nodes {
+        [a] => SmallVec::from_buf_and_len([a; 4], 1),
+        [a, b] => SmallVec::from_buf_and_len([a, b, b, b], 2),
+        _ => SmallVec::from_slice(nodes),
     }
 }
 

@@ -148,11 +148,15 @@ impl Focus {
         Ok(())
     }
 
-    /// Draws the conclusions of justifications and families, up to a contradiction. The families
-    /// take turns until a whole round of them has had nothing new to hear.
+    /// Draws the conclusions of justifications and families, up to a contradiction.
     #[inline]
     pub fn propagate(&mut self) -> Result<(), Error> {
         self.trail.close(&mut self.knowledge.network);
+        if self.families.is_empty() { Ok(()) } else { self.tell_families() }
+    }
+
+    /// The families take turns until a whole round of them has had nothing new to hear.
+    fn tell_families(&mut self) -> Result<(), Error> {
         let mut idle = 0;
         for index in (0..self.families.len()).cycle() {
             while !self.is_dead()
@@ -202,6 +206,7 @@ impl Focus {
 
     /// Runs the cheapest call, or takes a step for a set test that is cheaper. Returns false if there
     /// is nothing to do.
+    #[inline(never)]
     fn run_cheapest(
         &mut self,
         extent: Extent,

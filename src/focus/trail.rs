@@ -289,7 +289,7 @@ impl Trail {
     }
 
     /// Starts to watch the next justification of the network.
-    #[inline]
+    #[inline(always)]
     fn attach(&mut self, network: &Network) {
         let id = JustificationId::new(self.watches.len());
         self.watches.push(Watch { next: JustificationId::END, antecedent: 0 });

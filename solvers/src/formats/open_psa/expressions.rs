@@ -52,11 +52,11 @@ const OPERATIONS: [Operation; 46] = [
     ("GLM", 4, 4, laws::glm),
     ("Weibull", 4, 4, laws::weibull),
     ("periodic-test", 4, 11, laws::periodic_test),
-    ("uniform-deviate", 2, 2, |x| Ok(x[0].midpoint(x[1]))),
-    ("normal-deviate", 2, 2, |x| Ok(x[0])),
+    ("uniform-deviate", 2, 2, laws::uniform_mean),
+    ("normal-deviate", 2, 2, laws::normal_mean),
     ("lognormal-deviate", 2, 3, laws::lognormal_mean),
-    ("gamma-deviate", 2, 2, |x| Ok(x[0] * x[1])),
-    ("beta-deviate", 2, 2, |x| Ok(x[0] / (x[0] + x[1]))),
+    ("gamma-deviate", 2, 2, laws::gamma_mean),
+    ("beta-deviate", 2, 2, laws::beta_mean),
     ("histogram", 2, ANY, laws::histogram_mean),
 ];
 

@@ -80,10 +80,34 @@ pub(super) fn periodic_test(arguments: &[f64]) -> Value {
 /// From the mean, an error factor and its confidence; or from the mean and the standard deviation
 /// of the logarithm.
 pub(super) fn lognormal_mean(arguments: &[f64]) -> Value {
-    Ok(match *arguments {
-        [location, deviation] => (location + deviation * deviation / 2.0).exp(),
-        _ => arguments[0],
-    })
+    if let [location, deviation] = *arguments {
+        return Ok((normal_mean(&[location, deviation])? + deviation * deviation / 2.0).exp());
+    }
+    check_signs(arguments)?;
+    Ok(arguments[0])
+}
+
+/// From the lower and the upper bound.
+pub(super) fn uniform_mean(arguments: &[f64]) -> Value {
+    let (low, high) = (arguments[0], arguments[1]);
+    if low <= high { Ok(low.midpoint(high)) } else { Err("takes its lower bound first") }
+}
+
+/// From the mean and the standard deviation.
+pub(super) fn normal_mean(arguments: &[f64]) -> Value {
+    if arguments[1] >= 0.0 { Ok(arguments[0]) } else { Err("takes no negative deviation") }
+}
+
+/// From a shape and a scale.
+pub(super) fn gamma_mean(arguments: &[f64]) -> Value {
+    check_signs(arguments)?;
+    Ok(arguments[0] * arguments[1])
+}
+
+/// From its two shapes.
+pub(super) fn beta_mean(arguments: &[f64]) -> Value {
+    check_signs(arguments)?;
+    Ok(arguments[0] / (arguments[0] + arguments[1]))
 }
 
 /// From the lowest bound, and then each bin's upper bound and value.

@@ -5,7 +5,8 @@ use std::time::Duration;
 use fastrand::Rng;
 use suppose::testing::plain_and_stressed;
 use suppose::{
-    Assumption, Budget, Env, Error, Node, Probabilities, ProbabilityError, Sets, Solver,
+    Assumption, Budget, Call, Env, Error, Node, Probabilities, ProbabilityError, Sets, Solver,
+    Verdict,
 };
 
 /// Atoms are bits. Bit 0 is the contradiction, and the others are in a random order of kinds.
@@ -420,4 +421,42 @@ fn a_compilation_survives_short_budgets() {
         solver.query().budget(budget).cut_sets(goal)
     });
     assert_eq!(attempts.find_map(Result::ok).unwrap(), unhurried.query().label(goal).unwrap());
+}
+
+#[test]
+fn a_set_test_rules_out_the_worlds_that_fail_it() {
+    for seed in 0..60 {
+        let (mut solver, mut dice) = (Solver::new(), Rng::with_seed(seed));
+        let mut some_sets = |count| Vec::from_iter((0..count).map(|_| dice.u8(1..64)));
+        let (causes, failures) = (some_sets(3), some_sets(seed % 4));
+        let covers = |sets: &[u8], world: u8| sets.iter().any(|set| set & !world == 0);
+        let has = |set: u8, bit: u8| set >> bit & 1 == 1;
+        let chance = |bit: u8| f64::from(bit + 1) / 8.0;
+
+        let mut cx = solver.root();
+        let (flag, other) = (cx.class::<u8>("flag"), cx.class("other"));
+        let flags = Vec::from_iter((0..6).map(|bit| cx.assume(flag, bit)));
+        let goal = cx.node(other, "goal");
+        for &cause in &causes {
+            let bits = (0..6).filter(|&bit| has(cause, bit));
+            let nodes = Vec::from_iter(bits.map(|bit| cx.node(flag, bit)));
+            cx.given(&nodes).justify(goal);
+        }
+        let failing = failures.clone();
+        let test = Call::new("test", move |on: Vec<u8>| {
+            let world = on.iter().map(|bit| 1 << bit).sum();
+            Ok(if covers(&failing, world) { Verdict::Fail } else { Verdict::Pass })
+        });
+        solver.set_test(flag, test);
+
+        let weight = |world: u8| -> f64 {
+            let each = |bit| if has(world, bit) { chance(bit) } else { 1.0 - chance(bit) };
+            (0..6).map(each).product()
+        };
+        let passing = (0..64).filter(|&world| !covers(&failures, world));
+        let joint: f64 = passing.clone().filter(|&world| covers(&causes, world)).map(weight).sum();
+        let chances = Probabilities::from_iter(flags.into_iter().zip((0..6).map(chance)));
+        let found = solver.query().compile(goal).unwrap().probability(&chances).unwrap();
+        assert_close(found, joint / passing.map(weight).sum::<f64>());
+    }
 }

@@ -4,7 +4,8 @@
 /// probability of the goal, P₁ is that if the assumption is made, and P₀ that if it is not.
 ///
 /// A ratio is infinite where only its divisor is 0. A measure is NaN where it is undefined: for 0/0,
-/// or where consistency and the evidence rule out making the assumption, or not making it.
+/// or where consistency and the evidence rule out making the assumption, or not making it. But
+/// one that is not connected with the goal always has P₁ = P₀ = P.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Importance {

@@ -18,15 +18,14 @@ ids! {
     ConsumerId,
 }
 
-/// Orders environments by size, then as bit masks, as the focus does.
+/// An environment with its size. They are ordered by size, then as bit masks, as in the focus.
 #[derive(PartialEq, Eq)]
-struct ByMask(Env);
+struct ByMask(Env, usize);
 
 impl Ord for ByMask {
+    #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
-        let orders = self.0.iter().zip(&other.0).map(|(a, b)| a.cmp(&b));
-        let by_mask = || orders.fold(Ordering::Equal, |lower, higher| higher.then(lower));
-        self.0.len().cmp(&other.0.len()).then_with(by_mask)
+        self.1.cmp(&other.1).then_with(|| self.0.cmp_as_masks(&other.0))
     }
 }
 
@@ -77,7 +76,8 @@ impl Pending {
         let rule = self.consumers[consumer.index()].rule;
         let (cost, after_detectors) =
             (knowledge.rule(rule).cost(), !knowledge.rule(rule).is_detector);
-        let turn = Turn { env: ByMask(env), cost, after_detectors, rule, consumer };
+        let size = env.len();
+        let turn = Turn { env: ByMask(env, size), cost, after_detectors, rule, consumer };
         if let Some(Reverse(later)) = self.queue.push_increase(consumer, Reverse(turn)) {
             self.others.entry(consumer).or_default().push(Reverse(later.env));
         }

@@ -168,6 +168,16 @@ impl Env {
         present
     }
 
+    /// Compares two environments of one size as bit masks: the highest member that differs decides.
+    #[inline]
+    pub(crate) fn cmp_as_masks(&self, other: &Env) -> Ordering {
+        if let (Some(mine), Some(theirs)) = (self.bits(), other.bits()) {
+            return mine.cmp(&theirs);
+        }
+        let orders = self.iter().zip(other).map(|(a, b)| a.cmp(&b));
+        orders.fold(Ordering::Equal, |lower, higher| higher.then(lower))
+    }
+
     /// One bit for each member's index modulo 64: a subset's signature is a subset.
     #[inline]
     pub(crate) fn signature(&self) -> u64 {

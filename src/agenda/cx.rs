@@ -13,7 +13,7 @@ use super::trigger::{Trigger, TriggerParts, Tuple};
 use crate::calls::{Call, Value};
 use crate::error::{RuleError, RuleResult};
 use crate::ids::{Node, RuleId};
-use crate::network::{Class, Datum, Network, Origin, Role, Var};
+use crate::network::{AnyClass, Class, Datum, Network, Origin, Role, Var};
 use crate::sets::Assumption;
 
 /// A rule's closure, as a function of the nodes that it runs on.
@@ -189,6 +189,40 @@ impl<'a> Cx<'a> {
         self.add_rule(rule, Some(body));
     }
 
+    /// Adds a [`rule`](Self::rule) that concludes only in `classes`. A label, probability or proof
+    /// then runs it only if it can bear on the goal or on consistency; a search runs it as any other.
+    ///
+    /// It fails if it concludes anything else, such as a contradiction or a choice, or adds a rule
+    /// that might.
+    ///
+    /// ```
+    /// let mut solver = suppose::Solver::new();
+    /// let mut cx = solver.root();
+    /// let [number, double, square] = ["number", "double", "square"].map(|name| cx.class(name));
+    /// cx.assume(number, 3);
+    /// for (class, power, factor) in [(double, 1, 2), (square, 2, 1)] {
+    ///     cx.rule_concluding(&[class.into()], "compute", number, move |cx, n: i32| {
+    ///         cx.derive(class, factor * n.pow(power));
+    ///         Ok(())
+    ///     });
+    /// }
+    /// let nine = cx.node(square, 9);
+    /// assert!(!solver.query().label(nine)?.is_empty());
+    /// assert_eq!(solver.stats().rule_runs, 1);
+    /// # Ok::<(), suppose::Error>(())
+    /// ```
+    pub fn rule_concluding<G: Trigger>(
+        &mut self,
+        classes: &[AnyClass],
+        name: &str,
+        on: G,
+        body: impl Fn(&mut Cx<'_>, G::Args) -> RuleResult + Send + Sync + 'static,
+    ) {
+        let classes = classes.iter().map(|&class| self.network.class_index(class)).collect();
+        self.rule(name, on, body);
+        self.rules.last_mut().expect("just added").concludes = Some(classes);
+    }
+
     /// Adds a detector: the tuples for which `test` is true are contradictions. Detectors run
     /// before the rules of the same environment.
     pub fn forbid<G: Trigger>(
@@ -249,7 +283,19 @@ impl<'a> Cx<'a> {
         let guard = network.add_node(Role::Guard(RuleId::new(self.rules.len())));
         network.justify(guard, &conditions, origin);
         let (conditional, done) = (!conditions.is_empty(), Done::default());
-        Rule { origin, guard, conditional, is_detector: false, slots, keys, pure: None, done }
+        let (is_detector, is_dormant, concludes, pure) = (false, false, None, None);
+        Rule {
+            origin,
+            guard,
+            conditional,
+            is_detector,
+            concludes,
+            is_dormant,
+            slots,
+            keys,
+            pure,
+            done,
+        }
     }
 
     fn add_rule(&mut self, rule: Rule, body: Option<Body>) {

@@ -6,11 +6,12 @@ use smallvec::SmallVec;
 use super::costs::Costs;
 use super::cx::{Body, Cx};
 use super::pure::{CallTable, Pure};
+use super::relevance::{Relevance, check_conclusions};
 use super::rule::{Consumer, Rule};
 use super::set_test::InstalledSetTest;
 use crate::calls::Verdict;
 use crate::error::{Error, Failure, Retry, RuleError, RuleFailure, RuleResult, guarded};
-use crate::ids::{Node, RuleId};
+use crate::ids::{ClassId, Node, RuleId};
 use crate::network::{Network, Origin, Role};
 use crate::sets::Env;
 use crate::stats::Stats;
@@ -24,6 +25,9 @@ pub(crate) struct Knowledge {
     pub set_tests: Vec<InstalledSetTest>,
     pub calls: CallTable,
     costs: Costs,
+    relevance: Relevance,
+    /// How many rules are known to declare nothing, from the first on.
+    undeclared: usize,
     pub stats: Stats,
     /// Whether the user passed over a failure, so that answers may lack something.
     skipped: bool,
@@ -39,6 +43,8 @@ impl Knowledge {
             set_tests: Vec::new(),
             calls: CallTable::new(),
             costs: Costs::default(),
+            relevance: Relevance::default(),
+            undeclared: 0,
             stats,
             skipped: false,
         }
@@ -75,7 +81,10 @@ impl Knowledge {
         let body =
             self.bodies[consumer.rule.index()].take().expect("rules do not run inside rules");
         let (origin, antecedents) = (rule.origin, rule.antecedents(consumer));
-        let result = guarded(|| body(&mut self.cx(antecedents, origin), &consumer.nodes));
+        let mut result = guarded(|| body(&mut self.cx(antecedents, origin), &consumer.nodes));
+        if let (Ok(()), Some(classes)) = (&result, &self.rules[consumer.rule.index()].concludes) {
+            result = check_conclusions(classes, &mark, &self.rules[rule_count..], &self.network);
+        }
         self.bodies[consumer.rule.index()] = Some(body);
         if result.is_err() {
             self.network.truncate(mark);
@@ -100,6 +109,32 @@ impl Knowledge {
         self.rules[consumer.rule.index()].done.insert(&consumer.nodes);
         self.stats.rule_runs += 1;
         Ok(())
+    }
+
+    /// Whether some rule declares what it concludes.
+    pub fn has_declared_rules(&mut self) -> bool {
+        let rest = self.rules[self.undeclared..].iter();
+        self.undeclared += rest.take_while(|rule| rule.concludes.is_none()).count();
+        self.undeclared < self.rules.len()
+    }
+
+    /// Wakes the rules that can bear on consistency or on the `classes`, and with `narrows` makes the
+    /// others dormant. Returns whether any rule has changed.
+    pub fn attend_to(&mut self, mut classes: Vec<ClassId>, narrows: bool) -> bool {
+        classes.extend(self.set_tests.iter().map(|test| test.class));
+        let is_relevant = self.relevance.of_rules(classes, &self.rules, &self.network);
+        let mut has_changed = false;
+        for (index, rule) in self.rules.iter_mut().enumerate().skip(self.undeclared) {
+            let is_dormant = (narrows || rule.is_dormant) && !is_relevant(RuleId::new(index));
+            has_changed |= std::mem::replace(&mut rule.is_dormant, is_dormant) != is_dormant;
+        }
+        has_changed
+    }
+
+    /// Wakes every rule. Returns whether any was dormant.
+    pub fn wake_all(&mut self) -> bool {
+        let rules = self.rules[self.undeclared..].iter_mut();
+        rules.fold(false, |any, rule| std::mem::take(&mut rule.is_dormant) | any)
     }
 
     /// Brings `cost_to_a_check` up to date, and returns a number that changes whenever it does.

@@ -56,7 +56,9 @@ impl Matcher {
         let before = found.len();
         let result = match knowledge.network.role(node) {
             Role::Datum { class, .. } => self.add_datum(node, class, knowledge, meter, found),
-            Role::Guard(rule) => self.add_rule(rule, knowledge, meter, found),
+            Role::Guard(rule) if !knowledge.rule(rule).is_dormant => {
+                self.add_rule(rule, knowledge, meter, found)
+            }
             _ => Ok(()),
         };
         if result.is_err() {
@@ -84,7 +86,7 @@ impl Matcher {
                     }
                 }
             }
-            Role::Guard(rule) => {
+            Role::Guard(rule) if !knowledge.rule(rule).is_dormant => {
                 self.live.pop();
                 for slot in &knowledge.rule(rule).slots {
                     self.classes[slot.class.index()].watchers.pop();

@@ -11,6 +11,7 @@ mod family;
 mod knowledge;
 mod matcher;
 mod pure;
+mod relevance;
 mod rule;
 mod set_test;
 mod trigger;

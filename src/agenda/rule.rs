@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::pure::{CallBody, Pure};
 use super::trigger::Slot;
-use crate::ids::{Node, RuleId};
+use crate::ids::{ClassId, Node, RuleId};
 use crate::network::Origin;
 
 /// A consumer: one rule on one tuple of nodes.
@@ -25,6 +25,11 @@ pub(crate) struct Rule {
     /// Whether the guard has antecedents, which the rule's conclusions then depend on.
     pub conditional: bool,
     pub is_detector: bool,
+    /// The only classes in which it concludes, if it declares them.
+    pub concludes: Option<Box<[ClassId]>>,
+    /// Whether the present question has no need of it. A [`Matcher`](super::Matcher) must not outlive
+    /// a change of this.
+    pub is_dormant: bool,
     pub slots: SmallVec<[Slot; 2]>,
     /// Numbers the keys of a keyed join.
     pub(super) keys: Option<Box<dyn Any + Send + Sync>>,

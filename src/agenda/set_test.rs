@@ -18,7 +18,7 @@ pub(crate) struct InstalledSetTest {
     pub search: SetSearch,
     /// The reasons of the sets that failed by a rejection.
     pub(super) reasons: Vec<(Members, Arc<str>)>,
-    class: ClassId,
+    pub(super) class: ClassId,
     invoke: Box<Invoke>,
 }
 

@@ -24,7 +24,7 @@ struct Progress {
 pub(crate) struct InstalledFamily {
     pub family: Box<dyn Family>,
     pub origin: Origin,
-    classes: FxHashSet<ClassId>,
+    pub(super) classes: FxHashSet<ClassId>,
     progress: Progress,
     /// The progress at each of the family's open levels.
     levels: Vec<Progress>,

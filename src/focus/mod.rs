@@ -94,6 +94,28 @@ impl Focus {
         !self.knowledge.set_tests.is_empty()
     }
 
+    /// Wakes the rules that can bear on consistency or on the `goals`, or all rules without any.
+    /// With `narrows`, the others become dormant. Returns whether any rule has changed.
+    pub fn attend_to(&mut self, goals: Option<&[Node]>, narrows: bool) -> bool {
+        if !self.knowledge.has_declared_rules() {
+            return false;
+        }
+        // The schedule is emptied by the rules that filled it.
+        self.pop_to(0);
+        let has_changed = match goals {
+            Some(goals) => {
+                let of_goals = goals.iter().filter_map(|&goal| self.network().class_of(goal));
+                let watched = self.families.iter().flat_map(|family| &family.classes).copied();
+                self.knowledge.attend_to(of_goals.chain(watched).collect(), narrows)
+            }
+            None => self.knowledge.wake_all(),
+        };
+        if has_changed {
+            self.schedule = Schedule::default();
+        }
+        has_changed
+    }
+
     /// Whether `assumption` is a member of a control disjunction that is active.
     pub fn is_active_member(&self, assumption: Assumption) -> bool {
         let network = self.network();

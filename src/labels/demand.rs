@@ -90,7 +90,7 @@ impl Demand {
                 self.want(node);
             }
         }
-        for rule in &knowledge.rules[self.rules_read..] {
+        for rule in knowledge.rules[self.rules_read..].iter().filter(|rule| !rule.is_dormant) {
             self.want(rule.guard);
             rule.slots.iter().for_each(|slot| self.want_class(slot.class, network));
         }

@@ -232,6 +232,11 @@ impl Network {
         self.table(var.0).group
     }
 
+    /// Whether the values of the class exclude each other.
+    pub(crate) fn is_exclusive(&self, class: ClassId) -> bool {
+        self.classes[class.index()].group.is_some()
+    }
+
     pub(crate) fn class_nodes(&self, class: ClassId) -> &[Node] {
         &self.classes[class.index()].nodes
     }

@@ -127,13 +127,14 @@ impl<'a> Query<'a> {
         let portion = self.settings.portion();
         let Query { solver, settings: Settings { mut scope, exhaustive, .. } } = self;
         let _span = tracing::debug_span!("label").entered();
-        let Solver { focus, labels, last_label, .. } = solver;
         // The closure reasons about members outside the focus too.
         let narrowed = scope.focus.is_some().then(|| scope.clone()).filter(|_| exhaustive);
         scope.focus.take_if(|_| exhaustive);
-        *last_label = Some(Asked::Label { goal: node, exhaustive });
-        let mut label =
-            Labels::of(labels, &scope, focus)?.label(node, exhaustive, portion, focus)?;
+        solver.last_label = Some(Asked::Label { goal: node, exhaustive });
+        let mut label = solver.about(&[node], |Solver { focus, labels, .. }| {
+            Labels::of(labels, &scope, focus)?.label(node, exhaustive, portion, focus)
+        })?;
+        let focus = &solver.focus;
         if let Some(scope) = narrowed {
             let network = focus.network();
             let outside = network.all_assumptions().filter(|&a| !scope.allows(a, network));
@@ -151,13 +152,14 @@ impl<'a> Query<'a> {
     ///
     /// In a *world*, each free assumption is made or not, and each active choice takes one member.
     /// A node holds there if it does in every consistent case of the disjunctions. What is given
-    /// is made in all worlds. This runs every rule, as a label does.
+    /// is made in all worlds. This runs the same rules as a label.
     pub fn compile(self, node: Node) -> Result<Compiled, ProbabilityError> {
-        let Solver { focus, labels, .. } = self.solver;
-        let scope = Scope { focus: None, ..self.settings.scope };
-        let compiled =
-            Labels::of(labels, &scope, focus)?.compile(node, &self.settings.evidence, focus)?;
-        Ok(compiled.complete_if(focus.knowledge.is_complete()))
+        let (scope, evidence) =
+            (Scope { focus: None, ..self.settings.scope }, self.settings.evidence);
+        self.solver.about(&[&evidence[..], &[node]].concat(), |Solver { focus, labels, .. }| {
+            let compiled = Labels::of(labels, &scope, focus)?.compile(node, &evidence, focus)?;
+            Ok(compiled.complete_if(focus.knowledge.is_complete()))
+        })
     }
 
     /// The minimal sets of assumptions in whose world `node` and the evidence hold consistently.
@@ -169,40 +171,39 @@ impl<'a> Query<'a> {
     /// [`compile`](Self::compile) of the same node just before or after. If it stops early,
     /// [`Solver::proved_so_far`] has a part of the answer.
     pub fn cut_sets(self, node: Node) -> Result<Sets, ProbabilityError> {
-        let (portion, Solver { focus, labels, last_label, .. }) =
-            (self.settings.portion(), self.solver);
-        let scope = Scope { focus: None, ..self.settings.scope };
-        let labels = Labels::of(labels, &scope, focus)?;
-        *last_label = Some(Asked::CutSets);
-        let sets = labels.cut_sets(node, &self.settings.evidence, portion, focus)?;
-        Ok(sets.complete_if(focus.knowledge.is_complete()))
+        let portion = self.settings.portion();
+        let (scope, evidence) =
+            (Scope { focus: None, ..self.settings.scope }, self.settings.evidence);
+        self.solver.about(&[&evidence[..], &[node]].concat(), |solver| {
+            let Solver { focus, labels, last_label, .. } = solver;
+            let labels = Labels::of(labels, &scope, focus)?;
+            *last_label = Some(Asked::CutSets);
+            let sets = labels.cut_sets(node, &evidence, portion, focus)?;
+            Ok(sets.complete_if(focus.knowledge.is_complete()))
+        })
     }
 
     /// Runs every rule whose antecedents hold in some consistent environment, so that
     /// [`Network::nodes`](crate::Network::nodes) has every node that can hold.
     pub fn saturate(self) -> Result<(), Error> {
-        let Solver { focus, labels, .. } = self.solver;
+        let Solver { focus, labels, .. } = self.solver.about_everything();
         Labels::of(labels, &self.settings.scope, focus)?.saturate(focus)
     }
 
     /// Whether `node` holds in what is given. In a nogood only [`Node::FALSE`] holds.
     pub fn holds(self, node: Node) -> Result<bool, Error> {
-        explain::holds(
-            node,
-            &self.settings.scope.given,
-            self.settings.exhaustive,
-            &mut self.solver.focus,
-        )
+        let Settings { scope, exhaustive, .. } = self.settings;
+        self.solver.about(&[node], |solver| {
+            explain::holds(node, &scope.given, exhaustive, &mut solver.focus)
+        })
     }
 
     /// Why `node` holds in what is given, or `None` if it does not.
     pub fn why(self, node: Node) -> Result<Option<Proof>, Error> {
-        explain::why(
-            node,
-            &self.settings.scope.given,
-            self.settings.exhaustive,
-            &mut self.solver.focus,
-        )
+        let Settings { scope, exhaustive, .. } = self.settings;
+        self.solver.about(&[node], |solver| {
+            explain::why(node, &scope.given, exhaustive, &mut solver.focus)
+        })
     }
 
     /// Waits for the calls that are in flight: those made ahead of need, and those that a stop has
@@ -214,7 +215,10 @@ impl<'a> Query<'a> {
 
     /// All that is derived from what is given.
     pub fn context(self) -> Result<Context<'a>, Error> {
-        self.solver.focus.start(&self.settings.scope.given, Priority::SmallestFirst)?;
+        self.solver
+            .about_everything()
+            .focus
+            .start(&self.settings.scope.given, Priority::SmallestFirst)?;
         self.solver.focus.run(Priority::SmallestFirst, Extent::Everything)?;
         Ok(self.solver.context())
     }
@@ -222,7 +226,7 @@ impl<'a> Query<'a> {
     /// The solutions: the consistent environments that have exactly one member of each choice
     /// that is active in them, and can be built by choosing from active choices only.
     pub fn solutions(self) -> Solutions<'a> {
-        Solutions::new(self.solver, self.settings)
+        Solutions::new(self.solver.about_everything(), self.settings)
     }
 
     /// Those of `candidates` that leave a solution when one of them is given too, or `None` if
@@ -242,7 +246,7 @@ impl<'a> Query<'a> {
         self,
         candidates: impl IntoIterator<Item = Assumption>,
     ) -> Result<Option<Env>, Error> {
-        let Solver { focus, oracle, models, .. } = self.solver;
+        let Solver { focus, oracle, models, .. } = self.solver.about_everything();
         let candidates = candidates.into_iter().collect();
         search::possible(oracle, models, &self.settings.scope.given, &candidates, focus)
     }
@@ -253,7 +257,7 @@ impl<'a> Query<'a> {
         self,
         candidates: impl IntoIterator<Item = Assumption>,
     ) -> Result<Option<Env>, Error> {
-        let Solver { focus, oracle, .. } = self.solver;
+        let Solver { focus, oracle, .. } = self.solver.about_everything();
         search::one_conflict(
             oracle,
             &self.settings.scope.given,
@@ -291,6 +295,11 @@ impl<'a> Query<'a> {
     }
 
     fn stream(self, kind: Kind, candidates: impl IntoIterator<Item = Assumption>) -> SetStream<'a> {
-        SetStream::new(self.solver, self.settings, kind, candidates.into_iter().collect::<Env>())
+        SetStream::new(
+            self.solver.about_everything(),
+            self.settings,
+            kind,
+            candidates.into_iter().collect::<Env>(),
+        )
     }
 }

@@ -11,7 +11,7 @@ use super::solution::Snapshots;
 use crate::agenda::{Cx, Family, Installed, Knowledge};
 use crate::error::RuleFailure;
 use crate::focus::{Focus, InstalledFamily};
-use crate::ids::FamilyId;
+use crate::ids::{FamilyId, Node};
 use crate::labels::{Asked, Labels};
 use crate::network::{AnyClass, Network, Origin};
 use crate::search::{ModelCache, Oracle};
@@ -163,6 +163,34 @@ impl Solver {
             runs,
         });
         stats.collect()
+    }
+
+    /// Asks a question that needs only the rules which bear on consistency or on the `goals`. What
+    /// those rules record can make others bear on them, and then it is asked again.
+    pub(super) fn about<T, E>(
+        &mut self,
+        goals: &[Node],
+        mut ask: impl FnMut(&mut Solver) -> Result<T, E>,
+    ) -> Result<T, E> {
+        self.attend_to(Some(goals), true);
+        loop {
+            let answer = ask(self);
+            if !self.attend_to(Some(goals), false) || answer.is_err() {
+                return answer;
+            }
+        }
+    }
+
+    /// Prepares for a question that needs every rule.
+    pub(super) fn about_everything(&mut self) -> &mut Solver {
+        self.attend_to(None, false);
+        self
+    }
+
+    fn attend_to(&mut self, goals: Option<&[Node]>, narrows: bool) -> bool {
+        let has_changed = self.focus.attend_to(goals, narrows);
+        self.labels.take_if(|_| has_changed);
+        has_changed
     }
 
     /// What holds where the focus stands.

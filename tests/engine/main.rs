@@ -7,5 +7,6 @@ mod large;
 mod papers;
 mod probability;
 mod random;
+mod relevance;
 mod stops;
 mod streams;

@@ -290,6 +290,24 @@ fn nothing_is_lost_to_budgets_cancellation_failures_or_panics() {
 }
 
 #[test]
+fn rules_that_declare_what_they_conclude_change_no_answer() {
+    let declared = |dice: &mut Dice| {
+        let mut program = Program::random(dice);
+        program.statements.retain(|one| one.effect != Effect::Derive(FALSE) || dice.one_in(3));
+        for statement in program.statements.iter_mut().filter(|one| !one.body.is_empty()) {
+            if matches!(statement.effect, Effect::Derive(..FALSE) | Effect::Assume(_)) {
+                statement.form = Form::Declared;
+            }
+        }
+        program
+    };
+    for_programs(600, declared, |program, mut dice| {
+        let interrupts = dice.one_in(2);
+        Examiner::run(program, dice, interrupts);
+    });
+}
+
+#[test]
 fn the_invariants_hold_after_any_questions_and_stops() {
     for_programs(200, Program::random, |program, dice| {
         let mut loaded = Examiner::run(program, dice, true).loaded;

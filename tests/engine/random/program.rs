@@ -70,6 +70,9 @@ pub enum Form {
     /// A rule on the first atom adds a rule on the others.
     Nested,
     Family,
+    /// A rule on the first atom declares the class of its conclusion, and adds the other atoms as
+    /// antecedents.
+    Declared,
 }
 
 #[derive(Clone, Debug)]
@@ -274,6 +277,19 @@ impl Writer {
                 }
                 self.finish(false, vec![atom])
             }),
+            Form::Declared => {
+                let (Effect::Derive(head) | Effect::Assume(head)) = self.statement.effect else {
+                    unreachable!()
+                };
+                let (concluded, on) = (self.class(head).into(), self.class(body[0]));
+                cx.rule_concluding(&[concluded], "declared", on, move |cx, atom| {
+                    if atom == body[0] {
+                        let others = self.nodes(cx, &body[1..]);
+                        self.apply(&mut cx.given(&others));
+                    }
+                    self.finish(false, vec![atom])
+                });
+            }
             Form::Family => {
                 let Effect::Derive(head) = self.statement.effect else { unreachable!() };
                 let (head, body) = (self.node(cx, head), self.nodes(cx, &body));

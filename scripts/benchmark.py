@@ -19,6 +19,8 @@ from bench.measure import DATA, ROOT, SCRATCH
 from bench.workloads import GROUPS
 
 PEERS = ["clingo", "python-sat", "graphillion", "problog", "pysdd", "matplotlib"]
+#: How the names of the groups start that read published data.
+NEEDING_DATA = ("diagnosis", "clause", "fault", "reliability", "many", "closures", "dependencies")
 
 
 def enter_environment() -> None:
@@ -40,7 +42,7 @@ def main() -> None:
     saved = SCRATCH / "rows.json"
     results = json.loads(saved.read_text()) if saved.exists() else {}
     for name in sys.argv[1:] or groups:
-        if name.startswith(("diagnosis", "clause", "fault", "reliability")) and not DATA.exists():
+        if name.startswith(NEEDING_DATA) and not DATA.exists():
             print(f"{name}: skipped, since there is no {DATA}")
             continue
         results[name] = []

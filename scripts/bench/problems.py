@@ -92,3 +92,16 @@ def transitive_closure(nodes: int) -> str:
 
 def ground_statements(count: int) -> str:
     return "p(0).\n" + "".join(f"p({n}) :- p({n - 1}).\n" for n in range(1, count))
+
+
+def dependency_chains(edges: list[tuple[str, str]], root: str, goal: str) -> str:
+    """For clingo: each model is one chain of dependencies, walked from the goal back to the root."""
+    facts = "".join(f"edge({a}, {b}).\n" for a, b in edges)
+    return f"""{facts}
+    reachable({root}). reachable(Q) :- reachable(P), edge(P, Q).
+    on({goal}). on(P) :- needs(P, _).
+    {{ needs(P, Q) : edge(P, Q), reachable(P) }} = 1 :- on(Q), Q != {root}.
+    :- on(P), 2 {{ needs(P, Q) }}.
+    :- needs({goal}, _).
+    :- not on({root}).
+    #show needs/2."""

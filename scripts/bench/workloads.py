@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from bench import problems
-from bench.measure import DATA, Run, Word, build_bench, file, peer, run, suppose
+from bench.measure import CASES, DATA, Run, Word, build_bench, file, peer, run, suppose
 from bench.report import Row
 
 Rows = Iterator[Row]
@@ -18,6 +18,8 @@ Rows = Iterator[Row]
 LISTING_CAP, COUNTING_CAP = 20, 40
 #: Likewise for SCRAM on a fault tree, and ProbLog on a grid.
 SCRAM_CAP, PROBLOG_CAP = 30, 20
+#: The SAT solvers under LBX, of which the faster counts.
+SOLVERS = ["g3", "m22"]
 
 
 def shown(seconds: float) -> str:
@@ -269,7 +271,7 @@ def rule_files() -> Rows:
     closure = problems.transitive_closure(1500)
     ours = suppose("solve", file("closure.sup", closure))
     name, (theirs,) = clingo([file("closure.lp", closure)])
-    yield within("Transitive closure, 1.1 million facts", ours, name, theirs, 2)
+    yield within("Transitive closure, 1.1 million facts", ours, name, theirs, 1)
     yield memory_within("Transitive closure, memory", ours, name, theirs, 3)
     files = (file("ground.sup", problems.ground_statements(count)) for count in [10**5, 10**6])
     small, large = (suppose("solve", path) for path in files)
@@ -292,7 +294,7 @@ def clause_sets() -> Rows:
     for name in ["marco-c10", "C168_FW_UT_851", "C170_FR_SZ_92", "marco-dlx2_aa"]:
         path, kinds = DATA / "mus" / f"{name}.cnf", ["conflicts", "repairs"]
         both = [suppose(kind, path) for kind in kinds]
-        solvers = (peer("clauses", "conflicts", path, "--solver", s) for s in ["g3", "m22"])
+        solvers = (peer("clauses", "conflicts", path, "--solver", s) for s in SOLVERS)
         best = min(solvers, key=lambda one: one.seconds)
         assert [one.count for one in both] == [best.answer[kind] for kind in kinds]
         yield faster(f"Conflicts and repairs of {name}", both, "LBX, hitting sets", [best], 1)
@@ -300,6 +302,47 @@ def clause_sets() -> Rows:
         theirs.append(best)
     yield faster("The four together", lists, "LBX, hitting sets", theirs, 3)
     yield peak("The four", lists, 500)
+
+
+def closures() -> Rows:
+    program = build_bench("closures")
+    scenarios = [(c, seen) for c, seen, case in dxc_scenarios() if case["diagnoses"]][::8]
+    ours = [run(program, *files, repeats=1) for files in scenarios]
+    client = [suppose("diagnose", *files, "--count", repeats=1) for files in scenarios]
+    agree(ours, client)
+    both = [Run(total(runs), 0, {}) for runs in [ours, client]]
+    yield within(f"{len(ours)} DXC scenarios, gates as closures", both[0], "`diagnose`", both[1], 5)
+
+    linux = DATA / "feature-models" / "linux-2.6.33.3.dimacs"
+    rules, clauses = run(program, linux), suppose("configure", linux)
+    forced = [len(clauses.answer["on"]), len(clauses.answer["off"])]
+    assert forced == [rules.answer["core"], rules.answer["dead"]], forced
+    yield within("Linux model, constraints as rules", rules, "`configure`", clauses, 5)
+
+
+def dependencies() -> Rows:
+    graph = CASES / "slow" / "dependencies.sup"
+    edges = re.findall(r"^edge\((.*),(.*)\)\.$", graph.read_text(), re.MULTILINE)
+
+    def chains(goal: str, more: str = "") -> list[Path]:
+        return [file("chains.lp", problems.dependency_chains(edges, '"gnome-core"', goal) + more)]
+
+    ours = suppose("why", graph, 'pulled("libc6")')
+    name, theirs = clingo(chains('"libc6"', "#minimize { 1, P, Q : needs(P, Q) }."))
+    yield faster("The shortest chain of dependencies", [ours], name, theirs, 1)
+    ours = suppose("label", graph, 'pulled("libglib2.0-0")', "--count")
+    name, theirs = clingo(chains('"libglib2.0-0"'), 0)
+    agree([ours], theirs)
+    yield faster(f"All {ours.count:,} chains to one package", [ours], name, theirs, 1)
+
+
+def many_repairs() -> Rows:
+    path, wanted = DATA / "mus" / "C170_FR_SZ_96.cnf", 2000
+    ours = suppose("repairs", path, "--limit", wanted)
+    runs = [peer("clauses", "repairs", path, "--solver", s, "--limit", wanted) for s in SOLVERS]
+    best = min(runs, key=lambda one: one.seconds)
+    agree([ours], [best])
+    yield faster(f"{wanted:,} repairs of C170_FR_SZ_96", [ours], "LBX", [best], 1)
 
 
 GROUPS = [
@@ -314,4 +357,7 @@ GROUPS = [
     rule_runs,
     rule_files,
     clause_sets,
+    many_repairs,
+    closures,
+    dependencies,
 ]

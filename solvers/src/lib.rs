@@ -47,7 +47,7 @@ pub use formats::uvl::FeatureModel;
 pub use isolation::{Isolation, Isolator};
 pub use named_sets::NamedSets;
 pub use puzzles::{parity, queens};
-pub use rules::{Goal, LabelOptions, NamedProof, NamedStep, Program, ProgramError, Reader};
+pub use rules::{Goal, LabelOptions, Loader, NamedProof, NamedStep, Program, ProgramError, Reader};
 pub use soft_clauses::SoftClauses;
 
 /// The Rust examples of the manual, which run as tests.

@@ -31,6 +31,9 @@ pub(crate) struct Tuning {
     /// It can change which variables are reported as undecided. No workload is known to have set
     /// it.
     pub max_sets_examined_for_undecided: usize,
+    /// The most atoms of a rule's body that pass a goal's values on to the others. Each is joined
+    /// again for every atom after it. No workload is known to have set it.
+    pub most_sources_of_bindings: usize,
     /// How many clauses or variables are loaded between two checks of the budget. No workload is
     /// known to have set it.
     pub load_steps_per_budget_check: usize,
@@ -44,6 +47,7 @@ impl Tuning {
         probe_effort: 1 << 21,
         min_probe_sample: 128,
         max_sets_examined_for_undecided: 256,
+        most_sources_of_bindings: 8,
         load_steps_per_budget_check: 4096,
     };
 
@@ -68,6 +72,7 @@ impl Tuning {
         max_distributed_literals: 4,
         max_pairwise_members: 2,
         diagnoses_before_factoring: 1,
+        most_sources_of_bindings: 2,
         load_steps_per_budget_check: 1,
         ..Tuning::DEFAULT
     };

@@ -6,7 +6,7 @@ use std::path::Path;
 use indexmap::IndexSet;
 use serde_json::{Map, Value, json};
 use suppose::{Budget, Env, Error, Sets, Solutions};
-use suppose_solvers::{Goal, LabelOptions, Program, Source};
+use suppose_solvers::{Goal, LabelOptions, Loader, Program, Source};
 
 use super::chances::{self, FoundSets, SetOptions};
 use super::list::{Member, Names};
@@ -86,7 +86,7 @@ pub struct ExhaustiveOption {
 
 /// Reads a rule file, and prints its warnings.
 pub fn load(path: &Path, session: &mut Session) -> Result<Program, Failure> {
-    let program = Program::load(session.read(path)?)?;
+    let program = Loader::new().load(session.read(path)?)?;
     program.warnings().iter().for_each(diagnostic::warning);
     Ok(program)
 }
@@ -345,13 +345,14 @@ fn why(
     let found = program.why(goal, given, budget)?;
     let is_nogood = match given {
         Some(given) if found.is_none() => {
-            program.query(given, budget)?.holds(suppose::Node::FALSE)?
+            let contradiction = program.goal(&Source::new("<goal>", "false"))?;
+            program.why(&contradiction, Some(given), budget)?.is_some()
         }
         _ => false,
     };
     let name = |env| Names(program.reader().names(env, program.solver().network()));
     output.line(match (&found, given) {
-        (Some(found), _) => format!("{goal} holds in {}:", name(&found.env)),
+        (Some(found), _) => format!("{goal} holds in {}:", name(&found.used)),
         (None, Some(given)) if is_nogood => {
             format!("{} is inconsistent, so only `false` holds there", name(given))
         }
@@ -360,6 +361,7 @@ fn why(
         (None, None) => format!("{goal} holds in no consistent environment"),
     })?;
     output.field("environment", found.as_ref().map(|found| name(&found.env).0))?;
+    output.field("used", found.as_ref().map(|found| name(&found.used).0))?;
     let steps = found.as_ref().map_or(&[][..], |found| &found.steps);
     proof::print(steps, output)?;
     picture.picture.as_ref().map_or(Ok(()), |path| draw_proof(steps, path))

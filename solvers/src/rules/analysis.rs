@@ -1,10 +1,14 @@
 //! What the compiler must know about a whole program before it compiles one statement.
 
+use std::sync::Arc;
+
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use suppose::terms::Term;
 
 use super::atoms::Layout;
+use super::auxiliary::{Auxiliary, own_atom};
+use super::equality_reach::EqualityReach;
 use super::plan;
 use super::syntax::ast::{Condition, Head, Statement};
 use super::syntax::{Predicate, predicate};
@@ -13,6 +17,10 @@ use crate::{InputError, Source};
 #[derive(Debug, Default)]
 pub(super) struct Analysis {
     pub layout: Layout,
+    /// The part of the program that needs the layout, if the rest can do with the simplest.
+    pub equality_reach: Option<Arc<EqualityReach>>,
+    /// Whether some statement can match atoms of any predicate, or terms anywhere.
+    ranges_over_all: bool,
     pub has_integers: bool,
     /// Whether some integer variable is declared without `choose`.
     pub has_unsearched_integers: bool,
@@ -23,26 +31,44 @@ pub(super) struct Analysis {
     pub integer_variables: IndexSet<Predicate, FxBuildHasher>,
     /// The predicates that may hold in some environments and not in others.
     varying: FxHashSet<Predicate>,
+    /// Those of them that have a statement other than `assume` or `choose` with a fixed body.
+    derived: FxHashSet<Predicate>,
 }
 
 impl Analysis {
-    pub fn of(statements: &[Statement], source: &Source) -> Result<Self, InputError> {
+    /// With `confines_equality`, it finds the part of the program that equalities can reach.
+    pub fn of(
+        statements: &[Statement],
+        source: &Source,
+        confines_equality: bool,
+    ) -> Result<Self, InputError> {
         let mut analysis = Analysis::default();
         statements.iter().for_each(|statement| analysis.note(statement));
-        if analysis.layout == Layout::ByPredicate {
-            analysis.varying = varying(statements);
-            if analysis.has_cases {
-                check_guards(statements, source)?;
-            }
+        if confines_equality && analysis.layout >= Layout::Presence && !analysis.ranges_over_all {
+            analysis.equality_reach = EqualityReach::of(statements).map(Arc::new);
+        }
+        if analysis.knows_what_is_fixed() {
+            analysis.varying = analysis.find_varying(statements);
+            let others = statements.iter().filter(|statement| {
+                !matches!(statement.head, Head::Assume(_) | Head::Choice(_))
+                    || !analysis.has_fixed_body(statement)
+            });
+            let heads = others.flat_map(|statement| statement.head.atoms()).map(predicate);
+            analysis.derived = heads.filter(|head| analysis.varying.contains(head)).collect();
+        }
+        if analysis.layout == Layout::ByPredicate && analysis.has_cases {
+            check_guards(statements, source)?;
         }
         Ok(analysis)
     }
 
     fn note(&mut self, statement: &Statement) {
+        let needs_presence = plan::needs_presence(&statement.body);
+        self.ranges_over_all |= needs_presence;
         let mut layout = match statement.head {
             Head::Equality(..) => Layout::Equalities,
             Head::Distinct(_) => Layout::Presence,
-            _ if plan::needs_presence(&statement.body) => Layout::Presence,
+            _ if needs_presence => Layout::Presence,
             _ => Layout::ByPredicate,
         };
         for atom in statement.head.atoms().chain(statement.body_atoms()) {
@@ -50,6 +76,7 @@ impl Analysis {
                 self.predicates.insert(predicate(atom));
             } else {
                 layout = layout.max(Layout::SingleClass);
+                self.ranges_over_all = true;
             }
         }
         if let Head::Domain { variable, is_searched, .. } = &statement.head {
@@ -62,31 +89,54 @@ impl Analysis {
             || has_bound(statement);
     }
 
+    fn knows_what_is_fixed(&self) -> bool {
+        self.layout == Layout::ByPredicate || self.equality_reach.is_some()
+    }
+
+    fn sees_equalities(&self, statement: &Statement) -> bool {
+        self.layout >= Layout::Presence
+            && self.equality_reach.as_ref().is_none_or(|reach| reach.has_statement(statement))
+    }
+
     /// Whether the atom's predicate holds of the same terms in every environment.
     pub fn is_fixed(&self, atom: &Term) -> bool {
-        self.layout == Layout::ByPredicate && !self.varying.contains(&predicate(atom))
+        self.knows_what_is_fixed()
+            && own_atom(atom).is_none_or(|atom| !self.varying.contains(&predicate(&atom)))
     }
 
     /// Whether the body has the same matches in every environment.
     pub fn has_fixed_body(&self, statement: &Statement) -> bool {
-        let sees_equalities = self.layout >= Layout::Presence && !statement.body.is_empty();
-        !sees_equalities
+        (statement.body.is_empty() || !self.sees_equalities(statement))
             && !has_bound(statement)
             && statement.body_atoms().all(|a| self.is_fixed(a))
+    }
+
+    /// Whether all atoms of the predicate come from an `assume` or `choose` with a fixed body.
+    pub fn is_only_declared(&self, atom: &Term) -> bool {
+        self.varying.contains(&predicate(atom)) && !self.derived.contains(&predicate(atom))
+    }
+
+    /// An atom of a fixed predicate that holds if `atom` holds anywhere.
+    pub fn certain_stand_in(&self, atom: &Term) -> Option<Term> {
+        match self.is_fixed(atom) {
+            _ if atom.is_ground() => None,
+            true => Some(atom.clone()),
+            false => self.is_only_declared(atom).then(|| Auxiliary::Possible.of(atom)),
+        }
+    }
+
+    /// The predicates that depend on an assumption, a choice, a case, a bound or an equality.
+    fn find_varying(&self, statements: &[Statement]) -> FxHashSet<Predicate> {
+        let needs = |statement: &Statement| match statement.head {
+            Head::Atom(_) if !has_bound(statement) && !self.sees_equalities(statement) => 1,
+            _ => 0,
+        };
+        reachable(statements, needs)
     }
 }
 
 fn has_bound(statement: &Statement) -> bool {
     statement.body.iter().any(|condition| matches!(condition.value, Condition::Bound(_)))
-}
-
-/// The predicates that depend on an assumption, a choice, a case or a bound.
-fn varying(statements: &[Statement]) -> FxHashSet<Predicate> {
-    let needs = |statement: &Statement| match statement.head {
-        Head::Atom(_) if !has_bound(statement) => 1,
-        _ => 0,
-    };
-    reachable(statements, needs)
 }
 
 /// Refuses a choice whose body can hold only within a case of a disjunction. If the body can also

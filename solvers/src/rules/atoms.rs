@@ -1,5 +1,7 @@
 //! The classes that hold a program's atoms, and the families that the program needs.
 
+use std::sync::Arc;
+
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use suppose::equality::{Demons, Equality};
@@ -7,6 +9,8 @@ use suppose::intervals::Intervals;
 use suppose::terms::Term;
 use suppose::{Class, Cx, Solver};
 
+use super::auxiliary::Auxiliary;
+use super::equality_reach::EqualityReach;
 use super::syntax::{Predicate, predicate};
 
 /// How atoms are stored and matched. Each layout supports all that the earlier ones do, and is
@@ -35,18 +39,21 @@ pub(super) struct AtomPattern {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Families {
     pub layout: Layout,
+    /// Whether the predicates that match syntactically each have a class.
+    pub has_own_classes: bool,
     /// Installed from [`Layout::Presence`] on.
     pub equality: Option<(Equality, Demons)>,
     pub intervals: Option<Intervals>,
 }
 
 impl Families {
-    pub fn install(solver: &mut Solver, layout: Layout) -> Self {
+    pub fn install(solver: &mut Solver, layout: Layout, is_confined: bool) -> Self {
         let equality = (layout >= Layout::Presence).then(|| {
             let equality = Equality::install(solver);
             (equality, Demons::install(solver, equality))
         });
-        Families { layout, equality, intervals: None }
+        let has_own_classes = is_confined || layout == Layout::ByPredicate;
+        Families { layout, has_own_classes, equality, intervals: None }
     }
 
     pub fn add_intervals(&mut self, solver: &mut Solver) {
@@ -77,19 +84,33 @@ pub(super) struct Classes {
     /// `None` if all atoms share a class. Names without arguments always do.
     by_predicate: Option<IndexMap<Predicate, Class<Term>, FxBuildHasher>>,
     shared: Class<Term>,
+    /// Where equality is confined to a part of the program: that part, and the class of its atoms.
+    modulo_equality: Option<(Arc<EqualityReach>, Class<Term>)>,
 }
 
 impl Classes {
-    pub fn new(cx: &mut Cx<'_>, families: Families) -> Self {
+    pub fn new(cx: &mut Cx<'_>, families: Families, reach: Option<Arc<EqualityReach>>) -> Self {
+        let facts = families.equality.map(|(_, demons)| demons.facts());
         Classes {
-            by_predicate: (families.layout == Layout::ByPredicate).then(IndexMap::default),
-            shared: families.equality.map_or_else(|| cx.class(""), |(_, demons)| demons.facts()),
+            by_predicate: families.has_own_classes.then(IndexMap::default),
+            shared: facts.filter(|_| reach.is_none()).unwrap_or_else(|| cx.class("")),
+            modulo_equality: reach.zip(facts),
         }
     }
 
+    pub fn reach(&self) -> Option<&Arc<EqualityReach>> {
+        self.modulo_equality.as_ref().map(|(reach, _)| reach)
+    }
+
+    /// Whether the atom's predicate has a class of its own already.
+    pub fn has_class(&self, atom: &Term) -> bool {
+        self.by_predicate.as_ref().is_some_and(|classes| classes.contains_key(&predicate(atom)))
+    }
+
     pub fn atom(&mut self, cx: &mut Cx<'_>, pattern: &Term) -> AtomPattern {
-        let class = match &mut self.by_predicate {
-            Some(classes) if !pattern.parts().is_empty() => {
+        let class = match (&self.modulo_equality, &mut self.by_predicate) {
+            (Some((reach, facts)), _) if reach.has_atom(pattern) => *facts,
+            (_, Some(classes)) if !pattern.parts().is_empty() => {
                 *classes.entry(predicate(pattern)).or_insert_with(|| cx.class(""))
             }
             _ => self.shared,
@@ -97,10 +118,14 @@ impl Classes {
         AtomPattern { class, pattern: pattern.clone() }
     }
 
-    /// The classes that may hold atoms whose operator passes `is_wanted`.
+    /// The classes that may hold the program's atoms whose operator passes `is_wanted`. An atom that
+    /// is also matched modulo equality is in two of them.
     pub fn having(&self, is_wanted: impl Fn(&Term) -> bool) -> impl Iterator<Item = Class<Term>> {
-        let own = self.by_predicate.iter().flatten().filter(move |(key, _)| is_wanted(&key.0));
-        own.map(|(_, &class)| class).chain([self.shared])
+        let own = self.by_predicate.iter().flatten().filter(move |((operator, _), _)| {
+            is_wanted(operator) && Auxiliary::with_operator(operator).is_none()
+        });
+        let facts = self.modulo_equality.as_ref().map(|&(_, facts)| facts);
+        own.map(|(_, &class)| class).chain([self.shared]).chain(facts)
     }
 }
 

@@ -17,6 +17,7 @@ use super::analysis::Analysis;
 use super::atoms::{AtomPattern, Families};
 use super::declarations::{Declaration, Declarations, Weight};
 use super::syntax::ast::{self, Statement};
+use super::syntax::{Predicate, predicate};
 
 #[derive(Debug)]
 pub(super) enum DeferredKind {
@@ -93,6 +94,23 @@ impl DeferredChoices {
 
     fn statement(&self, request: &Term) -> &DeferredStatement {
         &self.statements[Self::number(request)]
+    }
+
+    /// Adds a rule that calls `conclude` on each atom of the predicate that is requested.
+    pub fn on_atoms_of(
+        &self,
+        cx: &mut Cx<'_>,
+        wanted: Predicate,
+        conclude: impl Fn(&mut Cx<'_>, &Term) + Send + Sync + 'static,
+    ) {
+        let is_wanted = move |atom: &Term| predicate(atom) == wanted;
+        let has_one = |one: &DeferredStatement| one.atoms().iter().any(|a| is_wanted(&a.pattern));
+        let have_one = Vec::from_iter(self.statements.iter().map(has_one));
+        let requests = self.class.filter_by(move |one| have_one[Self::number(one)].then_some(()));
+        cx.rule("note what is possible", requests, move |cx, request| {
+            request.arguments().iter().filter(|a| is_wanted(a)).for_each(|a| conclude(cx, a));
+            Ok(())
+        });
     }
 
     /// Declares the requests that are ground or hold in `given`, in order, and adds a rule for the
@@ -174,7 +192,7 @@ impl DeferredChoices {
         }
         if stage == Stage::Choices && matches!(statement.kind, DeferredKind::Choose(_)) {
             cx.choose_among(&members);
-            self.exclude_modulo_equality(cx, terms, &statement.origin.text());
+            self.exclude_modulo_equality(cx, statement, terms);
         }
         Ok(())
     }
@@ -215,8 +233,12 @@ impl DeferredChoices {
 
     /// Makes the atoms of a choice exclude each other even where one holds only through an
     /// equality.
-    fn exclude_modulo_equality(&self, cx: &mut Cx<'_>, atoms: &[Term], name: &str) {
+    fn exclude_modulo_equality(&self, cx: &mut Cx<'_>, choice: &DeferredStatement, atoms: &[Term]) {
         let Some((_, demons)) = self.families.equality else { return };
+        if choice.atoms().iter().all(|atom| atom.class != demons.facts()) {
+            return;
+        }
+        let name = &choice.origin.text();
         let held = cx.hidden_class("member");
         for atom in atoms {
             let atom = atom.clone();

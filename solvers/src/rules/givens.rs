@@ -19,11 +19,11 @@ impl Program {
         let ast::Spanned { value, span } = syntax::goal(name)?;
         let (text, found) = match value {
             ast::Goal::Atom(atom) if atom.is_ground() => {
-                self.compiled.declare_up_to(Stage::Assumptions, &Env::new(), budget)?;
+                self.declare_up_to(Stage::Assumptions, &Env::new(), budget)?;
                 (atom.to_string(), self.assumption_of(&atom))
             }
             ast::Goal::Equality(variable, value) if value.as_number().is_some() => {
-                self.compiled.declare_up_to(Stage::Choices, &Env::new(), budget)?;
+                self.declare_up_to(Stage::Choices, &Env::new(), budget)?;
                 let text = format!("{variable}={value}");
                 let found = self.declared().find(|(_, name)| *name == text);
                 (text, found.map(|(assumption, _)| assumption))
@@ -40,7 +40,7 @@ impl Program {
     /// The assumptions of all `assume` statements. Where a statement's matches depend on other
     /// assumptions, this runs the rules of every consistent environment to find them.
     pub fn free_assumptions(&mut self, budget: &Budget) -> Result<Env, Error> {
-        self.compiled.declare_up_to(Stage::Assumptions, &Env::new(), budget)?;
+        self.declare_up_to(Stage::Assumptions, &Env::new(), budget)?;
         let free =
             |program: &Program| program.compiled.declarations.declared(|found| found.is_free);
         if self
@@ -48,7 +48,8 @@ impl Program {
             .deferred_statements()
             .any(|o| o.stage() == Stage::Assumptions && may_request_more(o))
         {
-            self.compiled.declare_up_to(Stage::Choices, &free(self), budget)?;
+            self.compiled.want_all(&self.analysis);
+            self.declare_up_to(Stage::Choices, &free(self), budget)?;
             self.query(&Env::new(), budget)?.saturate()?;
         }
         Ok(free(self))

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use suppose::equality::{Equation, Pattern};
+use suppose::equality::{Demons, Equation, Pattern};
 use suppose::intervals::IntervalError;
 use suppose::terms::{Bindings, Term};
-use suppose::{Assumption, Budget, Env, Error, Node, Sets};
+use suppose::{Assumption, Budget, Env, Error, Node, Query, Sets};
 
 use super::arithmetic;
 use super::atoms::{Layout, tuple};
@@ -56,6 +56,11 @@ impl Goal {
         self.node.is_some()
     }
 
+    /// The atom that it is about, unless it is an equality, a bound or `false`.
+    pub(super) fn atom(&self) -> Option<&Term> {
+        self.terms.first().filter(|_| self.terms.len() == 1)
+    }
+
     /// The environment for a question about this goal: `given`, and its presence assumption.
     pub(super) fn within(&self, given: &Env) -> Env {
         given.iter().chain(self.presence).collect()
@@ -77,14 +82,24 @@ impl Program {
                 let (terms, text) = (Vec::new(), "false".to_owned());
                 Ok(Goal { terms, text, node: Some(Node::FALSE), presence: None })
             }
-            ast::Goal::Atom(atom) if self.knows(&atom) => Ok(self.goal_of(vec![atom])),
+            ast::Goal::Atom(atom) if self.knows(&atom) => {
+                if !atom.operator().is_ground() {
+                    self.ensure_layout(Layout::ByPredicate);
+                }
+                Ok(self.goal_of(vec![atom]))
+            }
             ast::Goal::Atom(atom) => {
                 let unknown = indicator(&predicate(&atom));
                 let error = source.error(span, format!("the program has no `{unknown}`"));
                 Err(error.suggest(&unknown, self.analysis.predicates.iter().map(indicator)))
             }
             ast::Goal::Equality(left, right) => {
-                self.ensure_layout(Layout::Presence);
+                // Only a side with variables ranges over the terms of all atoms.
+                if self.compiled.families.equality.is_none()
+                    || !(left.is_ground() && right.is_ground())
+                {
+                    self.ensure_layout(Layout::Presence);
+                }
                 Ok(self.goal_of(vec![left, right]))
             }
             ast::Goal::Bound(bound) => self.bound(&bound, source),
@@ -128,8 +143,34 @@ impl Program {
     }
 
     fn goal_of(&mut self, terms: Vec<Term>) -> Goal {
-        let presence = self.present(terms.iter().flat_map(ground_parts));
+        let demons = self.demons_for(&terms);
+        let presence = demons.and_then(|_| self.present(terms.iter().flat_map(ground_parts)));
         self.goal_under(presence, terms)
+    }
+
+    /// The demons, if the goal with these terms is matched modulo equality.
+    fn demons_for(&self, terms: &[Term]) -> Option<Demons> {
+        let is_reached = match (terms, self.compiled.classes.reach()) {
+            ([atom], Some(reach)) => reach.has_atom(atom),
+            _ => true,
+        };
+        self.compiled.families.equality.filter(|_| is_reached).map(|(_, demons)| demons)
+    }
+
+    /// Starts a question that needs only consistency and the `goals`, in `given` and their presence
+    /// assumptions.
+    pub(super) fn query_for(
+        &mut self,
+        goals: &[&Goal],
+        given: &Env,
+        budget: &Budget,
+    ) -> Result<Query<'_>, Error> {
+        let atoms = Vec::from_iter(goals.iter().filter_map(|goal| goal.atom()));
+        if atoms.iter().any(|atom| !atom.operator().is_ground()) {
+            self.compiled.want_all(&self.analysis);
+        }
+        let given = goals.iter().fold(given.clone(), |given, goal| goal.within(&given));
+        self.query_about(&atoms, &given, budget)
     }
 
     fn goal_under(&mut self, presence: Option<Assumption>, terms: Vec<Term>) -> Goal {
@@ -142,10 +183,11 @@ impl Program {
     }
 
     fn node_of(&mut self, terms: &[Term]) -> Node {
-        let (families, cx) = (self.compiled.families, &mut self.compiled.solver.root());
-        match (terms, families.equality) {
+        let (families, demons) = (self.compiled.families, self.demons_for(terms));
+        let cx = &mut self.compiled.solver.root();
+        match (terms, demons) {
             ([left, right], _) => families.equality().node(cx, left.clone(), right.clone()),
-            (_, Some((_, demons))) => {
+            (_, Some(demons)) => {
                 let class = cx.class("");
                 let node = cx.node(class, terms[0].clone());
                 demons.demon(cx, "equality", pattern(terms), move |cx, _| {
@@ -173,8 +215,8 @@ impl Program {
         Some(question)
     }
 
-    /// The instances of `goal` that may hold somewhere, in the order of terms. Runs the rules of
-    /// every consistent environment that contains `given`.
+    /// The instances of `goal` that may hold somewhere, in the order of terms. Runs the rules that
+    /// bear on them in every consistent environment that contains `given`.
     pub fn matches(
         &mut self,
         goal: &Goal,
@@ -190,10 +232,10 @@ impl Program {
             named.insert(variable.clone(), Term::variable(&format!("V{number}")));
         }
         let whole = named.apply(&whole);
-        let found = self.compiled.families.equality.map(|(_, demons)| {
+        let found = self.demons_for(&goal.terms).map(|demons| {
             demons.matches(&mut self.compiled.solver.root(), pattern(whole.arguments()))
         });
-        self.query(&goal.within(given), budget)?.saturate()?;
+        self.query_for(&[goal], given, budget)?.saturate()?;
 
         let (network, atom) = (self.solver().network(), &goal.terms[0]);
         let mut instances: Vec<Vec<Term>> = if let Some(found) = found {
@@ -238,7 +280,7 @@ impl Program {
     ) -> Result<(Sets, Option<Error>), ProgramError> {
         let node = goal.node.expect("only a ground goal has a label");
         let of_other_goals = self.compiled.presence_assumptions.difference(&goal.within(given));
-        let mut query = match self.query(&goal.within(given), budget) {
+        let mut query = match self.query_for(&[goal], given, budget) {
             Ok(query) if options.exhaustive => query.exhaustive(),
             Ok(query) => query,
             Err(error) => return Ok((Sets::default(), Some(error))),
@@ -269,7 +311,7 @@ impl Program {
         if let Some(intervals) = self.compiled.families.intervals
             && let Err(error) = intervals.check_declared(self.solver().network())
             && !matches!(&error, IntervalError::Undeclared(name) if self.compiled.equality_analysis.could_equal_another(name))
-            && self.query(&Env::new(), budget)?.context()?.is_consistent()
+            && self.query_for(&[], &Env::new(), budget)?.context()?.is_consistent()
         {
             return Err(self.reader().locate(&error, self.solver().network()).into());
         }

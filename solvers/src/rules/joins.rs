@@ -23,7 +23,7 @@ pub(super) fn compile_to_joins(
     classes: &mut Classes,
     analysis: &Analysis,
 ) {
-    if statement.body.iter().all(|condition| condition.value.terms().all(Term::is_ground)) {
+    if statement.has_ground_body() {
         action.checks.extend(statement.body.iter().map(|condition| match &condition.value {
             Condition::Atom(atom) => Check::Antecedent(classes.atom(cx, atom)),
             other => Check::Other(other.clone()),
@@ -127,7 +127,7 @@ fn join(cx: &mut Cx<'_>, slots: Vec<AtomPattern>, action: Action) {
     let shared: Vec<Term> = first.intersection(&second).map(|&v| v.clone()).collect();
     let takes_all = |atom: &AtomPattern| {
         let (operator, arguments) = (atom.pattern.operator(), atom.pattern.arguments());
-        action.families.layout == Layout::ByPredicate
+        action.families.has_own_classes
             && operator.is_ground()
             && arguments.iter().all(Term::is_variable)
             && atom.pattern.variables().count() == arguments.len()

@@ -97,8 +97,8 @@ impl Program {
         budget: &Budget,
     ) -> Result<Compiled, ProgramError> {
         let node = |goal: &Goal| goal.node.expect("only a ground goal has a probability");
-        let given = evidence.iter().fold(goal.within(given), |given, seen| seen.within(&given));
-        let query = self.query(&given, budget)?.evidence(evidence.iter().map(node));
+        let goals = Vec::from_iter(evidence.iter().chain([goal]));
+        let query = self.query_for(&goals, given, budget)?.evidence(evidence.iter().map(node));
         let compiled = query.compile(node(goal)).map_err(|error| self.explain_failure(error))?;
         self.check_integers_are_declared(budget)?;
         Ok(compiled)

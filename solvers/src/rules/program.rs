@@ -3,12 +3,14 @@
 use std::fmt;
 use std::sync::Arc;
 
+use suppose::terms::Term;
 use suppose::{Budget, Env, Error, Query, RuleFailure, Solver};
 
 use super::analysis::Analysis;
 use super::atoms::Layout;
 use super::compile::Compiled;
 use super::deferred::Stage;
+use super::demand::Need;
 use super::reader::Reader;
 use super::sources::Sources;
 use super::syntax::ast::Statement;
@@ -40,6 +42,8 @@ pub struct Program {
     pub(super) analysis: Analysis,
     pub(super) compiled: Compiled,
     warnings: Vec<InputError>,
+    /// Whether only what equalities can reach is matched modulo equality.
+    confines_equality: bool,
 }
 
 /// Why a question about a [`Program`] has no answer.
@@ -55,11 +59,15 @@ pub enum ProgramError {
 impl Program {
     /// Reads and checks a rule file.
     pub fn load(source: Source) -> Result<Program, InputError> {
-        let (sources, analysis, warnings) = Default::default();
-        let compiled = Compiled::new(Layout::default());
-        let mut program = Program { sources, analysis, compiled, warnings };
+        let mut program = Program::empty(false);
         program.add(source)?;
         Ok(program)
+    }
+
+    pub(super) fn empty(confines_equality: bool) -> Program {
+        let (sources, analysis, warnings) = Default::default();
+        let compiled = Compiled::new(Layout::default(), None);
+        Program { sources, analysis, compiled, warnings, confines_equality }
     }
 
     /// Adds more statements. After an error the program is as it was.
@@ -68,28 +76,50 @@ impl Program {
         let (mut sources, lines_before) = (self.sources.clone(), self.sources.line_count());
         sources.push(Arc::clone(&source));
         (self.analysis, self.warnings) = if lines_before == 0 {
-            check(&statements, &source)?
+            self.check(&statements, &source)?
         } else {
             let all = sources.joined();
             let (analysis, warnings) =
-                check(&parse(&all)?, &all).map_err(|e| sources.relocate(&e))?;
+                self.check(&parse(&all)?, &all).map_err(|e| sources.relocate(&e))?;
             let new = warnings.iter().filter(|w| w.line() > Some(lines_before as usize));
             (analysis, new.map(|warning| sources.relocate(warning)).collect())
         };
-        self.ensure_layout(self.analysis.layout);
+        let (layout, reach) = (self.compiled.families.layout, self.compiled.classes.reach());
+        if layout < self.analysis.layout
+            || (reach.is_some() && reach != self.analysis.equality_reach.as_ref())
+        {
+            self.recompile(layout.max(self.analysis.layout));
+        }
         self.compiled.add(statements, &source, lines_before, &self.analysis);
         self.sources = sources;
         Ok(())
     }
 
-    /// Recompiles the program with `layout`, unless its layout supports that already.
+    fn check(
+        &self,
+        all: &[Statement],
+        source: &Source,
+    ) -> Result<(Analysis, Vec<InputError>), InputError> {
+        let mut checks = ProgramChecks::default();
+        all.iter().for_each(|statement| checks.note(statement));
+        let warnings = checks.check(source)?;
+        Ok((Analysis::of(all, source, self.confines_equality)?, warnings))
+    }
+
+    /// Recompiles the program so that all its atoms have `layout`, unless they support that already.
     pub(super) fn ensure_layout(&mut self, layout: Layout) {
-        if self.compiled.families.layout < layout {
-            self.compiled = Compiled::new(layout);
-            for (lines_before, source) in self.sources.iter() {
-                let statements = parse(source).expect("it was read before");
-                self.compiled.add(statements, source, *lines_before, &self.analysis);
-            }
+        let present = self.compiled.families.layout;
+        if present < layout || self.compiled.classes.reach().is_some() {
+            (self.confines_equality, self.analysis.equality_reach) = (false, None);
+            self.recompile(layout.max(present));
+        }
+    }
+
+    fn recompile(&mut self, layout: Layout) {
+        self.compiled = Compiled::new(layout, self.analysis.equality_reach.clone());
+        for (lines_before, source) in self.sources.iter() {
+            let statements = parse(source).expect("it was read before");
+            self.compiled.add(statements, source, *lines_before, &self.analysis);
         }
     }
 
@@ -106,8 +136,30 @@ impl Program {
     /// Starts a question of the engine, in `given` and within `budget`. The choices that are
     /// active there are put in order first, which runs that environment's rules.
     pub fn query(&mut self, given: &Env, budget: &Budget) -> Result<Query<'_>, Error> {
-        self.compiled.declare_up_to(Stage::Choices, given, budget)?;
+        self.compiled.want_all(&self.analysis);
+        self.query_about(&[], given, budget)
+    }
+
+    /// Starts a question that needs only consistency and the instances of the `atoms`.
+    pub(super) fn query_about(
+        &mut self,
+        atoms: &[&Term],
+        given: &Env,
+        budget: &Budget,
+    ) -> Result<Query<'_>, Error> {
+        self.compiled.want(Need::Assumptions, &[], &self.analysis);
+        self.compiled.want(Need::Consistency, atoms, &self.analysis);
+        self.declare_up_to(Stage::Choices, given, budget)?;
         Ok(self.compiled.solver.query().given(given).budget(budget.clone()))
+    }
+
+    pub(super) fn declare_up_to(
+        &mut self,
+        last: Stage,
+        given: &Env,
+        budget: &Budget,
+    ) -> Result<(), Error> {
+        self.compiled.declare_up_to(last, given, budget, &self.analysis)
     }
 
     /// The solver, for its counters and nodes.
@@ -131,13 +183,6 @@ impl Program {
 
 fn parse(source: &Source) -> Result<Vec<Statement>, InputError> {
     syntax::statements(source).collect()
-}
-
-fn check(all: &[Statement], source: &Source) -> Result<(Analysis, Vec<InputError>), InputError> {
-    let mut checks = ProgramChecks::default();
-    all.iter().for_each(|statement| checks.note(statement));
-    let warnings = checks.check(source)?;
-    Ok((Analysis::of(all, source)?, warnings))
 }
 
 impl From<InputError> for ProgramError {

@@ -2,7 +2,8 @@
 
 use suppose::{Budget, Env, Proof, Reason};
 
-use super::goals::Goal;
+use super::auxiliary::own_fact;
+use super::goals::{Goal, LabelOptions};
 use super::program::{Program, ProgramError};
 
 /// Why a [`Goal`] holds: steps that each follow from earlier ones, the goal last.
@@ -23,6 +24,8 @@ use super::program::{Program, ProgramError};
 pub struct NamedProof {
     /// The environment in which it holds.
     pub env: Env,
+    /// The assumptions of that environment which the steps use.
+    pub used: Env,
     /// They refer to each other by their positions here.
     pub steps: Vec<NamedStep>,
 }
@@ -59,33 +62,37 @@ impl Program {
         given: Option<&Env>,
         budget: &Budget,
     ) -> Result<Option<NamedProof>, ProgramError> {
+        let first = LabelOptions { enough: Some(1), ..LabelOptions::default() };
         let env = match given {
             Some(given) => Some(given.clone()),
-            None => match self.label(goal, &Env::new(), false, budget)? {
+            None => match self.label_with(goal, &Env::new(), first, budget)? {
                 (label, None) => label.iter().next(),
                 (_, Some(stopped)) => return Err(stopped.into()),
             },
         };
         let Some(env) = env else { return Ok(None) };
         let node = goal.node.expect("only a ground goal has a proof");
-        let proof = self.query(&goal.within(&env), budget)?.why(node)?;
-        Ok(proof.map(|proof| NamedProof { env, steps: self.steps(&proof) }))
+        let proof = self.query_for(&[goal], &env, budget)?.why(node)?;
+        Ok(proof.map(|proof| self.name_proof(&proof, env)))
     }
 
-    /// Names the steps of the engine's proof. It leaves out presence assumptions, and steps that
-    /// only restate their single antecedent.
-    fn steps(&self, proof: &Proof) -> Vec<NamedStep> {
+    /// Names the steps of the engine's proof. It leaves out presence assumptions, what only steered
+    /// the work, and steps that only restate their single antecedent.
+    fn name_proof(&self, proof: &Proof, env: Env) -> NamedProof {
         let network = self.solver().network();
         let (mut steps, mut places) = (Vec::<NamedStep>::new(), Vec::<Option<usize>>::new());
-        for step in proof.steps() {
-            let fact = network.describe(step.node());
-            let from: Vec<usize> = step.from().iter().filter_map(|&at| places[at]).collect();
-            let assumption = network.assumption(step.node());
-            if assumption
-                .is_some_and(|assumption| self.compiled.presence_assumptions.contains(assumption))
-            {
+        let mut used = Env::new();
+        for (step, fact) in proof.steps().iter().zip(self.facts_to_show(proof)) {
+            let Some(fact) = fact else {
                 places.push(None);
                 continue;
+            };
+            let from: Vec<usize> = step.from().iter().filter_map(|&at| places[at]).collect();
+            if let (Some(assumption), Reason::Assumed) =
+                (network.assumption(step.node()), step.reason())
+                && env.contains(assumption)
+            {
+                used.insert(assumption);
             }
             if let ([only], Reason::Derived) = (&from[..], step.reason())
                 && steps[*only].fact == fact
@@ -109,6 +116,24 @@ impl Program {
             });
             places.push(Some(steps.len() - 1));
         }
-        steps
+        NamedProof { env, used, steps }
+    }
+
+    /// The fact of each step, or `None` if it is bookkeeping or is needed only for that.
+    fn facts_to_show(&self, proof: &Proof) -> Vec<Option<String>> {
+        let (network, steps) = (self.solver().network(), proof.steps());
+        let (mut facts, mut is_needed) = (vec![None; steps.len()], vec![false; steps.len()]);
+        for (at, step) in steps.iter().enumerate().rev() {
+            let assumption = network.assumption(step.node());
+            let is_presence =
+                assumption.is_some_and(|a| self.compiled.presence_assumptions.contains(a));
+            if (is_needed[at] || at + 1 == steps.len()) && !is_presence {
+                facts[at] = own_fact(network.describe(step.node()));
+            }
+            if facts[at].is_some() {
+                step.from().iter().for_each(|&earlier| is_needed[earlier] = true);
+            }
+        }
+        facts
     }
 }

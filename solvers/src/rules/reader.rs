@@ -7,6 +7,7 @@ use suppose::terms::{Term, View};
 use suppose::{Context, Env, Error, Network, RuleFailure, Solutions};
 
 use super::atoms::Classes;
+use super::auxiliary::own_fact;
 use super::declarations::Declarations;
 use super::sources::Sources;
 use crate::InputError;
@@ -55,6 +56,7 @@ impl Reader {
             atoms.extend(solutions.holds(node)?.then_some(atom));
         }
         atoms.sort();
+        atoms.dedup();
         Ok(atoms)
     }
 
@@ -81,10 +83,11 @@ impl Reader {
     /// Turns the failure of a rule into an error that points at its statement.
     pub fn blame(&self, failure: &RuleFailure, network: &Network) -> InputError {
         let cause = failure.cause();
+        let arguments = Vec::from_iter(failure.arguments().iter().cloned().filter_map(own_fact));
         match (cause.downcast_ref::<InputError>(), cause.downcast_ref::<IntervalError>()) {
-            (Some(error), _) if failure.arguments().is_empty() => error.clone(),
+            (Some(error), _) if arguments.is_empty() => error.clone(),
             (Some(error), _) => {
-                error.clone().with_hint(format!("it ran on {}", failure.arguments().join(", ")))
+                error.clone().with_hint(format!("it ran on {}", arguments.join(", ")))
             }
             (_, Some(error)) => self.locate(error, network),
             _ => self.sources.error(failure.line(), &cause.to_string()),

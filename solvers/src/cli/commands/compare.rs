@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Map, Value, json};
 use suppose::{Error, Query, Solver, Stats};
-use suppose_solvers::{Program, Source};
+use suppose_solvers::{Loader, Program, Source};
 
 use super::puzzles::{Bits, Board};
 use super::rules::RuleFile;
@@ -105,7 +105,7 @@ impl Problem {
         session: &mut Session,
         question: impl FnOnce(Query<'_>) -> Result<T, Error>,
     ) -> Result<T, Failure> {
-        let mut program = source.cloned().map(Program::load).transpose()?;
+        let mut program = source.cloned().map(|source| Loader::new().load(source)).transpose()?;
         if is_first {
             program.iter().flat_map(Program::warnings).for_each(diagnostic::warning);
             session.show_progress();

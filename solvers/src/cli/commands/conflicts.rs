@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use suppose_solvers::{ClauseFormat, Clauses, NamedSets, Program, SoftClauses, Source};
+use suppose_solvers::{ClauseFormat, Clauses, Loader, NamedSets, Program, SoftClauses, Source};
 
 use crate::cli::list::{List, Member, Names, Numbers};
 use crate::cli::options::Options;
@@ -68,7 +68,7 @@ impl Input {
             Some(Format::Gcnf) => Clauses::parse_as(&source, ClauseFormat::Gcnf),
             Some(Format::Wcnf) => Clauses::parse_as(&source, ClauseFormat::Wcnf),
             Some(Format::Sup) | None => {
-                let mut program = leak(Program::load(source)?);
+                let mut program = leak(Loader::new().load(source)?);
                 program.warnings().iter().for_each(diagnostic::warning);
                 session.show_progress();
                 let outcome = self.ask_program(key, &mut program, session);

@@ -9,7 +9,7 @@ use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
 use rustyline::{CompletionType, Config, Editor};
 use suppose::Error;
-use suppose_solvers::{Program, Source};
+use suppose_solvers::{Loader, Program, Source};
 
 use crate::cli::list::Names;
 use crate::cli::options::Options;
@@ -64,7 +64,7 @@ impl Repl {
     pub fn run(self, session: &mut Session) -> Result<(), Failure> {
         let program = match &self.file {
             Some(path) => questions::load(path, session)?,
-            None => Program::load(Source::new("<input>", ""))?,
+            None => Loader::new().load(Source::new("<input>", ""))?,
         };
         // The watchdog is off, since it would end the whole REPL when one question is slow to stop.
         session.output.watchdog.lock().budget = None;

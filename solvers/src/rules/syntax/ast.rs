@@ -144,6 +144,22 @@ impl Statement {
         self.head.terms().chain(&self.probabilities)
     }
 
+    /// A rule that the compiler derives from this statement, and that is blamed on it.
+    pub fn with(&self, head: Term, body: impl IntoIterator<Item = Condition>) -> Statement {
+        let span = || self.span.clone();
+        Statement {
+            head: Head::Atom(Spanned { value: head, span: span() }),
+            probabilities: Vec::new(),
+            body: body.into_iter().map(|value| Spanned { value, span: span() }).collect(),
+            span: span(),
+            line: self.line,
+        }
+    }
+
+    pub fn has_ground_body(&self) -> bool {
+        self.body.iter().all(|condition| condition.value.terms().all(Term::is_ground))
+    }
+
     pub fn body_atoms(&self) -> impl Iterator<Item = &Term> {
         self.body.iter().filter_map(|condition| match &condition.value {
             Condition::Atom(atom) => Some(atom),

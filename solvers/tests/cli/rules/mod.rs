@@ -1,5 +1,6 @@
 //! Rule files, through the command and through `Program`.
 
+mod directed;
 mod oracle;
 mod random;
 
@@ -141,7 +142,7 @@ fn the_trace_shows_no_helper() {
 
 #[test]
 fn the_repl_survives_faults_and_a_late_equality() {
-    let lines = "assume a.\nn(0).\np(Z) :- n(X),\n Z is 1 / X.\nb :- a.\nnot a line\ngive a\n\
+    let lines = "assume a.\nn(0).\np(Z) :- n(X),\n Z is 1 / X.\nb :- a. b :- p(_).\nnot a line\ngive a\n\
         label b\nb = c.\nwithdraw a\nlabel c\n";
     let found = run_with_input(&["repl"], lines);
     let expected = "given: {a}\n{}\n1 environment\ngiven: {}\n{a}\n1 environment\n";

@@ -5,12 +5,16 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use suppose::{Budget, Env, Order, Strategy};
 use suppose_solvers::testing::plain_and_stressed;
-use suppose_solvers::{Program, Source};
+use suppose_solvers::{Loader, Program, Source};
 
 use super::oracle::{Family, World};
 
 fn source(text: &str) -> Source {
     Source::new("random", text)
+}
+
+fn load(text: &str, rng: &mut Rng) -> Program {
+    if rng.bool() { Program::load(source(text)) } else { Loader::new().load(source(text)) }.unwrap()
 }
 
 fn each_world(check: impl Fn(&mut World, &mut Rng, &str)) {
@@ -30,10 +34,13 @@ fn labels_nogoods_and_proofs_agree() {
         // Half of the programs arrive in two parts, with a question between them.
         let split = if rng.bool() { world.statements.len() } else { rng.usize(1..5) };
         let (first, rest) = world.statements.split_at(split);
-        let (mut program, budget) =
-            (Program::load(source(&first.join("\n"))).unwrap(), Budget::new());
+        let (mut program, budget) = (load(&first.join("\n"), rng), Budget::new());
         if !rest.is_empty() {
-            program.query(&Env::new(), &budget).unwrap().nogoods().unwrap();
+            match program.goal(&source(rng.choice(["p(1)", "r(X,2)", "s", "unknown"]).unwrap())) {
+                Ok(goal) if goal.is_ground() => _ = program.why(&goal, None, &budget).unwrap(),
+                Ok(goal) => _ = program.matches(&goal, &Env::new(), &budget).unwrap(),
+                Err(_) => _ = program.query(&Env::new(), &budget).unwrap().nogoods().unwrap(),
+            }
             program.add(source(&rest.join("\n"))).unwrap();
         }
         let constants = if text.contains("d(a)") { ["p(a)", "r(b,a)"] } else { ["p(1)", "r(2,1)"] };
@@ -74,7 +81,7 @@ fn solutions_agree_under_every_strategy_and_order() {
         );
         for strategy in [Strategy::Atms, Strategy::Ddb, Strategy::Hybrid] {
             for order in [Order::Declared, Order::Dynamic] {
-                let (mut program, budget) = (Program::load(source(text)).unwrap(), Budget::new());
+                let (mut program, budget) = (load(text, rng), Budget::new());
                 let (mut env, mut bits) = (Env::new(), 0);
                 for name in &given {
                     // One that is refused is offered nowhere, so giving it must make no difference.

@@ -144,6 +144,12 @@ fn is_spent(left: Option<&AtomicU64>) -> bool {
     left.is_some_and(|left| left.fetch_update(Relaxed, Relaxed, |n| n.checked_sub(1)).is_err())
 }
 
+/// A share of a budget's rule runs, and the budget's own count.
+pub(crate) struct Ration {
+    whole: Option<Arc<AtomicU64>>,
+    runs: u64,
+}
+
 /// Checks a budget from a hot loop, at the cost of a subtraction for most steps.
 #[derive(Debug, Default)]
 pub(crate) struct Meter {
@@ -190,6 +196,32 @@ impl Meter {
         self.budget.check_signals()?;
         self.tick(4)?;
         if is_spent(self.budget.rule_runs.as_deref()) { Err(Error::OutOfRuleRuns) } else { Ok(()) }
+    }
+
+    /// Allows only `runs` more rule runs, until [`end_ration`](Self::end_ration).
+    pub fn ration(&mut self, runs: u64) -> Ration {
+        let whole = self.budget.rule_runs.take();
+        let runs = whole.as_ref().map_or(runs, |left| runs.min(left.load(Relaxed)));
+        self.budget.rule_runs = Some(Arc::new(runs.into()));
+        Ration { whole, runs }
+    }
+
+    /// Charges the runs to the budget. Gives `None` for a `result` that only the ration has stopped.
+    pub fn end_ration<T>(
+        &mut self,
+        Ration { whole, runs }: Ration,
+        result: Result<T, Error>,
+    ) -> Result<Option<T>, Error> {
+        let unused = std::mem::replace(&mut self.budget.rule_runs, whole);
+        let used = runs - unused.map_or(0, |left| left.load(Relaxed));
+        let has_runs_left = self.budget.rule_runs.as_ref().is_none_or(|left| {
+            left.fetch_update(Relaxed, Relaxed, |n| Some(n.saturating_sub(used)))
+                .is_ok_and(|n| n > used)
+        });
+        match result {
+            Err(Error::OutOfRuleRuns) if has_runs_left => Ok(None),
+            result => result.map(Some),
+        }
     }
 
     /// Checks the clock and cancellation, before a user's code that may be slow.

@@ -150,8 +150,15 @@ pub(crate) struct LabelTuning {
     /// While rules are pending, lists get at least so many steps, since only they run rules in the
     /// exact order.
     pub effort_with_rules: u64,
-    /// And so many times that for a question that wants only the smallest sets.
-    pub bounded_patience: u64,
+    /// A question for the smallest sets alone may have endless rules. Outside the lists it runs one
+    /// rule for so many steps of the lists. Workload: chains of package dependencies.
+    pub steps_per_covered_rule: u64,
+    /// In a sketch, a node with so many environments gets its proxy rather than another. No workload.
+    pub sketched_environments: usize,
+    /// And a product of labels is not formed if it has more environments than this. No workload.
+    pub sketched_product: usize,
+    /// The nogoods of an exclusion group with more members are listed only on request. No workload.
+    pub listed_group: usize,
     /// In the first turn, lists get its steps divided by this.
     pub list_divisor: u64,
     /// In each turn they get so many more for each step with which they have answered earlier
@@ -329,7 +336,10 @@ impl Tuning {
             first_effort: 1 << 19,
             effort_per_justification: 64,
             effort_with_rules: 1 << 22,
-            bounded_patience: 16,
+            steps_per_covered_rule: 128,
+            sketched_environments: 2,
+            sketched_product: 16,
+            listed_group: 32,
             list_divisor: 4,
             steps_per_useful_step: 4,
             backlog_per_divisor: 1 << 15,
@@ -435,7 +445,10 @@ impl Tuning {
             backlog_per_divisor: 1,
             effort_per_justification: 0,
             effort_with_rules: 32,
-            bounded_patience: 1,
+            steps_per_covered_rule: 16,
+            sketched_environments: 0,
+            sketched_product: 1,
+            listed_group: 2,
             steps_per_useful_step: 0,
             smallest_sets_divisor: 1,
             minimise_above: 1,

@@ -102,7 +102,8 @@ pub trait Labeller: Send + Sync {
     fn introduce(&mut self, cx: &mut LabellerCx<'_>, node: Node) -> RuleResult;
 
     /// A node of a watched class holds in `env`, for a reason other than this labeller's own
-    /// [`support`](LabellerCx::support). Small environments tend to come first.
+    /// [`support`](LabellerCx::support). Small environments tend to come first. An environment is
+    /// only to be combined and compared: some of its assumptions may be the engine's own.
     fn gain(&mut self, cx: &mut LabellerCx<'_>, node: Node, env: &Env) -> RuleResult;
 
     /// The size of the smallest environment in which it has put off work, if there is any. Putting
@@ -116,6 +117,18 @@ pub trait Labeller: Send + Sync {
     fn resume(&mut self, cx: &mut LabellerCx<'_>) -> RuleResult {
         let _ = cx;
         Ok(())
+    }
+
+    /// What a watched node is about, such as hashes of the variables in it. Questions then leave out
+    /// the nodes that they do not need.
+    ///
+    /// A labeller answers for all its nodes or for none, and may stop answering as the network grows.
+    /// While it answers, it promises to need no [`gain`](Self::gain) for what it writes to the
+    /// network, and to support a node or a contradiction only from nodes that are linked by a chain
+    /// of shared subjects.
+    fn subjects(&self, node: Node, network: &Network) -> Option<Vec<u64>> {
+        let _ = (node, network);
+        None
     }
 }
 

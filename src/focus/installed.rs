@@ -43,6 +43,11 @@ impl InstalledFamily {
         network.class_of(node).is_some_and(|class| self.classes.contains(&class))
     }
 
+    /// The nodes that it watches.
+    pub fn nodes<'a>(&'a self, network: &'a Network) -> impl Iterator<Item = Node> {
+        self.classes.iter().flat_map(|&class| network.class_nodes(class)).copied()
+    }
+
     /// A family with no node to watch concludes nothing, and costs nothing.
     pub fn is_in_use(&self, network: &Network) -> bool {
         self.classes.iter().any(|&class| !network.class_nodes(class).is_empty())

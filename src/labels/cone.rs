@@ -5,12 +5,13 @@ use rustc_hash::FxHashMap;
 
 use super::compile::{Circuit, Compiler, Kind, Variable, Wire};
 use super::scope::Scope;
+use super::sketch::{Conclusions, behind_proxy};
 use crate::budget::Meter;
 use crate::error::Error;
 use crate::focus::Focus;
 use crate::ids::{ChoiceId, Node};
 use crate::network::Network;
-use crate::sets::{Assumption, Sets};
+use crate::sets::{Assumption, Env};
 
 /// What the variables of a circuit range over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,15 +46,17 @@ pub(super) struct Roots {
     pub elsewhere: Wire,
 }
 
-/// Prepares to compile the label of the conjunction of `goals`, by the recorded justifications.
+/// Prepares to compile the label of the conjunction of `goals`, by the recorded justifications and
+/// the labellers' `conclusions`. With `among`, no other assumption is made.
 pub(super) fn compiler_of_label(
-    goals: &[Node],
+    (goals, among): (&[Node], Option<&Env>),
     scope: &Scope,
     reading: Reading,
+    conclusions: Option<&Conclusions>,
     focus: &mut Focus,
 ) -> Result<Compiler, Error> {
-    let no_labels = FxHashMap::default();
-    let mut cone = Cone::new(&focus.knowledge.network, scope, reading, &no_labels);
+    let mut cone = Cone::new(&focus.knowledge.network, scope, reading, conclusions);
+    cone.among = among;
     let root = cone.label(goals, &mut focus.meter)?;
     Ok(Compiler::new(&cone.circuit, root, true))
 }
@@ -64,8 +67,8 @@ pub(super) struct Cone<'a> {
     network: &'a Network,
     scope: &'a Scope,
     reading: Reading,
-    /// Complete labels before cases, which replace the justifications where families are in use.
-    labels: &'a FxHashMap<Node, Sets>,
+    conclusions: Option<&'a Conclusions>,
+    among: Option<&'a Env>,
     links: FxHashMap<Node, Wire>,
     /// The nodes whose links are not defined yet.
     open: Vec<Node>,
@@ -79,11 +82,23 @@ impl<'a> Cone<'a> {
         network: &'a Network,
         scope: &'a Scope,
         reading: Reading,
-        labels: &'a FxHashMap<Node, Sets>,
+        conclusions: Option<&'a Conclusions>,
     ) -> Self {
         let (circuit, draws, links, open, picks) = Default::default();
         let spare_names = network.assumptions.len() as u32..;
-        Cone { circuit, draws, network, scope, reading, labels, links, open, picks, spare_names }
+        Cone {
+            circuit,
+            draws,
+            network,
+            scope,
+            reading,
+            conclusions,
+            among: None,
+            links,
+            open,
+            picks,
+            spare_names,
+        }
     }
 
     /// The wire whose minimal sets are the label of the conjunction of `goals`, or the nogoods.
@@ -192,39 +207,26 @@ impl<'a> Cone<'a> {
 
     /// The ways in which `node` can hold.
     fn supports(&mut self, node: Node) -> Vec<Wire> {
-        if let Some(label) = self.labels.get(&node) {
-            return self.supersets(label);
-        }
         let network = self.network;
         let mut supports = Vec::from_iter(network.asserted_by(node).map(|a| self.assumption(a)));
         supports.extend(network.is_fact(node).then_some(Wire::TRUE));
         supports
             .extend(network.justifications_of(node).map(|id| self.all(network.antecedents(id))));
-        supports
-    }
-
-    /// Wires of which one is true wherever all the assumptions of one of `sets` are made.
-    fn supersets(&mut self, sets: &Sets) -> Vec<Wire> {
-        let Some(diagram) = sets.as_diagram() else {
-            let each = sets.iter().map(|env| {
-                let wires: Vec<Wire> = env.iter().map(|a| self.assumption(a)).collect();
-                self.circuit.and(wires)
+        for env in self.conclusions.and_then(|all| all.get(&node)).into_iter().flatten() {
+            let wires = env.iter().map(|assumption| match behind_proxy(assumption) {
+                Some(node) => self.node(node),
+                None => self.assumption(assumption),
             });
-            return each.collect();
-        };
-        let mut wires = vec![Wire::FALSE, Wire::TRUE];
-        for (level, low, high) in diagram.branches() {
-            let assumed = self.assumption(diagram.order()[level]);
-            let with = self.circuit.and([assumed, wires[high]]);
-            wires.push(self.circuit.or([wires[low], with]));
+            let wires: Vec<Wire> = wires.collect();
+            supports.push(self.circuit.and(wires));
         }
-        vec![wires[diagram.root()]]
+        supports
     }
 
     /// The ways in which a contradiction can hold.
     fn contradictions(&mut self) -> Vec<Wire> {
         let (network, mut wires) = (self.network, self.supports(Node::FALSE));
-        for group in network.groups.iter().filter(|_| self.labels.is_empty()) {
+        for group in &network.groups {
             if group.len() > 1 && !self.is_one_draw(group) {
                 wires.push(self.two_of(group));
             }
@@ -277,7 +279,9 @@ impl<'a> Cone<'a> {
             });
             let taken: Vec<Wire> = taken.collect();
             self.circuit.or(taken)
-        } else if self.scope.allows(assumption, network) {
+        } else if self.scope.allows(assumption, network)
+            && self.among.is_none_or(|among| among.contains(assumption))
+        {
             self.circuit.leaf(Variable::Assumption(assumption))
         } else {
             Wire::FALSE

@@ -7,26 +7,42 @@
 
 use std::collections::VecDeque;
 
-use super::demand::{Demand, Dependent};
+use super::demand::{Demand, Dependent, needs_all};
+use super::parts::Parts;
 use super::pending::{ConsumerId, Pending};
-use super::scope::Scope;
+use super::scope::{Scope, Target};
+use super::sketch::{Conclusions, proxy_of};
 use super::table::{LabelTable, LabelUpdate, Pause};
 use crate::agenda::{Knowledge, LabelView, Labeller, LabellerCx, call_family};
 use crate::budget::Meter;
 use crate::error::{Error, RuleResult};
 use crate::focus::{Focus, InstalledFamily};
-use crate::ids::{FamilyId, Node};
+use crate::ids::{FamilyId, GroupId, Node};
 use crate::network::Network;
 use crate::sets::{Env, Sets};
 use crate::tuning::Tuning;
+
+/// What lists are for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    /// Labels, and running rules in their order.
+    Rules,
+    /// Labels alone, once all rules have run.
+    Labels,
+    /// A [sketch](super::sketch), which runs no rule.
+    Sketch,
+}
 
 /// Labels as lists of environments, and the work that remains to complete them.
 pub(super) struct Lists {
     pub scope: Scope,
     /// Whether a labeller was stopped halfway, so that the lists can never be completed.
     pub is_broken: bool,
-    /// The node that was wanted last.
-    goal: Node,
+    pub purpose: Purpose,
+    /// The label that was wanted last.
+    target: Option<Target>,
+    /// Whether the nogoods have been asked for, so that those of [`Rivals`](super::rivals) are listed.
+    lists_rivals: bool,
     /// Since the latest `want`: no environment smaller than this can be added or removed.
     settled_below: usize,
     table: LabelTable,
@@ -55,11 +71,13 @@ pub(super) struct Lists {
 }
 
 impl Lists {
-    pub fn new(scope: Scope, families: &[InstalledFamily]) -> Self {
+    pub fn new(scope: Scope, purpose: Purpose, families: &[InstalledFamily]) -> Self {
         let mut lists = Lists {
             scope,
             is_broken: false,
-            goal: Node::FALSE,
+            purpose,
+            target: None,
+            lists_rivals: false,
             settled_below: 0,
             table: LabelTable::default(),
             demand: Demand::default(),
@@ -77,13 +95,59 @@ impl Lists {
         };
         lists.table.early_nogoods =
             lists.labellers.iter().any(Option::is_some).then(Default::default);
-        lists.want(Node::FALSE);
+        lists.table.conclusions = (purpose == Purpose::Sketch).then(Default::default);
+        lists.demand.ignores_rules = purpose == Purpose::Labels;
+        lists.demand.want_part(Node::FALSE);
         lists
     }
 
-    pub fn want(&mut self, node: Node) {
-        self.demand.want(node);
-        (self.goal, self.settled_below) = (node, 0);
+    /// Makes `target` the label to work on, or with `None` just the rules.
+    pub fn want(&mut self, target: Option<&Target>, network: &Network) {
+        (self.target, self.settled_below) = (target.cloned(), 0);
+        let Some(Target { goal, among }) = target else { return };
+        match among {
+            Some(among) => {
+                self.demand.want_part(*goal);
+                among.iter().for_each(|assumption| self.demand.want(network.atom(assumption)));
+            }
+            None => self.demand.want(*goal),
+        }
+        if *goal == Node::FALSE && self.purpose != Purpose::Sketch {
+            self.lists_rivals = true;
+            let unlisted = std::mem::take(&mut self.table.rivals).into_assumptions();
+            self.demand.joined.extend(unlisted.iter().map(|assumption| network.atom(assumption)));
+        }
+    }
+
+    /// Whether a labeller is in use that may write to the network, as a rule does.
+    pub fn has_writer(&self, focus: &Focus) -> bool {
+        focus.families.iter().zip(&self.labellers).any(|(installed, labeller)| {
+            labeller.as_deref().is_some_and(|own| needs_all(installed, own, focus.network()))
+        })
+    }
+
+    /// Whether a consumer is known to wait for its turn.
+    pub fn has_waiting_consumer(&self) -> bool {
+        self.pending.peek().is_some()
+    }
+
+    pub fn parts(&self, focus: &Focus) -> Parts {
+        Parts::new(focus, &self.labellers)
+    }
+
+    /// All that reasoning by cases may need for the label of `goal`, if there are disjunctions.
+    pub fn for_cases(&self, goal: Node, focus: &Focus) -> Option<Target> {
+        let network = focus.network();
+        let parts = network.has_disjunction().then(|| self.parts(focus))?;
+        let is_needed = |&assumption: &_| {
+            network.case(assumption).is_some() || parts.are_connected(network.atom(assumption), goal)
+        };
+        Some(Target { goal, among: Some(network.all_assumptions().filter(is_needed).collect()) })
+    }
+
+    /// What the labellers have concluded, if this is a sketch.
+    pub fn conclusions(&self) -> Option<&Conclusions> {
+        self.table.conclusions.as_ref()
     }
 
     /// Whether a family is in use that has a labeller, or one that has none. A set test counts as
@@ -95,15 +159,19 @@ impl Lists {
             })
     }
 
-    /// The label of a wanted node, as far as it is settled.
-    pub fn read(&self, node: Node) -> Sets {
-        let settled = (self.settled_below > 0).then(|| self.table.read(node));
-        settled.into_iter().flatten().filter(|e| e.len() < self.settled_below).cloned().collect()
+    /// The label that was wanted last, as far as it is settled.
+    pub fn read(&self) -> Sets {
+        let Some(Target { goal, among }) = self.target.as_ref().filter(|_| self.settled_below > 0)
+        else {
+            return Sets::default();
+        };
+        let settled = self.table.read(*goal).filter(|env| env.len() < self.settled_below);
+        settled.filter(|env| among.as_ref().is_none_or(|all| env.is_subset(all))).cloned().collect()
     }
 
-    /// The size below which the label of `node` is settled, if that is the node wanted last.
+    /// The size below which the label of `node` is settled, if that is the label wanted last.
     pub fn settled_below(&self, node: Node) -> Option<usize> {
-        (node == self.goal).then_some(self.settled_below)
+        (self.target == Some(Target::whole(node))).then_some(self.settled_below)
     }
 
     /// The number of environments that wait to be added to labels.
@@ -193,11 +261,12 @@ impl Lists {
     /// Reads what is new in the network. If that changes the scope, the labels start afresh.
     fn catch_up(&mut self, focus: &mut Focus) -> Result<(), Error> {
         if self.is_stale(focus.network()) {
-            let goal = self.goal;
-            *self = Lists::new(self.scope.clone(), &focus.families);
-            self.want(goal);
+            let target = self.target.take();
+            *self = Lists::new(self.scope.clone(), self.purpose, &focus.families);
+            self.want(target.as_ref(), focus.network());
         }
-        self.demand.catch_up(&focus.knowledge, &focus.families, &self.scope, &mut self.table);
+        let Lists { demand, labellers, scope, table, .. } = self;
+        demand.catch_up(&focus.knowledge, &focus.families, labellers, scope, table);
         let nodes = focus.network().node_count();
         self.announced.resize(nodes, false);
         self.ready.resize(focus.network().justification_count(), 0);
@@ -266,7 +335,9 @@ impl Lists {
     fn spread(&mut self, update: &LabelUpdate, focus: &mut Focus) -> Result<(), Pause> {
         let LabelUpdate { node, ref env, .. } = *update;
         if node == Node::FALSE {
-            focus.knowledge.trace_clash(|| env.clone());
+            if self.purpose != Purpose::Sketch {
+                focus.knowledge.trace_clash(|| env.clone());
+            }
             return Ok(());
         }
         if self.dependents_done == 0 {
@@ -278,7 +349,7 @@ impl Lists {
             self.dependents_done += 1;
         }
         self.exclude(node, env, &focus.knowledge.network, &mut focus.meter)?;
-        if !self.announced[node.index()] {
+        if self.purpose == Purpose::Rules && !self.announced[node.index()] {
             let known = self.pending.consumers.len();
             self.pending.announce(node, &mut focus.knowledge, &mut focus.meter)?;
             self.announced[node.index()] = true;
@@ -318,8 +389,12 @@ impl Lists {
                     *ready += 1;
                 }
                 let others = antecedents.iter().copied().filter(is_other);
-                table.multiply(seed(), others, product, meter)?;
                 let consequent = knowledge.network.consequent(id);
+                if !table.is_too_wide(others.clone()) {
+                    table.multiply(seed(), others, product, meter)?;
+                } else if consequent != Node::FALSE {
+                    product.push(proxy_of(consequent));
+                }
                 product.drain(..).for_each(|env| table.offer(consequent, env));
             }
             Dependent::Consumer(index) => {
@@ -344,6 +419,9 @@ impl Lists {
         meter: &mut Meter,
     ) -> Result<(), Pause> {
         for group in network.groups_of(node) {
+            if self.exclude_unlisted(node, env, group, network, meter)? {
+                continue;
+            }
             for &rival in network.group(group).iter().filter(|&&rival| rival != node) {
                 self.product.clear();
                 let rivals = std::iter::once(rival);
@@ -352,6 +430,33 @@ impl Lists {
             }
         }
         Ok(())
+    }
+
+    /// If `env` is just the assumption of `node`, and `group` is large: makes it a rival of the
+    /// other such assumptions, offers its remaining nogoods, and returns true.
+    fn exclude_unlisted(
+        &mut self,
+        node: Node,
+        env: &Env,
+        group: GroupId,
+        network: &Network,
+        meter: &mut Meter,
+    ) -> Result<bool, Pause> {
+        if self.lists_rivals || !self.demand.is_large(group) {
+            return Ok(false);
+        }
+        let rivals = &mut self.table.rivals;
+        let own = network.asserted_by(node).filter(|&own| env.len() == 1 && env.contains(own));
+        if !own.is_some_and(|own| rivals.join(own, group)) {
+            rivals.others(group).push((node, env.clone()));
+            return Ok(false);
+        }
+        let others = rivals.others(group).iter().filter(|(rival, _)| *rival != node);
+        let nogoods: Vec<Env> = others.map(|(_, other)| other.union(env)).collect();
+        self.table.note_contradiction(Node::FALSE);
+        self.table.spend(3 * nogoods.len(), meter)?;
+        nogoods.into_iter().for_each(|nogood| self.table.offer(Node::FALSE, nogood));
+        Ok(true)
     }
 
     /// Calls the labellers that watch `node`, other than `except`.

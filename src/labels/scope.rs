@@ -1,5 +1,6 @@
 //! Which environments a question about labels ranges over.
 
+use crate::ids::Node;
 use crate::network::Network;
 use crate::sets::{Assumption, Env};
 
@@ -30,5 +31,23 @@ impl Scope {
 
     pub fn assumptions(&self, network: &Network) -> impl Iterator<Item = Assumption> {
         network.all_assumptions().filter(|&assumption| self.allows(assumption, network))
+    }
+}
+
+/// A label that is wanted.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Target {
+    pub goal: Node,
+    /// If present, only the environments within these assumptions are wanted.
+    pub among: Option<Env>,
+}
+
+impl Target {
+    pub fn whole(goal: Node) -> Target {
+        Target { goal, among: None }
+    }
+
+    pub fn among(goal: Node, assumptions: &Env) -> Target {
+        Target { goal, among: Some(assumptions.clone()) }
     }
 }

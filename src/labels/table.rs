@@ -1,5 +1,7 @@
 //! Labels and nogoods as lists, and the environments that wait to join them.
 
+use super::rivals::Rivals;
+use super::sketch::{Conclusions, proxy_of};
 use crate::agenda::LabelView;
 use crate::budget::Meter;
 use crate::error::Error;
@@ -44,6 +46,10 @@ pub(super) struct LabelTable {
     /// The nogoods together with those that still wait. Labellers do not work strictly by size, so
     /// where there are any, they are told of a nogood as soon as it is offered.
     pub early_nogoods: Option<Antichain>,
+    /// Further nogoods, which are not listed.
+    pub rivals: Rivals,
+    /// Present if these labels are a [sketch](super::sketch).
+    pub conclusions: Option<Conclusions>,
     /// For each node, the value of `contradictions` when its label got its first environment. If
     /// that has not changed since, reading the label needs no filtering.
     begun_at: Vec<u32>,
@@ -92,6 +98,9 @@ impl LabelTable {
 
     #[inline]
     fn enqueue(&mut self, update: LabelUpdate) {
+        if update.node == Node::FALSE && self.rivals.refute(&update.env) {
+            return;
+        }
         if let Some(nogoods) = self.early_nogoods.as_mut().filter(|_| update.node == Node::FALSE)
             && !nogoods.insert(update.env.clone())
         {
@@ -109,7 +118,7 @@ impl LabelTable {
     }
 
     #[inline]
-    fn note_contradiction(&mut self, node: Node) {
+    pub fn note_contradiction(&mut self, node: Node) {
         self.contradictions = self.contradictions.saturating_add(u32::from(node == Node::FALSE));
     }
 
@@ -142,8 +151,38 @@ impl LabelTable {
         if self.label(update.node).is_empty() {
             self.begun_at[update.node.index()] = self.contradictions;
         }
-        let is_dead = update.node != Node::FALSE && self.is_nogood(&update.env);
-        (!is_dead && self.labels[update.node.index()].insert(update.env.clone())).then_some(update)
+        if update.node != Node::FALSE && self.is_nogood(&update.env) {
+            return None;
+        }
+        if self.conclusions.is_some() {
+            return self.sketch(update);
+        }
+        self.labels[update.node.index()].insert(update.env.clone()).then_some(update)
+    }
+
+    /// Applies an update to a sketch.
+    fn sketch(&mut self, mut update: LabelUpdate) -> Option<LabelUpdate> {
+        let label = &mut self.labels[update.node.index()];
+        let is_full = label.len() >= Tuning::current().labels.sketched_environments;
+        let is_plain = update.labeller.is_none() && update.node != Node::FALSE;
+        if is_full && is_plain && !update.env.is_empty() && !label.covers(&update.env) {
+            update.env = proxy_of(update.node);
+        }
+        if !label.insert(update.env.clone()) {
+            return None;
+        }
+        if update.labeller.is_some() {
+            self.conclusions.as_mut()?.entry(update.node).or_default().push(update.env.clone());
+        }
+        Some(update)
+    }
+
+    /// Whether this is a sketch, and the product of the labels of `nodes` is too large for one.
+    #[inline]
+    pub fn is_too_wide(&self, nodes: impl Iterator<Item = Node>) -> bool {
+        self.conclusions.is_some()
+            && nodes.fold(1, |count: usize, node| count.saturating_mul(self.label(node).len()))
+                > Tuning::current().labels.sketched_product
     }
 
     /// Appends to `product` the unions of `seed` with one environment of each of `nodes`, or at
@@ -196,6 +235,7 @@ impl LabelView for LabelTable {
     #[inline]
     fn is_nogood(&self, env: &Env) -> bool {
         self.early_nogoods.as_ref().unwrap_or_else(|| self.label(Node::FALSE)).covers(env)
+            || self.rivals.refute(env)
     }
 
     fn support(&mut self, node: Node, env: Env) {

@@ -1,12 +1,13 @@
 //! A question about worlds while it is being compiled: for its probability, or for its cut sets.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::compile::{Compiler, Variable};
 use super::cone::{Cone, Draw, Reading};
 use super::deepening::{Deepening, Portion};
 use super::probability::Compiled;
 use super::scope::Scope;
+use super::sketch::Conclusions;
 use crate::budget::{Budget, Meter};
 use crate::error::Error;
 use crate::ids::Node;
@@ -26,15 +27,15 @@ pub(super) struct Worlds {
 }
 
 impl Worlds {
-    /// Every rule must have run. `labels` is as for a [`Cone`].
+    /// Every rule must have run.
     pub fn new(
         (goal, evidence): (Node, &[Node]),
         scope: &Scope,
-        labels: &FxHashMap<Node, Sets>,
+        conclusions: Option<&Conclusions>,
         network: &Network,
         meter: &mut Meter,
     ) -> Result<Worlds, ProbabilityError> {
-        let mut cone = Cone::new(network, scope, Reading::Worlds, labels);
+        let mut cone = Cone::new(network, scope, Reading::Worlds, conclusions);
         let roots = cone.roots(goal, evidence, meter)?;
         let [joint, condition, elsewhere] = [roots.joint, roots.condition, roots.elsewhere]
             .map(|root| Compiler::new(&cone.circuit, root, false));

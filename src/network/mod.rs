@@ -350,6 +350,10 @@ impl Network {
         &self.choices[id.index()]
     }
 
+    pub(crate) fn has_disjunction(&self) -> bool {
+        self.choices.iter().any(|choice| choice.cases.is_some())
+    }
+
     pub(crate) fn choices_of(&self, assumption: Assumption) -> &[ChoiceId] {
         &self.assumptions[assumption.index()].choices
     }

@@ -293,6 +293,11 @@ impl Labeller for MatchLabeller {
         self.matcher.learn(cx.network(), node);
         self.matcher.run(cx)
     }
+
+    /// Until there is a demon it needs no label. From then on, any node may help to make a match.
+    fn subjects(&self, _: Node, network: &Network) -> Option<Vec<u64>> {
+        network.nodes(self.matcher.classes.requests).next().is_none().then(Vec::new)
+    }
 }
 
 impl Interruptible for MatchLabeller {

@@ -144,6 +144,11 @@ impl Labeller for Channelling {
     fn gain(&mut self, _: &mut LabellerCx<'_>, _: Node, _: &Env) -> RuleResult {
         Ok(())
     }
+
+    /// It needs no label.
+    fn subjects(&self, _: Node, _: &Network) -> Option<Vec<u64>> {
+        Some(Vec::new())
+    }
 }
 
 impl Interruptible for Channelling {

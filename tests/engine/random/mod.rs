@@ -3,6 +3,7 @@
 mod cases;
 mod checker;
 mod guarantees;
+mod labellers;
 mod larger;
 mod oracle;
 mod parts;

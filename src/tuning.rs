@@ -16,6 +16,7 @@ pub(crate) struct Tuning {
     pub backbone: BackboneTuning,
     pub calls: CallTuning,
     pub labels: LabelTuning,
+    pub proofs: ProofTuning,
     pub sets: SetTuning,
     pub diagrams: DiagramTuning,
     pub compiler: CompilerTuning,
@@ -190,6 +191,17 @@ impl LabelTuning {
     }
 }
 
+/// Proofs by cases. Workload: chains of disjunctions, plain and nested.
+#[derive(Debug)]
+pub(crate) struct ProofTuning {
+    /// The nodes that are looked at, back from a goal, for a disjunction to split. Each is a step.
+    pub nearby_nodes: usize,
+    /// The steps charged for entering a case.
+    pub steps_per_case: u64,
+    /// The steps of an attempt to prove a lemma.
+    pub lemma_effort: u64,
+}
+
 /// Environments, antichains and their subsumption index. No workload is recorded for these.
 #[derive(Debug)]
 pub(crate) struct SetTuning {
@@ -350,6 +362,7 @@ impl Tuning {
             minimise_above: 16,
             conclusions_per_round: 16,
         },
+        proofs: ProofTuning { nearby_nodes: 256, steps_per_case: 16, lemma_effort: 1024 },
         sets: SetTuning {
             binary_search_ratio: 8,
             unindexed_members: 32,
@@ -455,6 +468,7 @@ impl Tuning {
             conclusions_per_round: 1,
             ..Tuning::DEFAULT.labels
         },
+        proofs: ProofTuning { nearby_nodes: 6, steps_per_case: 16, lemma_effort: 40 },
         sets: SetTuning {
             binary_search_ratio: 1,
             unindexed_members: 2,

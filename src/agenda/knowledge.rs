@@ -227,6 +227,15 @@ impl Knowledge {
         Failure { rule, line, arguments: self.network.describe_all(on), cause, retry }.into()
     }
 
+    /// Whether `error` is a failure of the consumer's own, which counts only if no reasoning by cases
+    /// refutes its environment. A call is too costly to be tried again.
+    #[cold]
+    pub fn cases_may_excuse(&self, consumer: &Consumer, error: &Error) -> bool {
+        matches!(error, Error::Rule(_))
+            && self.rule(consumer.rule).call().is_none()
+            && self.network.has_disjunction()
+    }
+
     /// Treats the work that failed as done. Returns false if it cannot be passed over.
     pub fn skip(&mut self, failure: &RuleFailure) -> bool {
         match failure.0.retry {

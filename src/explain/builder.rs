@@ -34,6 +34,17 @@ impl ProofBuilder {
         self.rests_on[step].contains(supposition)
     }
 
+    /// Whether a node with this cause is given or supposed, rather than derived.
+    pub fn is_assumed(cause: Cause, network: &Network) -> bool {
+        grounds(cause, network).0.is_some()
+    }
+
+    /// Makes `step` the reason for the lemma at position `at` of the trail.
+    pub fn cite(&mut self, at: usize, step: usize) {
+        self.written.resize(at, None);
+        self.written.push(Some(smallvec![step]));
+    }
+
     /// Follows the trail back to `length` entries. The steps themselves stay.
     pub fn truncate(&mut self, length: usize) {
         self.written.truncate(length);
@@ -171,5 +182,6 @@ fn grounds(cause: Cause, network: &Network) -> (Option<Assumption>, &[Node], Ori
             });
             (assumption, antecedents, network.origin(id))
         }
+        Cause::Lemma => (None, &[], Origin::default()),
     }
 }

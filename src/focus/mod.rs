@@ -151,6 +151,29 @@ impl Focus {
         self.trail.pop_to(level, &self.knowledge.network);
     }
 
+    /// Opens a level in which `node` holds, since a proof has shown that it does in every case.
+    pub fn push_lemma(&mut self, node: Node) -> Result<(), Error> {
+        self.propagate()?;
+        self.trail.push_lemma(node);
+        self.families.iter_mut().for_each(InstalledFamily::push);
+        Ok(())
+    }
+
+    /// Whether a rule has failed here, and `run` has kept that back since cases may refute the focus.
+    pub fn has_doubtful_failure(&self) -> bool {
+        self.schedule.has_failure(&self.knowledge)
+    }
+
+    /// Raises a failure that was kept back, unless a disjunction is still open.
+    #[inline]
+    fn raise_failure(&mut self) -> Result<(), Error> {
+        let is_open = |&id: &_| self.trail.is_open(id, false, self.network());
+        if !self.has_doubtful_failure() || self.trail.active().iter().any(is_open) {
+            return Ok(());
+        }
+        self.schedule.take_failure(&self.knowledge).map_or(Ok(()), Err)
+    }
+
     /// Moves to `env`, and runs no rule.
     pub fn enter(&mut self, env: impl IntoIterator<Item = Assumption>) -> Result<(), Error> {
         self.pop_to(0);
@@ -195,7 +218,8 @@ impl Focus {
         Ok(())
     }
 
-    /// Runs what is pending in the focus, until nothing is or it is inconsistent.
+    /// Runs what is pending in the focus, until nothing is or it is inconsistent. A rule's failure is
+    /// raised only once the focus has a case of each disjunction, since those may all be refuted.
     pub fn run(&mut self, priority: Priority, extent: Extent) -> Result<(), Error> {
         let (mut last_rank, mut active) = (None, None);
         loop {
@@ -212,7 +236,13 @@ impl Focus {
             schedule.collect(priority, trail, knowledge, meter)?;
             // A consumer that fails stays on the schedule, to be tried again.
             if let Some((consumer, rank)) = schedule.peek() {
-                run_consumer(consumer, rank, &mut last_rank, trail, lookahead, knowledge, meter)?;
+                let last_rank = &mut last_rank;
+                match run_consumer(consumer, rank, last_rank, trail, lookahead, knowledge, meter) {
+                    Err(error) if knowledge.cases_may_excuse(consumer, &error) => {
+                        schedule.keep_failure(consumer.clone(), error);
+                    }
+                    result => result?,
+                }
                 schedule.pop();
                 continue;
             }
@@ -221,7 +251,7 @@ impl Focus {
                 || has_new_choice
                 || !self.run_cheapest(extent, &mut last_rank)?
             {
-                return Ok(());
+                return self.raise_failure();
             }
         }
     }

@@ -44,6 +44,8 @@ pub(super) struct Schedule {
     /// Those that are yet to be given that cost, and the version of the costs in `costly`.
     unpriced: Vec<Ranked>,
     costs_version: u64,
+    /// Consumers that have failed, with errors that are yet to be raised.
+    failed: Vec<(Consumer, Error)>,
 }
 
 impl Schedule {
@@ -73,6 +75,23 @@ impl Schedule {
         self.ranked.retain(|entry| stays(&entry.0.consumer));
         self.costly.retain(|entry| stays(&entry.0.1.consumer));
         self.unpriced.retain(|entry| stays(&entry.consumer));
+        self.failed.retain(|(consumer, _)| stays(consumer));
+    }
+
+    pub fn keep_failure(&mut self, consumer: Consumer, error: Error) {
+        self.failed.push((consumer, error));
+    }
+
+    #[inline]
+    pub fn has_failure(&self, knowledge: &Knowledge) -> bool {
+        self.failed.iter().any(|(consumer, _)| !knowledge.is_done(consumer))
+    }
+
+    /// The first failure that was kept. All the consumers that failed will be tried again.
+    pub fn take_failure(&mut self, knowledge: &Knowledge) -> Option<Error> {
+        self.failed.retain(|(consumer, _)| !knowledge.is_done(consumer));
+        self.found.extend(self.failed.iter().map(|(consumer, _)| consumer.clone()));
+        self.failed.drain(..).next().map(|(_, error)| error)
     }
 
     /// The free consumer to run next, and the rank of its environment.

@@ -64,6 +64,7 @@ impl Supports {
             let list = match cause {
                 Cause::Assumed(a) => self.prepend(a.0 / 64, 1 << (a.0 % 64), NO_INDEX),
                 Cause::Derived(id) => self.union_of(network.antecedents(id).iter().copied(), trail),
+                Cause::Lemma => NO_INDEX,
             };
             self.lists.push((list, before));
         }

@@ -15,12 +15,14 @@ use crate::sets::{Assumption, Env};
 pub(crate) enum Cause {
     Assumed(Assumption),
     Derived(JustificationId),
+    /// A proof has shown that it holds in every case.
+    Lemma,
 }
 
-/// One assumption, and the lengths of the lists before it was made.
+/// One assumption or lemma, and the lengths of the lists before it was made.
 #[derive(Clone, Copy)]
 struct Level {
-    assumption: Assumption,
+    assumption: Option<Assumption>,
     /// Whether a lower level made the same assumption.
     repeated: bool,
     entries: usize,
@@ -123,7 +125,7 @@ impl Trail {
     }
 
     pub fn assumptions(&self) -> impl Iterator<Item = Assumption> {
-        self.levels.iter().map(|level| level.assumption)
+        self.levels.iter().filter_map(|level| level.assumption)
     }
 
     #[inline]
@@ -144,6 +146,17 @@ impl Trail {
         self.assumed.get(assumption.index()) == Some(&true)
     }
 
+    /// Whether a disjunction is in force, and none of its cases holds. With `exhaustive`, a choice
+    /// counts as one.
+    pub fn is_open(&self, id: ChoiceId, exhaustive: bool, network: &Network) -> bool {
+        let (choice, holds) = (network.choice(id), |&node: &Node| self.holds(node));
+        holds(&choice.activation)
+            && match &choice.cases {
+                Some(cases) => !cases.iter().any(|case| case.iter().all(holds)),
+                None => exhaustive && !choice.members.iter().any(|&a| holds(&network.assumed(a))),
+            }
+    }
+
     /// The member of a `Var`'s group that holds.
     pub fn holder(&self, group: GroupId) -> Option<Node> {
         self.holders.get(group.index()).copied().filter(|&n| n != Node::FALSE && self.holds(n))
@@ -161,16 +174,29 @@ impl Trail {
             self.assumed.resize(network.assumptions.len(), false);
         }
         let repeated = std::mem::replace(&mut self.assumed[assumption.index()], true);
+        self.open_level(Some(assumption), repeated);
+        self.add(network.atom(assumption), Cause::Assumed(assumption));
+    }
+
+    /// Opens a level in which `node` holds. The trail must have been closed.
+    pub(super) fn push_lemma(&mut self, node: Node) {
+        self.open_level(None, false);
+        self.add(node, Cause::Lemma);
+    }
+
+    #[inline]
+    fn open_level(&mut self, assumption: Option<Assumption>, repeated: bool) {
         let (entries, active, late) = (self.entries.len(), self.active.len(), self.late.len());
         self.levels.push(Level { assumption, repeated, entries, active, late });
-        self.add(network.atom(assumption), Cause::Assumed(assumption));
     }
 
     /// Leaves the first `level` assumptions.
     pub fn pop_to(&mut self, level: usize, network: &Network) {
         let Some(&first) = self.levels.get(level) else { return };
         for undone in self.levels.drain(level..).rev() {
-            self.assumed[undone.assumption.index()] = undone.repeated;
+            if let Some(assumption) = undone.assumption {
+                self.assumed[assumption.index()] = undone.repeated;
+            }
         }
         for (node, _) in self.entries.drain(first.entries..) {
             self.nodes[node.index()].position = NO_INDEX;
@@ -216,7 +242,7 @@ impl Trail {
             match position.filter(|_| seen.insert(node)).map(|position| self.entries[position].1) {
                 Some(Cause::Assumed(assumption)) => assumptions.push(assumption),
                 Some(Cause::Derived(id)) => open.extend(network.antecedents(id)),
-                None => {}
+                Some(Cause::Lemma) | None => {}
             }
         }
         assumptions.into_iter().collect()

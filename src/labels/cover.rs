@@ -19,7 +19,8 @@ pub(super) enum Pass {
     Idle,
     /// It added to the network, so another must follow.
     Busy,
-    /// A step would take more than its effort.
+    /// A step would take more than its effort, or a rule has failed and only the lists can tell
+    /// whether that counts.
     Spent,
 }
 
@@ -84,6 +85,9 @@ pub(super) fn run_rules(
             Some(true) => widen(scope, &consumers[index..], focus)?,
             Some(false) => {}
             None => return Ok(Pass::Spent),
+        }
+        if focus.has_doubtful_failure() {
+            return Ok(Pass::Spent);
         }
     }
     let mut nodes = unrecorded(conclusions, &reach);

@@ -255,6 +255,10 @@ impl Demand {
 }
 
 /// Whether the labeller of a family that is in use names no [subjects](Labeller::subjects).
-pub(super) fn needs_all(family: &InstalledFamily, labeller: &dyn Labeller, network: &Network) -> bool {
+pub(super) fn needs_all(
+    family: &InstalledFamily,
+    labeller: &dyn Labeller,
+    network: &Network,
+) -> bool {
     family.nodes(network).next().is_some_and(|node| labeller.subjects(node, network).is_none())
 }

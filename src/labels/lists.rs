@@ -16,6 +16,7 @@ use super::table::{LabelTable, LabelUpdate, Pause};
 use crate::agenda::{Knowledge, LabelView, Labeller, LabellerCx, call_family};
 use crate::budget::Meter;
 use crate::error::{Error, RuleResult};
+use crate::explain;
 use crate::focus::{Focus, InstalledFamily};
 use crate::ids::{FamilyId, GroupId, Node};
 use crate::network::Network;
@@ -119,6 +120,11 @@ impl Lists {
         }
     }
 
+    /// Adds labels to work on, beside the target.
+    pub fn want_too(&mut self, nodes: impl Iterator<Item = Node>) {
+        nodes.for_each(|node| self.demand.want(node));
+    }
+
     /// Whether a labeller is in use that may write to the network, as a rule does.
     pub fn has_writer(&self, focus: &Focus) -> bool {
         focus.families.iter().zip(&self.labellers).any(|(installed, labeller)| {
@@ -133,16 +139,6 @@ impl Lists {
 
     pub fn parts(&self, focus: &Focus) -> Parts {
         Parts::new(focus, &self.labellers)
-    }
-
-    /// All that reasoning by cases may need for the label of `goal`, if there are disjunctions.
-    pub fn for_cases(&self, goal: Node, focus: &Focus) -> Option<Target> {
-        let network = focus.network();
-        let parts = network.has_disjunction().then(|| self.parts(focus))?;
-        let is_needed = |&assumption: &_| {
-            network.case(assumption).is_some() || parts.are_connected(network.atom(assumption), goal)
-        };
-        Some(Target { goal, among: Some(network.all_assumptions().filter(is_needed).collect()) })
     }
 
     /// What the labellers have concluded, if this is a sketch.
@@ -317,7 +313,17 @@ impl Lists {
             let look_ahead = &mut |knowledge: &mut _, meter: &mut _| {
                 self.pending.send_calls(is_live, knowledge, meter)
             };
-            focus.knowledge.run(consumer, &mut focus.meter, look_ahead)?;
+            match focus.knowledge.run(consumer, &mut focus.meter, look_ahead) {
+                Err(error) if focus.knowledge.cases_may_excuse(consumer, &error) => {
+                    let (_, env) = self.pending.peek().expect("the consumer still waits");
+                    let is_refuted =
+                        explain::is_refuted(&self.scope.given.union(env), false, focus)?;
+                    if !is_refuted && !focus.knowledge.is_done(consumer) {
+                        return Err(error);
+                    }
+                }
+                result => result?,
+            }
         }
         if !focus.knowledge.is_done(consumer) {
             self.pending.postpone();

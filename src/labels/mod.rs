@@ -34,7 +34,6 @@ use crate::sets::{Disjunction, Env, ProbabilityError, Sets, close};
 use crate::stats::trace_method;
 use crate::tuning::Tuning;
 pub(crate) use deepening::Portion;
-use parts::Parts;
 pub use probability::{Compiled, Importance};
 pub(crate) use scope::Scope;
 use scope::Target;
@@ -52,7 +51,6 @@ pub(crate) enum Asked {
 /// The labels of one scope, kept from one question to the next.
 pub(crate) struct Labels {
     turns: Turns,
-    parts: Option<Parts>,
     /// The nodes about which set tests and families without a labeller have recorded all they know.
     recorded: FxHashSet<Node>,
     /// Whether cases refute what is given: without `exhaustive`, and with it.
@@ -71,7 +69,6 @@ impl Labels {
         cache.take_if(|labels| labels.turns.lists.is_broken || labels.scope() != scope);
         let labels = cache.get_or_insert_with(|| Labels {
             turns: Turns::new(scope.clone(), focus),
-            parts: None,
             recorded: FxHashSet::default(),
             is_refuted: [None; 2],
             worlds: None,
@@ -202,11 +199,6 @@ impl Labels {
         Ok(Some(listed))
     }
 
-    fn parts(&mut self, focus: &Focus) -> &Parts {
-        self.parts.take_if(|parts| parts.mark != focus.network().mark());
-        self.parts.get_or_insert_with(|| self.turns.lists.parts(focus))
-    }
-
     /// Applies the disjunctions to the `label` that `goal` has before them. Those that are not
     /// connected with it matter only if they refute every environment.
     fn with_cases(
@@ -222,11 +214,10 @@ impl Labels {
         if ids.is_empty() {
             return Ok(label);
         }
-        let (all, parts) = (ids.len(), self.parts(focus));
+        let (all, parts) = (ids.len(), self.turns.parts(focus));
         let network = focus.network();
         ids.retain(|&id| parts.bears_on(&choices[id], goal, network));
-        let is_connected = |&a: &_| parts.are_connected(network.atom(a), goal);
-        let among: Env = network.all_assumptions().filter(is_connected).collect();
+        let among = parts.assumptions_with(goal, network);
         if ids.len() < all && self.is_refuted(exhaustive, focus)? {
             return Ok(Sets::default());
         } else if ids.is_empty() {
@@ -256,7 +247,7 @@ impl Labels {
     fn is_refuted(&mut self, exhaustive: bool, focus: &mut Focus) -> Result<bool, Error> {
         let is_refuted = match self.is_refuted[usize::from(exhaustive)] {
             Some(known) => known,
-            None => explain::holds(Node::FALSE, &self.scope().given, exhaustive, focus)?,
+            None => explain::is_refuted(&self.scope().given, exhaustive, focus)?,
         };
         Ok(*self.is_refuted[usize::from(exhaustive)].insert(is_refuted))
     }
@@ -300,7 +291,7 @@ impl Labels {
         let mut checked = FxHashSet::default();
         while !self.has_recorded(goal, focus) {
             self.turns.before_cases(None, focus)?;
-            let (parts, network) = (self.parts(focus), focus.network());
+            let (parts, network) = (self.turns.parts(focus), focus.network());
             if goal != Node::FALSE && !parts.is_opaque(goal) {
                 self.recorded.insert(goal);
                 break;

@@ -8,6 +8,7 @@ use crate::agenda::Labeller;
 use crate::focus::Focus;
 use crate::ids::Node;
 use crate::network::{Choice, Mark, Network};
+use crate::sets::Env;
 
 pub(super) struct Parts {
     /// The network as it was.
@@ -61,8 +62,13 @@ impl Parts {
         Parts { mark: network.mark(), part_of, opaque }
     }
 
-    pub fn are_connected(&self, first: Node, second: Node) -> bool {
+    fn are_connected(&self, first: Node, second: Node) -> bool {
         self.part_of[first.index()] == self.part_of[second.index()]
+    }
+
+    /// The assumptions in the part of `node`.
+    pub fn assumptions_with(&self, node: Node, network: &Network) -> Env {
+        network.all_assumptions().filter(|&a| self.are_connected(network.atom(a), node)).collect()
     }
 
     /// Whether reasoning by cases over `choice` can matter to `goal`, short of refuting everything.

@@ -5,6 +5,7 @@ use super::cone::{Reading, compiler_of_label};
 use super::cover::{self, Pass};
 use super::deepening::{Deepening, Portion, Proved};
 use super::lists::{Lists, Purpose};
+use super::parts::Parts;
 use super::scope::{Scope, Target};
 use super::sketch::Conclusions;
 use crate::error::Error;
@@ -39,6 +40,7 @@ pub(super) struct Turns {
     head_start: u64,
     /// A goal on whose label no disjunction bears.
     without_cases: Option<Node>,
+    parts: Option<Parts>,
     /// An unfinished compilation of a label: its target, its reading, and the network as it was.
     compiling: Option<((Target, Reading, Mark), Deepening)>,
 }
@@ -54,6 +56,7 @@ impl Turns {
             fruitless_steps: 0,
             head_start: 0,
             without_cases: None,
+            parts: None,
             compiling: None,
         }
     }
@@ -88,8 +91,8 @@ impl Turns {
         finish: Option<Portion>,
         focus: &mut Focus,
     ) -> Result<Found, Error> {
-        self.rules_have_run =
-            self.rules_have_run || focus.knowledge.rules.is_empty() && !self.lists.has_writer(focus);
+        self.rules_have_run = self.rules_have_run
+            || focus.knowledge.rules.is_empty() && !self.lists.has_writer(focus);
         if target.is_none() && self.rules_have_run {
             return Ok(Found::BeforeCases(Sets::default()));
         }
@@ -99,12 +102,18 @@ impl Turns {
         }
         let tuning = &Tuning::current().labels;
         let bounded = finish.filter(|&part| part != Portion::WHOLE);
+        let mut by_cases = finish.and(target).map(|target| target.goal);
         let (mut effort, mut has_looked) = (0, false);
         loop {
             let (share, is_first) = (self.share_of_lists(effort, focus), effort == 0);
             effort = tuning.turn_after(effort);
             if let Some(label) = self.try_lists(target, share, focus)? {
-                return Ok(Found::BeforeCases(label));
+                // The lists have won only when they also have what the disjunctions need.
+                if !by_cases.take().is_some_and(|goal| self.want_for_cases(goal, focus)) {
+                    return Ok(Found::BeforeCases(label));
+                }
+                effort = 0;
+                continue;
             }
             if let Some((target, portion)) = target.zip(bounded) {
                 let proved = self.proved_by_lists(target.goal, focus.network());
@@ -143,11 +152,12 @@ impl Turns {
     ) -> Result<bool, Error> {
         if !self.rules_have_run {
             let is_bounded = finish.is_some_and(|portion| portion != Portion::WHOLE);
-            self.rules_have_run = if self.fruitless_steps >= Tuning::current().labels.effort_with_rules {
-                self.cover(effort, is_bounded, focus)?
-            } else {
-                is_first && self.is_idle(effort, focus)?
-            };
+            self.rules_have_run =
+                if self.fruitless_steps >= Tuning::current().labels.effort_with_rules {
+                    self.cover(effort, is_bounded, focus)?
+                } else {
+                    is_first && self.is_idle(effort, focus)?
+                };
             // The labels that only rules were waiting on are no longer needed.
             if self.rules_have_run && self.purpose(focus) != self.lists.purpose {
                 self.restart_lists(focus);
@@ -161,9 +171,20 @@ impl Turns {
         let question = |focus: &Focus| (target.clone(), reading, focus.network().mark());
         self.compiling.take_if(|(asked, _)| *asked != question(focus));
         if self.compiling.is_none() {
-            let needs_cases = finish.is_some() && self.lists.has_family(focus, true);
-            let by_cases = needs_cases.then(|| self.lists.for_cases(target.goal, focus)).flatten();
-            if !self.advance_sketch(&Vec::from_iter(by_cases.iter().chain([target])), effort, focus)? {
+            let needs_cases = finish.is_some()
+                && self.lists.has_family(focus, true)
+                && focus.network().has_disjunction();
+            let by_cases = needs_cases.then(|| {
+                let network = focus.network();
+                let cases = network.all_assumptions().filter(|&a| network.case(a).is_some());
+                let connected = self.parts(focus).assumptions_with(target.goal, network);
+                Target::among(target.goal, &cases.chain(&connected).collect())
+            });
+            if !self.advance_sketch(
+                &Vec::from_iter(by_cases.iter().chain([target])),
+                effort,
+                focus,
+            )? {
                 return Ok(false);
             }
             let goals = (&[target.goal][..], target.among.as_ref());
@@ -174,15 +195,40 @@ impl Turns {
         Ok(true)
     }
 
+    /// The independent parts of the network. Every rule must have run.
+    pub fn parts(&mut self, focus: &Focus) -> &Parts {
+        self.parts.take_if(|parts| parts.mark != focus.network().mark());
+        self.parts.get_or_insert_with(|| self.lists.parts(focus))
+    }
+
+    /// The disjunctions that bear on `goal`, each as the node of its being in force.
+    fn guards(&mut self, goal: Node, focus: &Focus) -> Vec<Node> {
+        let network = focus.network();
+        let disjunctions = network.choices.iter().filter(|choice| choice.cases.is_some());
+        let bearing =
+            disjunctions.filter(|choice| self.parts(focus).bears_on(choice, goal, network));
+        bearing.map(|choice| choice.activation).collect()
+    }
+
+    /// Has the lists work on all that reasoning by cases needs for `goal`. False if it needs nothing.
+    fn want_for_cases(&mut self, goal: Node, focus: &Focus) -> bool {
+        let (guards, network) = (self.guards(goal, focus), focus.network());
+        if guards.is_empty() {
+            return false;
+        }
+        let connected = self.parts(focus).assumptions_with(goal, network);
+        self.lists.want_too(guards.into_iter().chain(connected.iter().map(|a| network.atom(a))));
+        true
+    }
+
     /// Once all rules have run: notes if the disjunctions leave the label of `goal` as it is.
     fn look_for_cases(&mut self, goal: Node, focus: &mut Focus) -> Result<(), Error> {
-        let network = focus.network();
-        if self.without_cases != Some(goal) && network.has_disjunction() {
-            let parts = self.lists.parts(focus);
-            let mut disjunctions = network.choices.iter().filter(|choice| choice.cases.is_some());
-            let is_moot = !disjunctions.any(|choice| parts.bears_on(choice, goal, network))
-                && !explain::holds(Node::FALSE, &self.lists.scope.given, false, focus)?;
-            self.without_cases = is_moot.then_some(goal);
+        if self.without_cases != Some(goal)
+            && focus.network().has_disjunction()
+            && self.guards(goal, focus).is_empty()
+            && !explain::is_refuted(&self.lists.scope.given, false, focus)?
+        {
+            self.without_cases = Some(goal);
         }
         Ok(())
     }

@@ -192,9 +192,25 @@ impl<'a> Query<'a> {
 
     /// Whether `node` holds in what is given. In a nogood only [`Node::FALSE`] holds.
     pub fn holds(self, node: Node) -> Result<bool, Error> {
-        let Settings { scope, exhaustive, .. } = self.settings;
-        self.solver.about(&[node], |solver| {
-            explain::holds(node, &scope.given, exhaustive, &mut solver.focus)
+        Ok(!self.holding([node])?.is_empty())
+    }
+
+    /// Those of `nodes` that [hold](Self::holds), in the same order. With many disjunctions it is
+    /// much faster than to ask about each.
+    ///
+    /// ```
+    /// let mut solver = suppose::Solver::new();
+    /// let mut cx = solver.root();
+    /// let road = cx.class("road");
+    /// let [wet, icy, slow] = ["wet", "icy", "slow"].map(|name| cx.node(road, name));
+    /// cx.either([[wet, slow], [icy, slow]]);
+    /// assert_eq!(solver.query().holding([wet, icy, slow])?, [slow]);
+    /// # Ok::<(), suppose::Error>(())
+    /// ```
+    pub fn holding(self, nodes: impl IntoIterator<Item = Node>) -> Result<Vec<Node>, Error> {
+        let (Settings { scope, exhaustive, .. }, nodes) = (self.settings, Vec::from_iter(nodes));
+        self.solver.about(&nodes, |solver| {
+            explain::holding(nodes.clone(), &scope.given, exhaustive, &mut solver.focus)
         })
     }
 
@@ -215,11 +231,15 @@ impl<'a> Query<'a> {
 
     /// All that is derived from what is given.
     pub fn context(self) -> Result<Context<'a>, Error> {
-        self.solver
-            .about_everything()
-            .focus
-            .start(&self.settings.scope.given, Priority::SmallestFirst)?;
-        self.solver.focus.run(Priority::SmallestFirst, Extent::Everything)?;
+        let (focus, given) =
+            (&mut self.solver.about_everything().focus, &self.settings.scope.given);
+        focus.start(given, Priority::SmallestFirst)?;
+        focus.run(Priority::SmallestFirst, Extent::Everything)?;
+        if focus.has_doubtful_failure() {
+            // This raises the failure unless cases refute what is given.
+            explain::is_refuted(given, false, focus)?;
+            focus.run(Priority::SmallestFirst, Extent::Everything)?;
+        }
         Ok(self.solver.context())
     }
 

@@ -88,7 +88,18 @@ impl<'a> Solutions<'a> {
     /// # Ok::<(), suppose::Error>(())
     /// ```
     pub fn holds(&mut self, node: Node) -> Result<bool, Error> {
-        Ok(self.state.is_shown && explain::holds_here(node, &mut self.solver.focus)?)
+        Ok(!self.holding([node])?.is_empty())
+    }
+
+    /// Those of `nodes` that [hold](Self::holds). With many disjunctions it is much faster than to
+    /// ask about each.
+    pub fn holding(&mut self, nodes: impl IntoIterator<Item = Node>) -> Result<Vec<Node>, Error> {
+        let nodes = Vec::from_iter(nodes.into_iter().filter(|_| self.state.is_shown));
+        if nodes.is_empty() {
+            Ok(nodes)
+        } else {
+            explain::holding_here(nodes, &mut self.solver.focus)
+        }
     }
 
     /// An iterator over what `read` takes from each solution. It ends after an error.

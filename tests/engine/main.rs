@@ -2,6 +2,7 @@
 
 mod api;
 mod defects;
+mod growth;
 mod invariants;
 mod large;
 mod papers;

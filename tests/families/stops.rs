@@ -46,7 +46,8 @@ fn check(build: impl Fn(&mut World, &mut Rng) -> Node) {
         for checks in [9, 10, 11, 60] {
             let (answer, updates, slices) = ask(checks);
             assert_eq!(answer, expected, "seed {seed}, {checks} checks");
-            assert!(updates <= updates_at_once * 5 / 4, "{updates} for {updates_at_once}");
+            // Stops shift the turns between the lists and the sketch, which may both do the work.
+            assert!(updates <= 2 * updates_at_once, "{updates} for {updates_at_once}");
             most_slices = most_slices.max(slices);
         }
     }

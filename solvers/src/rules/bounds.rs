@@ -1,5 +1,6 @@
 //! The intervals of a program's integer variables, including what follows by cases.
 
+use rustc_hash::FxHashSet;
 use suppose::intervals::{Constraint, Relation};
 use suppose::terms::Term;
 use suppose::{Budget, Env, Error, Node};
@@ -16,43 +17,75 @@ impl Program {
         }
         let mut bounds = self.reader().bounds(&self.query(given, budget)?.context()?)?;
         if self.analysis.has_cases {
-            for (variable, range) in &mut bounds {
-                let (low, high) = (*range.start(), *range.end());
-                let low = self.tighten(variable, Relation::AtLeast, [low, high], given, budget)?;
-                let high = self.tighten(variable, Relation::AtMost, [high, low], given, budget)?;
-                *range = low..=high;
-            }
+            self.tighten(&mut bounds, given, budget)?;
         }
         Ok(Some(bounds))
     }
 
-    /// Binary search for the tightest bound that holds. `known` holds, and none beyond `best` can.
-    fn tighten(
-        &mut self,
-        variable: &Term,
-        relation: Relation,
-        [mut known, mut best]: [i64; 2],
-        given: &Env,
-        budget: &Budget,
-    ) -> Result<i64, Error> {
-        let step = if known < best { 1 } else { -1 };
-        // Most bounds do not move, so the nearest is tried first.
-        let mut is_first = true;
-        while known != best {
-            let tried = if std::mem::take(&mut is_first) {
-                known + step
-            } else {
-                (known + step).midpoint(best)
-            };
-            let bound = Constraint::bound(variable.clone(), relation, tried);
-            let node =
-                self.compiled.families.intervals().node(&mut self.compiled.solver.root(), bound);
-            if self.query(given, budget)?.holds(node)? {
-                known = tried;
-            } else {
-                best = tried - step;
+    /// Finds the tightest bounds that hold, by binary searches that run side by side.
+    fn tighten(&mut self, bounds: &mut Bounds, given: &Env, budget: &Budget) -> Result<(), Error> {
+        let mut searches = Vec::new();
+        for (variable, range) in bounds.iter() {
+            let (low, high) = (*range.start(), *range.end());
+            for (relation, known, best) in
+                [(Relation::AtLeast, low, high), (Relation::AtMost, high, low)]
+            {
+                searches.push(BoundSearch {
+                    variable: variable.clone(),
+                    relation,
+                    known,
+                    best,
+                    has_moved: false,
+                });
             }
         }
-        Ok(known)
+        loop {
+            let (intervals, mut tried) = (self.compiled.families.intervals(), Vec::new());
+            let cx = &mut self.compiled.solver.root();
+            for search in searches.iter_mut().filter(|search| search.known != search.best) {
+                let bound =
+                    Constraint::bound(search.variable.clone(), search.relation, search.next());
+                tried.push((intervals.node(cx, bound), search));
+            }
+            if tried.is_empty() {
+                break;
+            }
+            let holding = self.query(given, budget)?.holding(tried.iter().map(|pair| pair.0))?;
+            let holding = FxHashSet::from_iter(holding);
+            tried.into_iter().for_each(|(node, search)| search.learn(holding.contains(&node)));
+        }
+        for ((_, range), ends) in bounds.iter_mut().zip(searches.chunks(2)) {
+            *range = ends[0].known..=ends[1].known;
+        }
+        Ok(())
+    }
+}
+
+/// The search for one end of an interval. The bound `known` holds, and none beyond `best` can.
+struct BoundSearch {
+    variable: Term,
+    relation: Relation,
+    known: i64,
+    best: i64,
+    has_moved: bool,
+}
+
+impl BoundSearch {
+    fn step(&self) -> i64 {
+        if self.known < self.best { 1 } else { -1 }
+    }
+
+    /// The bound to try. Most bounds do not move, so the nearest comes first.
+    fn next(&self) -> i64 {
+        let nearest = self.known + self.step();
+        if self.has_moved { nearest.midpoint(self.best) } else { nearest }
+    }
+
+    /// Takes in whether the `next` bound holds.
+    fn learn(&mut self, holds: bool) {
+        match holds {
+            true => (self.known, self.has_moved) = (self.next(), true),
+            false => self.best = self.next() - self.step(),
+        }
     }
 }

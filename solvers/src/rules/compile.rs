@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use suppose::terms::Term;
-use suppose::{Budget, Class, Cx, Env, Error, Solver};
+use suppose::{Budget, Class, Cx, Env, Error, Node, Solver};
 
 use super::action::{Action, Conclusion, Origin};
 use super::analysis::Analysis;
@@ -73,6 +73,11 @@ impl Compiled {
     ) {
         if analysis.has_integers {
             self.families.add_intervals(&mut self.solver);
+        }
+        if analysis.has_cases {
+            // A failing rule waits for the verdict of cases only once a disjunction is on record. This
+            // one is never in force, and stands in for those that rules have yet to make.
+            self.solver.root().given(&[Node::FALSE]).either(Vec::<[Node; 1]>::new());
         }
         let Compiled { solver, families, classes, declarations, equality_analysis, .. } = self;
         equality_analysis.add(&statements);

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use rustc_hash::FxHashSet;
 use suppose::intervals::{IntervalError, Intervals};
 use suppose::terms::{Term, View};
 use suppose::{Context, Env, Error, Network, RuleFailure, Solutions};
@@ -51,10 +52,10 @@ impl Reader {
         // What holds in every case holds in the one that the search has run, and so has a node.
         let known = self.classes.having(is_wanted).flat_map(|class| network.nodes(class));
         let wanted = known.filter(|(_, atom)| is_wanted(atom.operator()));
-        let mut atoms = Vec::new();
-        for (node, atom) in Vec::from_iter(wanted.map(|(node, atom)| (node, atom.clone()))) {
-            atoms.extend(solutions.holds(node)?.then_some(atom));
-        }
+        let wanted = Vec::from_iter(wanted.map(|(node, atom)| (node, atom.clone())));
+        let holding = FxHashSet::from_iter(solutions.holding(wanted.iter().map(|pair| pair.0))?);
+        let held = wanted.into_iter().filter(|(node, _)| holding.contains(node));
+        let mut atoms = Vec::from_iter(held.map(|(_, atom)| atom));
         atoms.sort();
         atoms.dedup();
         Ok(atoms)

@@ -40,7 +40,8 @@ fn network(dice: &mut Dice, has_choice: bool) -> (Solver, Vec<Node>) {
     }
     for _ in 0..4 + dice.below(12) {
         let mut any = |among: usize| nodes[dice.below(among)];
-        let [assumed, first, second, head] = [5, nodes.len(), nodes.len(), nodes.len()].map(&mut any);
+        let [assumed, first, second, head] =
+            [5, nodes.len(), nodes.len(), nodes.len()].map(&mut any);
         let body = [vec![assumed], vec![assumed, first], vec![first]][dice.below(3)].clone();
         let head = if dice.one_in(10) { Node::FALSE } else { head };
         match dice.below(10) {
@@ -76,7 +77,8 @@ fn labels_agree_with_forward_chaining_whichever_is_asked_first() {
 fn probabilities_agree_with_the_enumeration_of_worlds() {
     for_seeds(150, |mut dice| {
         let (mut solver, nodes) = network(&mut dice, false);
-        let (goal, free) = (nodes[dice.below(nodes.len() - 1)], solver.network().free_assumptions());
+        let (goal, free) =
+            (nodes[dice.below(nodes.len() - 1)], solver.network().free_assumptions());
         let compiled = solver.query().compile(goal).unwrap();
         let (mut consistent, mut holding, mut chances) = (0.0, 0.0, Probabilities::new());
         free.iter().for_each(|assumption| chances.set(assumption, 0.5));

@@ -208,24 +208,22 @@ impl Labels {
         exhaustive: bool,
         focus: &mut Focus,
     ) -> Result<Sets, Error> {
-        let choices = &focus.network().choices;
-        let mut ids = Vec::from_iter(0..choices.len());
-        ids.retain(|&id| is_disjunction(&choices[id], exhaustive));
-        if ids.is_empty() {
+        let network = focus.network();
+        if !network.choices.iter().any(|choice| is_disjunction(choice, exhaustive)) {
             return Ok(label);
         }
-        let (all, parts) = (ids.len(), self.turns.parts(focus));
-        let network = focus.network();
-        ids.retain(|&id| parts.bears_on(&choices[id], goal, network));
-        let among = parts.assumptions_with(goal, network);
+        let parts = self.turns.parts(focus);
+        let all = if exhaustive { network.choices.len() } else { parts.disjunctions };
+        let (ids, among) =
+            (parts.bearing_on(goal, exhaustive, network), parts.assumptions_with(goal));
         if ids.len() < all && self.is_refuted(exhaustive, focus)? {
             return Ok(Sets::default());
         } else if ids.is_empty() {
             return Ok(label);
         }
         let mut disjunctions = Vec::new();
-        for id in ids {
-            let (choice, given) = (&focus.network().choices[id], &self.scope().given);
+        for &id in &ids {
+            let (choice, given) = (focus.network().choice(id), &self.scope().given);
             let cases = choice.members.iter().map(|&a| Env::from([a]).difference(given)).collect();
             let guard = self.turns.before_cases(Some(&Target::whole(choice.activation)), focus)?;
             disjunctions.push(Disjunction { guard, cases });
@@ -240,7 +238,8 @@ impl Labels {
         trace_method("closure");
         let closed = close(&nogoods, label.as_ref(), &disjunctions, &mut focus.meter)?;
         let network = focus.network();
-        let cases = network.all_assumptions().filter(|&a| network.case(a).is_some()).collect();
+        let members = ids.iter().flat_map(|&id| network.choice(id).members.iter().copied());
+        let cases = members.filter(|&member| network.case(member).is_some()).collect();
         closed.avoiding(&cases, focus.meter.budget())
     }
 

@@ -6,15 +6,21 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::agenda::Labeller;
 use crate::focus::Focus;
-use crate::ids::Node;
-use crate::network::{Choice, Mark, Network};
-use crate::sets::Env;
+use crate::ids::{ChoiceId, Node};
+use crate::network::{Mark, Network};
+use crate::sets::{Assumption, Env};
+
+type ByPart<T> = FxHashMap<usize, Vec<T>>;
 
 pub(super) struct Parts {
     /// The network as it was.
     pub mark: Mark,
+    /// How many of its choices are disjunctions.
+    pub disjunctions: usize,
     /// For each node, the one that stands for its part.
     part_of: Vec<usize>,
+    assumptions: ByPart<Assumption>,
+    choices: ByPart<ChoiceId>,
     /// The parts in which a set test or a family without a labeller has a node.
     opaque: FxHashSet<usize>,
 }
@@ -59,22 +65,36 @@ impl Parts {
         }
         let part_of = parts.into_labeling();
         let opaque = opaque.iter().map(|node| part_of[node.index()]).collect();
-        Parts { mark: network.mark(), part_of, opaque }
-    }
-
-    fn are_connected(&self, first: Node, second: Node) -> bool {
-        self.part_of[first.index()] == self.part_of[second.index()]
+        let (mut assumptions, mut choices) = (ByPart::default(), ByPart::default());
+        for assumption in network.all_assumptions() {
+            assumptions
+                .entry(part_of[network.atom(assumption).index()])
+                .or_default()
+                .push(assumption);
+        }
+        for (index, choice) in network.choices.iter().enumerate() {
+            let mut atoms = choice.members.iter().map(|&member| network.atom(member));
+            let node = atoms.find(|&atom| !network.is_fact(atom)).unwrap_or(choice.activation);
+            choices.entry(part_of[node.index()]).or_default().push(ChoiceId::new(index));
+        }
+        let disjunctions = network.choices.iter().filter(|choice| choice.cases.is_some()).count();
+        Parts { mark: network.mark(), disjunctions, part_of, assumptions, choices, opaque }
     }
 
     /// The assumptions in the part of `node`.
-    pub fn assumptions_with(&self, node: Node, network: &Network) -> Env {
-        network.all_assumptions().filter(|&a| self.are_connected(network.atom(a), node)).collect()
+    pub fn assumptions_with(&self, node: Node) -> Env {
+        self.assumptions.get(&self.part_of[node.index()]).into_iter().flatten().copied().collect()
     }
 
-    /// Whether reasoning by cases over `choice` can matter to `goal`, short of refuting everything.
-    pub fn bears_on(&self, choice: &Choice, goal: Node, network: &Network) -> bool {
-        let mut nodes = choice.members.iter().map(|&a| network.atom(a)).chain([choice.activation]);
-        goal == Node::FALSE || nodes.any(|node| self.are_connected(node, goal))
+    /// The disjunctions that can matter to `goal`, short of refuting everything. With `exhaustive`,
+    /// choices count as such.
+    pub fn bearing_on(&self, goal: Node, exhaustive: bool, network: &Network) -> Vec<ChoiceId> {
+        let mut ids = match goal {
+            Node::FALSE => Vec::from_iter((0..network.choices.len()).map(ChoiceId::new)),
+            _ => self.choices.get(&self.part_of[goal.index()]).cloned().unwrap_or_default(),
+        };
+        ids.retain(|&id| exhaustive || network.choice(id).cases.is_some());
+        ids
     }
 
     /// Whether a set test or a family without a labeller may know more about `node` than is recorded.

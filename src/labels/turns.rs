@@ -177,7 +177,7 @@ impl Turns {
             let by_cases = needs_cases.then(|| {
                 let network = focus.network();
                 let cases = network.all_assumptions().filter(|&a| network.case(a).is_some());
-                let connected = self.parts(focus).assumptions_with(target.goal, network);
+                let connected = self.parts(focus).assumptions_with(target.goal);
                 Target::among(target.goal, &cases.chain(&connected).collect())
             });
             if !self.advance_sketch(
@@ -204,10 +204,11 @@ impl Turns {
     /// The disjunctions that bear on `goal`, each as the node of its being in force.
     fn guards(&mut self, goal: Node, focus: &Focus) -> Vec<Node> {
         let network = focus.network();
-        let disjunctions = network.choices.iter().filter(|choice| choice.cases.is_some());
-        let bearing =
-            disjunctions.filter(|choice| self.parts(focus).bears_on(choice, goal, network));
-        bearing.map(|choice| choice.activation).collect()
+        if !network.has_disjunction() {
+            return Vec::new();
+        }
+        let bearing = self.parts(focus).bearing_on(goal, false, network);
+        bearing.into_iter().map(|id| network.choice(id).activation).collect()
     }
 
     /// Has the lists work on all that reasoning by cases needs for `goal`. False if it needs nothing.
@@ -216,7 +217,7 @@ impl Turns {
         if guards.is_empty() {
             return false;
         }
-        let connected = self.parts(focus).assumptions_with(goal, network);
+        let connected = self.parts(focus).assumptions_with(goal);
         self.lists.want_too(guards.into_iter().chain(connected.iter().map(|a| network.atom(a))));
         true
     }

@@ -151,7 +151,7 @@ impl Focus {
         self.trail.pop_to(level, &self.knowledge.network);
     }
 
-    /// Opens a level in which `node` holds, since a proof has shown that it does in every case.
+    /// Opens a level in which `node` holds without a derivation on the trail.
     pub fn push_lemma(&mut self, node: Node) -> Result<(), Error> {
         self.propagate()?;
         self.trail.push_lemma(node);

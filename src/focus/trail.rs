@@ -15,7 +15,7 @@ use crate::sets::{Assumption, Env};
 pub(crate) enum Cause {
     Assumed(Assumption),
     Derived(JustificationId),
-    /// A proof has shown that it holds in every case.
+    /// Whoever put it there knows why, as a proof that has shown it in every case does.
     Lemma,
 }
 

@@ -68,6 +68,9 @@ pub(super) fn run_rules(
         reach.pending(usize::MAX, &mut focus.knowledge, &mut focus.meter)?.unwrap_or_default();
     // Moves to an environment of `nodes`, if they have one. `None` if the effort does not suffice.
     let enter_label = |nodes: &[Node], focus: &mut Focus| {
+        if contradict_each_other(nodes, scope, focus)? {
+            return Ok(Some(false));
+        }
         let mut compiler =
             compiler_of_label((nodes, None), scope, Reading::BeforeCases, conclusions, focus)?;
         let label = compiler.minimal_sets(&mut Allowance::new(focus.meter.budget(), effort));
@@ -101,6 +104,17 @@ pub(super) fn run_rules(
     }
     let is_idle = before == (focus.knowledge.stats.rule_runs, focus.network().mark());
     Ok(if is_idle { Pass::Idle } else { Pass::Busy })
+}
+
+/// Whether a contradiction follows from `nodes` themselves, however they come to hold. That is far
+/// cheaper to find than that their label is empty.
+fn contradict_each_other(nodes: &[Node], scope: &Scope, focus: &mut Focus) -> Result<bool, Error> {
+    focus.enter(scope.given.iter())?;
+    let level = focus.level();
+    let pushed = nodes.iter().try_for_each(|&node| focus.push_lemma(node));
+    let is_dead = pushed.and_then(|()| focus.propagate()).map(|()| focus.is_dead());
+    focus.pop_to(level);
+    is_dead
 }
 
 /// Makes the focus a maximal consistent environment, running its rules on the way. Assumptions

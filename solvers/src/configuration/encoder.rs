@@ -45,11 +45,11 @@ impl<'a> Encoder<'a> {
     pub fn require_cardinality(
         &mut self,
         parent: Literal,
-        mut members: Vec<Literal>,
+        members: Vec<Literal>,
         allowed: RangeInclusive<usize>,
     ) -> Result<(), Error> {
         let (min, max) = allowed.into_inner();
-        if min > max {
+        if min > max.min(members.len()) {
             self.require([!parent]);
         } else if min <= 1 && (max == 1 || max == members.len()) {
             if min == 1 {
@@ -59,13 +59,9 @@ impl<'a> Encoder<'a> {
                 self.at_most_one(parent, members)?;
             }
         } else {
-            self.sort(&mut members)?;
-            if min > 0 {
-                self.require([!parent, members[min - 1]]);
-            }
-            if let Some(&excess) = members.get(max) {
-                self.require([!parent, !excess]);
-            }
+            let others = Vec::from_iter(members.iter().map(|&member| !member));
+            self.at_most(parent, &others, members.len() - min)?;
+            self.at_most(parent, &members, max)?;
         }
         Ok(())
     }
@@ -94,23 +90,61 @@ impl<'a> Encoder<'a> {
         }
     }
 
-    /// Replaces `wires` by the outputs of a sorting network, so that output `k` is true exactly
-    /// when more than `k` inputs are. It is the odd-even merge sort of Batcher, "Sorting Networks
-    /// and Their Applications".
-    fn sort(&mut self, wires: &mut [Literal]) -> Result<(), Error> {
-        for round in 0..wires.len().next_power_of_two().ilog2() {
+    /// Allows at most `most` true `members` where `parent` is true. Output `k` of a sorting network
+    /// holds where more than `k` inputs do. Its wires are derived nodes, so no search decides them.
+    fn at_most(&mut self, parent: Literal, members: &[Literal], most: usize) -> Result<(), Error> {
+        if most >= members.len() {
+            return Ok(());
+        }
+        let mut wires = Vec::from_iter(members.iter().map(|member| match member {
+            Literal::Variable(holds, _) => *holds,
+            Literal::Constant(_) => unreachable!("each feature has a variable"),
+        }));
+        for [(low, needs_low), (high, needs_high)] in self.comparators(wires.len(), most)? {
+            let inputs = [wires[low], wires[high]];
+            if needs_low {
+                wires[low] = self.wire()?;
+                inputs.iter().for_each(|&input| self.cx.given(&[input]).justify(wires[low]));
+            }
+            if needs_high {
+                wires[high] = self.wire()?;
+                self.cx.given(&inputs).justify(wires[high]);
+            }
+        }
+        self.booleans.require(&mut self.cx.given(&[wires[most]]), self.condition, [!parent]);
+        Ok(())
+    }
+
+    fn wire(&mut self) -> Result<Node, Error> {
+        self.auxiliaries += 1;
+        check_budget_periodically(self.auxiliaries, self.budget)?;
+        Ok(self.booleans.fresh_node(&mut self.cx))
+    }
+
+    /// The comparators that `output` needs of the odd-even merge sort of Batcher, "Sorting Networks
+    /// and Their Applications". Near either end their number is linear. Each has its two positions,
+    /// and whether its result there is needed.
+    fn comparators(&self, inputs: usize, output: usize) -> Result<Vec<[(usize, bool); 2]>, Error> {
+        let (mut is_needed, mut comparators) = (vec![false; inputs], Vec::new());
+        is_needed[output] = true;
+        for round in (0..inputs.next_power_of_two().ilog2()).rev() {
             let run = 1 << round;
-            for gap in (0..=round).rev().map(|power| 1 << power) {
-                for low in gap % run..wires.len() - gap {
+            for gap in (0..=round).map(|power| 1 << power) {
+                self.budget.check()?;
+                for low in (gap % run..inputs - gap).rev() {
                     let high = low + gap;
-                    if (low - gap % run) & gap == 0 && low / (2 * run) == high / (2 * run) {
-                        let (a, b) = (wires[low], wires[high]);
-                        (wires[low], wires[high]) = (self.any(&[a, b])?, !self.any(&[!a, !b])?);
+                    if (low - gap % run) & gap == 0
+                        && low / (2 * run) == high / (2 * run)
+                        && (is_needed[low] || is_needed[high])
+                    {
+                        comparators.push([low, high].map(|at| (at, is_needed[at])));
+                        (is_needed[low], is_needed[high]) = (true, true);
                     }
                 }
             }
         }
-        Ok(())
+        comparators.reverse();
+        Ok(comparators)
     }
 
     /// A literal that is equivalent to the disjunction of `inputs`.

@@ -31,6 +31,8 @@ pub enum Error {
     OutOfCalls,
     /// The store could not be read or written. A result that could not be written is still used.
     Store(StoreError),
+    /// The solutions are too many for a `u64`. [`Solutions::total`](crate::Solutions::total) has them.
+    TooManySolutions,
 }
 
 /// Why a store cannot be used. Its text names the file and the cause.
@@ -129,6 +131,9 @@ impl fmt::Display for Error {
             Error::Rule(failure) => failure.fmt(f),
             Error::OutOfCalls => f.write_str("the limit on calls was reached"),
             Error::Store(error) => error.fmt(f),
+            Error::TooManySolutions => {
+                f.write_str("the solutions are too many to count in 64 bits")
+            }
         }
     }
 }

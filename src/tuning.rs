@@ -40,18 +40,33 @@ pub(crate) struct SatTuning {
     pub activity_decay: f64,
     /// The unit of the Luby sequence of restarts, in conflicts.
     pub conflicts_per_restart: u64,
+    /// A restart also waits for one conflict for each so many levels that it undoes. Workload: a
+    /// first colouring of a sparse graph.
+    pub levels_per_conflict: usize,
     /// The number of learned clauses at which half of them are first deleted.
     pub learned_limit: usize,
     /// How much that number grows with each deletion.
     pub learned_limit_step: usize,
+    /// A deletion visits every variable, so it also waits for one clause for each so many of them.
+    /// Workload: a first colouring of a sparse graph.
+    pub variables_per_learned: usize,
     /// Learned clauses whose glue (their number of decision levels) is at most this are kept.
     pub kept_glue: u32,
     /// Added to a learned clause's age in conflicts, so that length decides among recent ones.
     pub age_offset: u64,
     /// The ticks charged for moving the focus by one assumption. Workload: 100 queens.
     pub ticks_per_focus_move: u64,
-    /// In dynamic order, the most decisions between two attempts to run rules early.
+    /// The most decisions between two attempts to run rules early.
     pub longest_rule_gap: u32,
+    /// A conflict that would undo more levels than this undoes only its own. Workload: a first
+    /// colouring of a sparse graph.
+    pub longest_backjump: usize,
+    /// In dynamic order, decisions above this level go back to the member that a choice last had.
+    /// Workload: the same.
+    pub deep_level: usize,
+    /// In declared order, rules run early once a rule's contradiction has undone more choices than
+    /// this. Workload: the same.
+    pub most_choices_undone: usize,
 }
 
 /// The turns of forward checking and clause learning in a search for solutions.
@@ -78,6 +93,16 @@ pub(crate) struct SolutionTuning {
     pub favoured_share: u64,
     /// Likewise, where it is not.
     pub plain_share: u64,
+    /// The steps that a dead end of a descent counts for. Workload: integers with a fixed sum.
+    pub steps_per_dead_end: u64,
+    /// A count first looks for independent parts after so many choices, and again each time that they
+    /// have quadrupled. No workload: it keeps small searches as the paper has them.
+    pub choices_before_parts: u64,
+    /// The steps that may be spent on running rules ahead of a search, for each node and each choice
+    /// so far. No workload: it keeps that work linear.
+    pub effort_for_parts: u64,
+    /// The ticks, for each node, of one search for a place to run them. Likewise.
+    pub ticks_ahead_per_node: u64,
 }
 
 /// Conflicts and repairs.
@@ -98,6 +123,9 @@ pub(crate) struct MinimalTuning {
     /// At so many repairs, they are factored instead of listed. Workload: the DXC
     /// scenarios, counted.
     pub repairs_before_factoring: usize,
+    /// A question with so many candidates first tries to make its problem propositional. No workload:
+    /// smaller ones run only the rules that their searches meet.
+    pub many_candidates: usize,
     /// The consumers that have yet to run are listed, to tell whether a problem is propositional, only
     /// if there are at most so many for each node. No workload: it keeps that check linear.
     pub pending_per_node: usize,
@@ -117,6 +145,9 @@ pub(crate) struct BackboneTuning {
     pub most_banks: usize,
     /// A search costs about as much as patching one model for each so many variables.
     pub variables_per_patch: usize,
+    /// They are also tried once if, at the rate of the last search, more than so many are to come.
+    /// Workload: a group of 1,000 features with a small cardinality.
+    pub most_searches_ahead: usize,
 }
 
 /// Looking ahead for calls. Workloads: the staged search and the planted conflicts, on eight workers.
@@ -303,12 +334,17 @@ impl Tuning {
         sat: SatTuning {
             activity_decay: 0.975,
             conflicts_per_restart: 300,
+            levels_per_conflict: 1,
             learned_limit: 1500,
+            variables_per_learned: 4,
             learned_limit_step: 100,
             kept_glue: 2,
             age_offset: 500,
             ticks_per_focus_move: 64,
             longest_rule_gap: 4096,
+            longest_backjump: 100,
+            deep_level: 128,
+            most_choices_undone: 256,
         },
         solutions: SolutionTuning {
             most_choices: 512,
@@ -321,6 +357,10 @@ impl Tuning {
             few_members: 24,
             favoured_share: 32,
             plain_share: 1,
+            steps_per_dead_end: 128,
+            choices_before_parts: 4096,
+            effort_for_parts: 16,
+            ticks_ahead_per_node: 1024,
         },
         minimal: MinimalTuning {
             listing_head_start: 30_000_000,
@@ -329,12 +369,17 @@ impl Tuning {
             unordered_effort: 50_000_000,
             repairs_before_components: 256,
             repairs_before_factoring: 64,
+            many_candidates: 256,
             pending_per_node: 64,
             shrink_effort: 100_000,
             rotation_members: 1024,
             rotation_effort: 32,
         },
-        backbone: BackboneTuning { most_banks: 8, variables_per_patch: 32 },
+        backbone: BackboneTuning {
+            most_banks: 8,
+            variables_per_patch: 32,
+            most_searches_ahead: 64,
+        },
         calls: CallTuning {
             lookahead_effort: 500_000,
             waiting_per_backlog_entry: 16,
@@ -423,9 +468,13 @@ impl Tuning {
         budget: BudgetTuning { steps_per_check: 0, ..Tuning::DEFAULT.budget },
         sat: SatTuning {
             conflicts_per_restart: 1,
+            levels_per_conflict: usize::MAX,
             learned_limit: 2,
+            variables_per_learned: usize::MAX,
             learned_limit_step: 1,
             kept_glue: 0,
+            longest_backjump: 1,
+            deep_level: 2,
             ..Tuning::DEFAULT.sat
         },
         solutions: SolutionTuning {
@@ -434,6 +483,8 @@ impl Tuning {
             solutions_per_turn: 1,
             favoured_share: 0,
             plain_share: 0,
+            steps_per_dead_end: 2,
+            choices_before_parts: 0,
             ..Tuning::DEFAULT.solutions
         },
         minimal: MinimalTuning {
@@ -442,10 +493,11 @@ impl Tuning {
             unordered_effort: 300,
             repairs_before_components: 1,
             repairs_before_factoring: 1,
+            many_candidates: 4,
             rotation_members: 1,
             ..Tuning::DEFAULT.minimal
         },
-        backbone: BackboneTuning { most_banks: 1, variables_per_patch: 1 },
+        backbone: BackboneTuning { most_banks: 1, variables_per_patch: 1, most_searches_ahead: 1 },
         calls: CallTuning {
             lookahead_effort: 200,
             waiting_per_backlog_entry: 1,

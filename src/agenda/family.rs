@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::fmt;
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use super::cx::Cx;
 use super::knowledge::Knowledge;
@@ -10,7 +11,7 @@ use crate::budget::Meter;
 use crate::error::{Error, Retry, RuleResult, guarded};
 use crate::ids::{FamilyId, Node};
 use crate::network::{Class, Datum, Network, Origin};
-use crate::sets::{Antichain, Env};
+use crate::sets::{Antichain, Assumption, Env};
 
 /// A reasoner that follows one context at a time, as a theory does in an SMT solver.
 ///
@@ -79,6 +80,23 @@ pub trait Family: Any + Send + Sync {
 
     /// Undoes the latest level.
     fn pop(&mut self);
+
+    /// The positions among the `members` of a choice outside of which each member would be a
+    /// contradiction in the present context, so that a search need not try them. It is asked after
+    /// `propagate`, and only about choices that share no member. `None` if it has no opinion.
+    fn narrow(&self, network: &Network, members: &[Assumption]) -> Option<Range<usize>> {
+        let _ = (network, members);
+        None
+    }
+
+    /// What an introduced node is about, such as the numbers of its variables, so that independent
+    /// parts of a problem can be solved apart. A family that answers promises that nodes bear on each
+    /// other only through chains of shared subjects, and that it makes no node or conclusion that a
+    /// rule or family waits for, but for conclusions among the nodes that it was introduced to.
+    fn subjects(&self, node: Node) -> Option<Vec<usize>> {
+        let _ = node;
+        None
+    }
 
     /// A fresh reasoner for all contexts at once, to speed up labels.
     ///
@@ -169,6 +187,21 @@ impl FamilyCx<'_> {
         if !self.holds(node) {
             self.given(because).justify(node);
         }
+    }
+
+    /// As [`conclude`](Self::conclude), for a contradiction and the steps that lead to it, if the
+    /// family would find them again. A search may forget them once it has left this context.
+    pub fn explain(&mut self, node: Node, because: &[Node]) {
+        let before = self.knowledge.network.justification_count();
+        self.conclude(node, because);
+        let Knowledge { explanation, network, .. } = self.knowledge;
+        let start = if explanation.end == before { explanation.start } else { before };
+        *explanation = start..network.justification_count();
+    }
+
+    /// Whether a search will learn from this call's conclusions, so that general reasons pay.
+    pub fn is_learning(&self) -> bool {
+        self.knowledge.is_learning
     }
 }
 

@@ -1,5 +1,7 @@
 //! The network together with its rules, set tests and calls.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -29,6 +31,10 @@ pub(crate) struct Knowledge {
     /// How many rules are known to declare nothing, from the first on.
     undeclared: usize,
     pub stats: Stats,
+    /// The latest run of justifications that a family lets searches forget.
+    pub explanation: Range<usize>,
+    /// Whether clause learning is moving the focus.
+    pub is_learning: bool,
     /// Whether the user passed over a failure, so that answers may lack something.
     skipped: bool,
 }
@@ -46,6 +52,8 @@ impl Knowledge {
             relevance: Relevance::default(),
             undeclared: 0,
             stats,
+            explanation: 0..0,
+            is_learning: false,
             skipped: false,
         }
     }

@@ -48,4 +48,9 @@ impl<T: Datum> Family for AllDifferent<T> {
     fn pop(&mut self) {
         self.taken.truncate(self.levels.pop().unwrap_or(0));
     }
+
+    /// All the nodes have one subject, and so are searched together.
+    fn subjects(&self, _: Node) -> Option<Vec<usize>> {
+        Some(vec![0])
+    }
 }

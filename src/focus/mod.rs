@@ -11,6 +11,8 @@ mod schedule;
 mod supports;
 mod trail;
 
+use std::ops::Range;
+
 use crate::agenda::{Consumer, Knowledge};
 use crate::budget::Meter;
 use crate::error::Error;
@@ -47,6 +49,8 @@ pub(crate) struct Focus {
     pub meter: Meter,
     pub families: Vec<InstalledFamily>,
     pub lookahead: Lookahead,
+    /// Whether rules that ran ahead of a search have used up their ration. No search tries that again.
+    pub may_be_endless: bool,
     trail: Trail,
     schedule: Schedule,
 }
@@ -58,6 +62,7 @@ impl Focus {
             meter: Meter::default(),
             families: Vec::new(),
             lookahead: Lookahead::default(),
+            may_be_endless: false,
             trail: Trail::default(),
             schedule: Schedule::default(),
         }
@@ -77,11 +82,6 @@ impl Focus {
 
     pub fn is_dead(&self) -> bool {
         self.trail.is_dead()
-    }
-
-    /// Whether some family has nodes to reason about.
-    pub fn has_families(&self) -> bool {
-        self.families.iter().any(|installed| installed.is_in_use(self.network()))
     }
 
     /// Whether anything is ever run: a rule, detector, call or set test.
@@ -131,12 +131,38 @@ impl Focus {
     /// Opens a level with one more assumption. After an error no level was opened.
     pub fn push(&mut self, assumption: Assumption) -> Result<(), Error> {
         self.propagate()?;
+        self.push_untold(assumption);
+        Ok(())
+    }
+
+    /// As `push`, but the families hear of the present level only at the next `propagate`. Many
+    /// constraints together cost them far less than each in turn.
+    pub fn push_untold(&mut self, assumption: Assumption) {
+        self.close();
+        self.knowledge.explanation = 0..0;
         if self.level() == 0 {
             self.schedule.treat_as_premises(&self.trail);
         }
         self.trail.push(assumption, &self.knowledge.network);
         self.families.iter_mut().for_each(InstalledFamily::push);
-        Ok(())
+    }
+
+    /// Right after a `propagate`: the justifications with which a family has explained a
+    /// contradiction, if they may be forgotten.
+    pub fn explanation(&self) -> Option<Range<usize>> {
+        let explanation = self.knowledge.explanation.clone();
+        let is_last = explanation.end == self.network().justification_count();
+        (is_last && !explanation.is_empty() && self.is_dead()).then_some(explanation)
+    }
+
+    /// Pops a level in which `propagate` has just met a contradiction, and drops its `explanation`
+    /// from the network. No cache may have read that.
+    pub fn leave_dead_end(&mut self) {
+        let kept = self.explanation().map(|explanation| explanation.start);
+        kept.inspect(|&count| self.trail.forget(count, &self.knowledge.network));
+        self.pop_to(self.level() - 1);
+        kept.inspect(|&count| self.knowledge.network.truncate_justifications(count));
+        self.knowledge.explanation = 0..0;
     }
 
     /// Leaves the first `level` assumptions. What holds is up to date after the next `propagate`.
@@ -177,7 +203,8 @@ impl Focus {
     /// Moves to `env`, and runs no rule.
     pub fn enter(&mut self, env: impl IntoIterator<Item = Assumption>) -> Result<(), Error> {
         self.pop_to(0);
-        env.into_iter().try_for_each(|assumption| self.push(assumption))?;
+        self.propagate()?;
+        env.into_iter().for_each(|assumption| self.push_untold(assumption));
         self.propagate()
     }
 
@@ -196,12 +223,19 @@ impl Focus {
     /// Draws the conclusions of justifications and families, up to a contradiction.
     #[inline]
     pub fn propagate(&mut self) -> Result<(), Error> {
-        self.trail.close(&mut self.knowledge.network);
+        self.close();
         if self.families.is_empty() { Ok(()) } else { self.tell_families() }
+    }
+
+    /// Draws the conclusions of justifications alone.
+    #[inline]
+    pub fn close(&mut self) {
+        self.trail.close(&mut self.knowledge.network);
     }
 
     /// The families take turns until a whole round of them has had nothing new to hear.
     fn tell_families(&mut self) -> Result<(), Error> {
+        self.knowledge.explanation = 0..0;
         let mut idle = 0;
         for index in (0..self.families.len()).cycle() {
             while !self.is_dead()

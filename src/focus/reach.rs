@@ -5,7 +5,7 @@ use crate::agenda::{Consumer, Knowledge, Matcher};
 use crate::budget::Meter;
 use crate::error::Error;
 use crate::ids::Node;
-use crate::network::Role;
+use crate::network::{Network, Role};
 use crate::sets::Assumption;
 
 /// What holds if all of some assumptions are made and contradictions are ignored. That contains the
@@ -22,6 +22,12 @@ impl Reach {
             trail.close(observer);
         }
         Reach(trail)
+    }
+
+    /// Adds nodes that a family may conclude. The trail then no longer gives supports.
+    pub fn extend(&mut self, nodes: impl IntoIterator<Item = Node>, network: &Network) {
+        nodes.into_iter().for_each(|node| self.0.suppose(node));
+        self.0.close(&mut Observer { network, clash: None });
     }
 
     /// The consumers in reach that have not run. `None` if there are more than about `limit`.

@@ -210,6 +210,33 @@ impl Trail {
         }
     }
 
+    /// Stops watching all justifications but the first `count`. The others must have been read at the
+    /// top level, which is to be popped next.
+    pub fn forget(&mut self, count: usize, network: &Network) {
+        let first_late = self.levels.last().map_or(0, |top| top.late);
+        self.late.extract_if(first_late.., |late| late.0.index() >= count).for_each(drop);
+        for id in (count..self.watches.len()).rev().map(JustificationId::new) {
+            let Watch { next, antecedent } = self.watches[id.index()];
+            let Some(watched) = network.antecedents(id).get(antecedent as usize) else { continue };
+            let first = &mut self.nodes[watched.index()].first_watch;
+            if *first == id {
+                *first = next;
+                continue;
+            }
+            let mut list =
+                std::iter::successors(first.link(), |at| self.watches[at.index()].next.link());
+            if let Some(before) = list.find(|at| self.watches[at.index()].next == id) {
+                self.watches[before.index()].next = next;
+            }
+        }
+        self.watches.truncate(count);
+    }
+
+    /// Makes `node` hold for no reason, on a trail that is never asked for its support.
+    pub(super) fn suppose(&mut self, node: Node) {
+        self.add(node, Cause::Derived(JustificationId::END));
+    }
+
     /// Reads what is new in the network, and derives all that follows.
     #[inline]
     pub fn close(&mut self, recorder: &mut impl Recorder) {

@@ -4,6 +4,7 @@
 //! The network is the only permanent record. The focus, the labels and the learned clauses are
 //! caches of what follows from it. It consists of logs that only grow, and each cache remembers how
 //! far it has read them. If a rule fails, what it appended is cut off before any cache reads it.
+//! So is a family's explanation of a dead end, once the search that met it has left.
 
 mod class;
 mod write;
@@ -97,7 +98,6 @@ pub(crate) struct Mark {
     classes: usize,
     pub nodes: usize,
     pub justifications: usize,
-    antecedents: usize,
     pub assumptions: usize,
     pub choices: usize,
     groups: usize,

@@ -171,7 +171,6 @@ impl Network {
             classes: self.classes.len(),
             nodes: self.nodes.len(),
             justifications: self.justifications.len(),
-            antecedents: self.antecedents.len(),
             assumptions: self.assumptions.len(),
             choices: self.choices.len(),
             groups: self.groups.len(),
@@ -188,6 +187,14 @@ impl Network {
             || mark.exclusions < self.exclusions.len()
     }
 
+    /// Drops all justifications but the first `count`. No cache may still rest on them.
+    pub(crate) fn truncate_justifications(&mut self, count: usize) {
+        for dropped in self.justifications.drain(count..).rev() {
+            self.nodes[dropped.consequent.index()].last_justification = dropped.previous;
+        }
+        self.antecedents.truncate(self.justifications.last().map_or(0, |last| last.end as usize));
+    }
+
     /// Drops all that was written after `mark`. No cache may have read it.
     #[cold]
     pub(crate) fn truncate(&mut self, mark: Mark) {
@@ -201,16 +208,13 @@ impl Network {
         for assumption in self.assumptions.drain(mark.assumptions..) {
             self.nodes[assumption.node.index()].assumption = NO_INDEX;
         }
-        for dropped in self.justifications.drain(mark.justifications..).rev() {
-            self.nodes[dropped.consequent.index()].last_justification = dropped.previous;
-        }
+        self.truncate_justifications(mark.justifications);
         for node in self.nodes.drain(mark.nodes..) {
             if let Role::Datum { class, .. } = node.role {
                 self.classes[class.index()].pop();
             }
         }
         self.facts.truncate(mark.nodes);
-        self.antecedents.truncate(mark.antecedents);
         self.groups.truncate(mark.groups);
         self.classes.truncate(mark.classes);
     }

@@ -5,18 +5,23 @@
 //! | [`solutions`] | Lists the solutions |
 //! | [`minimal`] | Lists minimal conflicts and repairs |
 //! | [`backbone`] | Finds the assumptions that some solution allows |
-//! | [`oracle`] | Tells the last two whether a set of assumptions has a solution |
+//! | [`pending`] | Runs rules ahead, and sets aside the [`components`] that no candidate bears on |
+//! | [`oracle`] | Tells the last three whether a set of assumptions has a solution |
 //! | [`cdcl`] | Finds one solution, by clause learning over the network |
+//! | [`families`] | Tells whether families bear on a search, and on which nodes together |
 //! | [`sat`] | Clauses, propagation and conflict analysis; knows nothing of the network |
 
 mod backbone;
 mod cdcl;
+mod components;
+mod families;
 mod minimal;
 mod oracle;
+mod pending;
 mod sat;
 mod solutions;
 
 pub(crate) use backbone::{ModelCache, possible};
 pub(crate) use minimal::{Goal, Kind, MinimalSets, one_conflict};
 pub(crate) use oracle::Oracle;
-pub(crate) use solutions::Enumeration;
+pub(crate) use solutions::{Enumeration, PartCounter, Step};

@@ -7,11 +7,11 @@ use rustc_hash::FxHashSet;
 
 use super::cdcl::{Cdcl, Outcome};
 use super::sat::{Lit, Sat};
+use crate::agenda::Consumer;
 use crate::error::Error;
-use crate::focus::{Focus, Priority, Reach};
+use crate::focus::{Focus, Priority};
 use crate::network::Network;
 use crate::sets::{Assumption, Env};
-use crate::tuning::Tuning;
 
 pub(super) enum Answer {
     Consistent,
@@ -24,11 +24,14 @@ pub(super) enum Answer {
 #[derive(Clone)]
 pub(crate) struct Oracle {
     pub cdcl: Cdcl,
+    /// What is given, and the choices of parts that are [set aside](super::pending).
     pub(super) given: Vec<Lit>,
     /// What is given, and the candidates that the question began with.
     assumptions: Env,
     /// In the order declared.
     pub(super) candidates: Vec<(Assumption, Lit)>,
+    /// Consumers that a search has shown to be in no solution of this question.
+    pub(super) refuted: FxHashSet<Consumer>,
 }
 
 impl Oracle {
@@ -38,6 +41,7 @@ impl Oracle {
             given: Vec::new(),
             assumptions: Env::new(),
             candidates: Vec::new(),
+            refuted: FxHashSet::default(),
         }
     }
 
@@ -48,54 +52,22 @@ impl Oracle {
         self.cdcl.begin(given.len(), candidates.clone(), Priority::SmallestFirst, true, focus)?;
         self.candidates =
             candidates.iter().zip(self.cdcl.atoms(candidates, focus.network())).collect();
+        self.refuted.clear();
         self.assumptions = given.union(candidates);
         self.given = self.cdcl.atoms(given, focus.network());
         Ok(())
     }
 
-    /// The detectors that may yet run in a solution, each as the literals of its antecedents. They
-    /// are the only clauses still to come, and if there are none the problem is propositional from now
-    /// on. `None` if something else may yet add to the clauses, or if there are very many.
-    ///
-    /// If the problem has consumers, the oracle leaves the solution that it stands at.
-    pub(super) fn pending_detectors(
-        &mut self,
-        focus: &mut Focus,
-    ) -> Result<Option<Vec<Vec<Lit>>>, Error> {
-        if self.cdcl.is_propositional(focus) || !self.cdcl.is_clausal(focus) {
-            return Ok(self.cdcl.is_propositional(focus).then(Vec::new));
-        }
+    /// Brings the focus back to what is given, and the clauses up to date.
+    pub(super) fn rewind(&mut self, focus: &mut Focus) -> Result<(), Error> {
         self.sat().backtrack(0);
-        let Focus { knowledge, meter, .. } = focus;
-        self.cdcl.encoding().catch_up(&knowledge.network, meter)?;
-        let reach = Reach::of(self.assumable(&knowledge.network), knowledge);
-        let limit = Tuning::current().minimal.pending_per_node * knowledge.network.node_count();
-        let consumers = match reach.pending(limit, knowledge, meter) {
-            Ok(Some(consumers)) => consumers,
-            // A key function that fails is reported if the search comes to it.
-            Ok(None) | Err(Error::Rule(_)) => return Ok(None),
-            Err(error) => return Err(error),
-        };
-        let mut detectors = Vec::new();
-        let is_consistent = self.assume(&[]).is_ok();
-        for consumer in consumers.iter().filter(|_| is_consistent) {
-            let (encoding, rule) = (self.cdcl.encoding(), knowledge.rule(consumer.rule));
-            let lits =
-                knowledge.antecedents(consumer).map(|node| encoding.lit(node, &knowledge.network));
-            let (lits, ticks) = (Vec::from_iter(lits), self.ticks());
-            let is_live = !self.cdcl.propagation_refutes(&lits);
-            meter.tick(1 + (self.ticks() - ticks) as usize / 4)?;
-            if is_live && (!rule.is_detector || rule.call().is_some()) {
-                return Ok(None);
-            }
-            detectors.extend(is_live.then_some(lits));
-        }
-        self.cdcl.has_run_all = detectors.is_empty();
-        Ok(self.cdcl.is_clausal(focus).then_some(detectors))
+        self.cdcl.attach(focus);
+        focus.propagate()?;
+        self.cdcl.catch_up(focus)
     }
 
     /// The assumptions that some solution of this question may make.
-    fn assumable(&self, network: &Network) -> impl Iterator<Item = Assumption> {
+    pub(super) fn assumable(&self, network: &Network) -> impl Iterator<Item = Assumption> {
         let members = network.choices.iter().flat_map(|choice| choice.members.iter().copied());
         self.assumptions.iter().chain(members)
     }

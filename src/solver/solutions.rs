@@ -11,8 +11,8 @@ use crate::explain;
 use crate::focus::Priority;
 use crate::ids::Node;
 use crate::labels::{Labels, Scope};
-use crate::search::Enumeration;
-use crate::sets::Env;
+use crate::search::{Enumeration, PartCounter, Step};
+use crate::sets::{Count, Env};
 
 /// The solutions of a [`Query`](crate::Query), found one at a time.
 ///
@@ -48,12 +48,26 @@ pub(super) struct SolutionsState {
     /// Whether the focus shows the solution that was handed out last.
     is_shown: bool,
     found: u64,
+    /// Made by the first count.
+    parts: Option<Box<PartCounter>>,
+    /// Whether that has moved the focus since the search last used it.
+    is_displaced: bool,
+    /// The number of all solutions, if it is known from independent parts.
+    product: Option<Count>,
 }
 
 impl<'a> Solutions<'a> {
     pub(super) fn new(solver: &'a mut Solver, settings: Settings) -> Self {
-        let state =
-            SolutionsState { settings, search: None, is_owed: false, is_shown: false, found: 0 };
+        let state = SolutionsState {
+            settings,
+            search: None,
+            is_owed: false,
+            is_shown: false,
+            found: 0,
+            parts: None,
+            is_displaced: false,
+            product: None,
+        };
         Solutions { solver: SolverRef::Borrowed(solver), state }
     }
 
@@ -61,7 +75,7 @@ impl<'a> Solutions<'a> {
     #[expect(clippy::should_implement_trait, reason = "an iterator cannot lend")]
     pub fn next(&mut self) -> Result<Option<Context<'_>>, Error> {
         self.state.is_shown = false;
-        self.state.is_owed = self.state.is_owed || self.advance(false)?;
+        self.state.is_owed = self.state.is_owed || self.advance(None)? == Step::Solution;
         let Solver { focus, oracle, .. } = &mut *self.solver;
         let Some(search) = self.state.search.as_mut().filter(|_| self.state.is_owed) else {
             return Ok(None);
@@ -115,16 +129,42 @@ impl<'a> Solutions<'a> {
         })
     }
 
-    /// Finds the rest without looking at them, which is faster, and returns the number of all.
+    /// As [`total`](Self::total), or else [`Error::TooManySolutions`].
     pub fn count(&mut self) -> Result<u64, Error> {
-        self.state.is_shown = false;
-        while std::mem::take(&mut self.state.is_owed) || self.advance(true)? {
-            self.state.found += 1;
-        }
-        Ok(self.state.found)
+        self.total()?.to_u64().ok_or(Error::TooManySolutions)
     }
 
-    /// The number of solutions found so far.
+    /// Finds the rest without looking at them, which is faster, and returns the number of all. Where
+    /// they are many, independent parts of the problem are counted apart.
+    ///
+    /// ```
+    /// let mut solver = suppose::Solver::new();
+    /// for _ in 0..30 {
+    ///     let digit = solver.root().var("digit");
+    ///     solver.root().choose(digit, 0..10);
+    /// }
+    /// assert_eq!(solver.query().solutions().total()?.to_string(), format!("1{:030}", 0));
+    /// # Ok::<(), suppose::Error>(())
+    /// ```
+    pub fn total(&mut self) -> Result<Count, Error> {
+        self.state.is_shown = false;
+        self.state.found += u64::from(std::mem::take(&mut self.state.is_owed));
+        loop {
+            self.count_parts()?;
+            if let Some(product) = &self.state.product {
+                return Ok(product.clone());
+            }
+            let new = || Box::new(PartCounter::new(&self.solver.focus));
+            let pause_at = self.state.parts.get_or_insert_with(new).due_at();
+            match self.advance(Some(pause_at))? {
+                Step::Solution => self.state.found += 1,
+                Step::Paused => {}
+                Step::Finished => return Ok(self.state.found.into()),
+            }
+        }
+    }
+
+    /// The number of solutions found so far, or `u64::MAX` if that is less.
     pub fn found(&self) -> u64 {
         self.state.found
     }
@@ -149,7 +189,23 @@ impl<'a> Solutions<'a> {
         &self.solver
     }
 
-    fn advance(&mut self, is_counting: bool) -> Result<bool, Error> {
+    /// Counts the independent parts, if it is time to look for them and there are several.
+    fn count_parts(&mut self) -> Result<(), Error> {
+        let SolutionsState { parts, search, found, is_displaced, product, .. } = &mut self.state;
+        let (Some(parts), Some(search), None) = (parts, search, &product) else { return Ok(()) };
+        if *found > 0 && parts.is_due(&self.solver.focus) {
+            *is_displaced = true;
+            *product = parts.count(search, &mut self.solver.focus)?;
+            if let Some(product) = product {
+                search.finish();
+                *found = product.to_u64().unwrap_or(u64::MAX);
+            }
+        }
+        Ok(())
+    }
+
+    /// With `pause_at`, solutions may be counted and passed.
+    fn advance(&mut self, pause_at: Option<u64>) -> Result<Step, Error> {
         let _span = tracing::debug_span!("search").entered();
         let Settings { scope, strategy, order, .. } = &self.state.settings;
         let Solver { focus, oracle, labels, .. } = &mut *self.solver;
@@ -170,7 +226,13 @@ impl<'a> Solutions<'a> {
                 unstarted.insert(Enumeration::new(given, priority, is_dynamic, focus)?)
             }
         };
-        search.next(&mut oracle.cdcl, is_counting.then_some(&mut self.state.found), focus)
+        if self.state.is_displaced {
+            self.state.parts.iter_mut().for_each(|parts| parts.displace());
+            search.reclaim(&mut oracle.cdcl, focus)?;
+            self.state.is_displaced = false;
+        }
+        let count = pause_at.map(|_| &mut self.state.found);
+        search.next(&mut oracle.cdcl, count, pause_at.unwrap_or(u64::MAX), focus)
     }
 }
 

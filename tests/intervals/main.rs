@@ -5,6 +5,7 @@ mod limits;
 mod mixed;
 mod oracle;
 mod properties;
+mod searches;
 mod settling;
 mod thesis;
 #[path = "../families/tunings.rs"]

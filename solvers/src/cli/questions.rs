@@ -1,5 +1,6 @@
 //! The questions about a rule file, which the commands and the REPL share.
 
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 use std::path::Path;
 
@@ -207,6 +208,7 @@ impl Solve {
         if let Some(name) = names.iter().find(|name| !program.predicates().any(|p| p == ***name)) {
             return Err(Failure::Usage(format!("--show: the program has no predicate `{name}`")));
         }
+        let most_undecided = program.most_undecided();
         let query = match program.query(given, &session.budget) {
             Ok(query) => query,
             Err(error @ Error::Rule(_)) => return Err(error.into()),
@@ -218,11 +220,20 @@ impl Solve {
                 return outcome;
             }
         };
-        let (mut shown, mut undecided) = (Vec::new(), IndexSet::<String>::new());
+        let (mut shown, undecided) = (Vec::new(), RefCell::new(IndexSet::<String>::new()));
+        let is_checked = Cell::new(true);
+        // A count reads solutions only while that may find another variable undecided or undeclared.
+        let must_read = |solutions: &Solutions<'_>| {
+            let may_find = most_undecided != Some(undecided.borrow().len())
+                || solutions.found() == 0
+                || reader.check_declared(solutions.solver().network()).is_err();
+            is_checked.set(may_find);
+            reader.has_integers() && may_find
+        };
         let keeps_shown = options.json && !options.count && !names.is_empty();
         let read = |solutions: &mut Solutions<'_>| {
             let Some(solution) = solutions.next()? else { return Ok(None) };
-            undecided.extend(reader.undecided(&solution)?);
+            undecided.borrow_mut().extend(reader.undecided(&solution)?);
             let chosen = Names(reader.names(&solution.chosen(), solution.network()));
             let mut atoms = Vec::new();
             for name in &names {
@@ -231,11 +242,14 @@ impl Solve {
             shown.extend(keeps_shown.then(|| atoms.clone()));
             Ok(Some(Solution(chosen, (!names.is_empty()).then_some(Names(atoms)))))
         };
-        let outcome = self.search.try_print(query, session, reader.has_integers(), read);
+        let outcome = self.search.try_print(query, session, must_read, read);
+        if !is_checked.get() {
+            reader.check_declared(program.solver().network())?;
+        }
         if keeps_shown {
             session.output.field("shown", shown)?;
         }
-        print_undecided(Vec::from_iter(undecided), &mut session.output)?;
+        print_undecided(Vec::from_iter(undecided.into_inner()), &mut session.output)?;
         outcome
     }
 }

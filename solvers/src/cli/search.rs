@@ -1,6 +1,6 @@
 //! What the commands that list solutions share.
 
-use suppose::{Context, Order, Query, Solutions, Stats, Strategy};
+use suppose::{Context, Count, Order, Query, Solutions, Stats, Strategy};
 
 use super::list::Member;
 use super::output::Output;
@@ -69,16 +69,16 @@ impl SearchOptions {
         mut read: impl FnMut(Context<'_>) -> M,
     ) -> Result<(), Failure> {
         session.show_progress();
-        self.try_print(query, session, false, |solutions| Ok(solutions.next()?.map(&mut read)))
+        self.try_print(query, session, |_| false, |solutions| Ok(solutions.next()?.map(&mut read)))
     }
 
-    /// As `print`, where `read` takes the next solution itself and can fail. With `reads_all`,
-    /// `--count` reads each solution too.
+    /// As `print`, where `read` takes the next solution itself and can fail. `--count` reads
+    /// solutions too, as long as it `must_read`.
     pub fn try_print<M: Member>(
         self,
         query: Query<'_>,
         session: &mut Session,
-        reads_all: bool,
+        must_read: impl Fn(&Solutions<'_>) -> bool,
         mut read: impl FnMut(&mut Solutions<'_>) -> Result<Option<M>, Failure>,
     ) -> Result<(), Failure> {
         let query = query.strategy(STRATEGIES[self.strategy as usize].1).order(self.order.into());
@@ -92,9 +92,15 @@ impl SearchOptions {
             progress.advise(ORDER_ADVICE);
         }
         let list = session.output.list("solutions")?;
-        let outcome = if options.count && options.limit.is_none() && !reads_all {
-            let counted = solutions.count().map(drop).map_err(Failure::from);
-            list.with_total(solutions.found()).finish(counted)
+        let outcome = if options.count && options.limit.is_none() {
+            let mut count = || -> Result<Count, Failure> {
+                while must_read(&solutions) && read(&mut solutions)?.is_some() {}
+                Ok(solutions.total()?)
+            };
+            match count() {
+                Ok(total) => list.with_total(total).finish(Ok(())),
+                Err(failure) => list.with_total(solutions.found()).finish(Err(failure)),
+            }
         } else {
             list.print(std::iter::from_fn(|| read(&mut solutions).transpose()))
         };

@@ -230,3 +230,27 @@ fn real_selections_have_their_expected_answers() {
         }
     }
 }
+
+#[test]
+fn a_cardinality_allows_just_the_numbers_in_its_range() {
+    for mut random in (0..150).map(Rng::with_seed) {
+        let members = random.usize(2..40);
+        let (least, most) = (random.usize(..=members), random.usize(2..=members));
+        let (least, most) = (least.min(most), least.max(most));
+        let names: String = (0..members).map(|at| format!("   F{at}\n")).collect();
+        let text = format!("features\n R\n  [{least}..{most}]\n{names}");
+        let model = FeatureModel::parse(&Source::new("group.uvl", text)).unwrap();
+        for count in 0..=members {
+            let mut configurator = Configurator::new(&model);
+            let mut features = Vec::from_iter(configurator.features().skip(1));
+            random.shuffle(&mut features);
+            features[..count].iter().for_each(|feature| configurator.add(feature.pick(true)));
+            let forced = configurator.forced().unwrap().map(|forced| forced.len());
+            let is_full = count == most || least == members;
+            let expected = 1 + if is_full { members } else { count };
+            assert_eq!(forced, (count <= most).then_some(expected));
+            features[count..].iter().for_each(|feature| configurator.add(feature.pick(false)));
+            assert_eq!(configurator.is_valid().unwrap(), (least..=most).contains(&count));
+        }
+    }
+}

@@ -22,8 +22,8 @@ pub(super) struct Analysis {
     /// Whether some statement can match atoms of any predicate, or terms anywhere.
     ranges_over_all: bool,
     pub has_integers: bool,
-    /// Whether some integer variable is declared without `choose`.
-    pub has_unsearched_integers: bool,
+    /// The integer variables that are declared without `choose`, as written.
+    pub unsearched_integers: FxHashSet<Term>,
     /// Whether some head is a disjunction without `choose`.
     pub has_cases: bool,
     /// The predicates of all atoms, in the order written.
@@ -80,7 +80,7 @@ impl Analysis {
             }
         }
         if let Head::Domain { variable, is_searched, .. } = &statement.head {
-            self.has_unsearched_integers |= !is_searched;
+            self.unsearched_integers.extend((!is_searched).then(|| variable.value.clone()));
             self.integer_variables.insert(predicate(&variable.value));
         }
         self.layout = self.layout.max(layout);

@@ -2,7 +2,8 @@
 
 use indexmap::IndexSet;
 use suppose::intervals::Intervals;
-use suppose::{Assumption, Budget, Env, Error, Query};
+use suppose::terms::Term;
+use suppose::{Assumption, Budget, Env, Error, Node, Proof, Query};
 
 use super::program::{Program, ProgramError};
 use crate::NamedSets;
@@ -61,9 +62,30 @@ impl Program {
         Ok(undecided)
     }
 
+    /// A proof that `given` is inconsistent by a weighted sum of constraints, if one is found.
+    pub(super) fn refute_by_counting(
+        &mut self,
+        given: &Env,
+        budget: &Budget,
+    ) -> Result<Option<Proof>, Error> {
+        let Some(intervals) = self.compiled.families.intervals else { return Ok(None) };
+        let cx = &mut self.compiled.solver.root();
+        let class = cx.hidden_class("question");
+        let (question, asked) = (cx.assume(class, ()), cx.node(class, ()));
+        intervals.seek_sum(&mut cx.given(&[asked]));
+        self.compiled.presence_assumptions.insert(question);
+        self.query_about(&[], &given.iter().chain([question]).collect(), budget)?.why(Node::FALSE)
+    }
+
+    /// How many integer variables solutions can leave unfixed, if the statements name them all.
+    pub fn most_undecided(&self) -> Option<usize> {
+        let unsearched = &self.analysis.unsearched_integers;
+        unsearched.iter().all(Term::is_ground).then_some(unsearched.len())
+    }
+
     /// The interval family, if it has variables that a solution need not fix.
     fn unsearched_integers(&self) -> Option<Intervals> {
-        self.compiled.families.intervals.filter(|_| self.analysis.has_unsearched_integers)
+        self.compiled.families.intervals.filter(|_| !self.analysis.unsearched_integers.is_empty())
     }
 
     fn among_free<'a>(

@@ -72,7 +72,10 @@ impl Program {
         };
         let Some(env) = env else { return Ok(None) };
         let node = goal.node.expect("only a ground goal has a proof");
-        let proof = self.query_for(&[goal], &env, budget)?.why(node)?;
+        let proof = match self.query_for(&[goal], &env, budget)?.why(node)? {
+            None if node == suppose::Node::FALSE => self.refute_by_counting(&env, budget)?,
+            proof => proof,
+        };
         Ok(proof.map(|proof| self.name_proof(&proof, env)))
     }
 

@@ -75,6 +75,12 @@ impl Reader {
         intervals.bounds(context).map_err(|e| self.locate(&e, context.network()))
     }
 
+    /// Checks that each variable of each constraint made so far has an `in`, wherever they hold.
+    pub fn check_declared(&self, network: &Network) -> Result<(), InputError> {
+        let checked = self.intervals.map_or(Ok(()), |intervals| intervals.check_declared(network));
+        checked.map_err(|error| self.locate(&error, network))
+    }
+
     /// The variables whose [`bounds`](Self::bounds) leave more than one value.
     pub fn undecided(&self, context: &Context<'_>) -> Result<Vec<String>, InputError> {
         let open = self.bounds(context)?.into_iter().filter(|(_, r)| r.start() < r.end());

@@ -91,6 +91,11 @@ impl Family for EqualityFamily {
         self.classes.pop();
     }
 
+    /// Congruence may link any two statements.
+    fn subjects(&self, _: Node) -> Option<Vec<usize>> {
+        Some(vec![0])
+    }
+
     fn labeller(&self) -> Option<Box<dyn Labeller>> {
         Some(Resumable::boxed(EqualityLabeller::new(self.equations, self.distinct)))
     }

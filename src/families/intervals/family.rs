@@ -4,6 +4,8 @@
 //! Explanations are lazy, as in lazy clause generation: a bound gets a node only when a conclusion
 //! depends on it. Searches then learn nogoods over bounds, and proofs show them as steps.
 
+use std::ops::Range;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constraint::{Constraint, Value};
@@ -16,7 +18,7 @@ use super::settling::{Marks, Refutation, Settler, SumText};
 use super::trail::{Event, EventId};
 use crate::families::resumable::Resumable;
 use crate::terms::Term;
-use crate::{Class, Family, FamilyCx, Labeller, Node, RuleError, RuleResult};
+use crate::{Assumption, Class, Family, FamilyCx, Labeller, Network, Node, RuleError, RuleResult};
 
 pub(super) struct IntervalFamily {
     translator: Translator,
@@ -32,6 +34,8 @@ pub(super) struct IntervalFamily {
 struct Justified {
     events: FxHashMap<EventId, Node>,
     nodes: FxHashSet<Node>,
+    /// Whether it leads to a contradiction that bounds would show again, and so may be forgotten.
+    is_dead_end: bool,
 }
 
 impl IntervalFamily {
@@ -72,8 +76,9 @@ impl IntervalFamily {
             Failure::Overflow(node) => return Err(IntervalError::overflow(node, cx.network())),
             Failure::Slow(node) => return Err(IntervalError::slow_fixpoint(node, cx.network())),
         };
-        let bounds = self.justify_bounds(cx, &bounds, &mut Justified::default())?;
-        cx.conclude(Node::FALSE, &distinct([constraints, bounds].concat()));
+        let mut justified = Justified { is_dead_end: true, ..Justified::default() };
+        let bounds = self.justify_bounds(cx, &bounds, &mut justified)?;
+        cx.explain(Node::FALSE, &distinct([constraints, bounds].concat()));
         Ok(())
     }
 
@@ -86,11 +91,12 @@ impl IntervalFamily {
             Some(Refutation::Cases(nodes)) => {
                 cx.given(&nodes).named("splitting").justify(Node::FALSE);
             }
-            Some(Refutation::Sum(sum)) => {
+            Some(Refutation::Sum(sum, request)) => {
                 let (parts, weights): (Vec<Node>, Vec<i128>) = sum.parts.into_iter().unzip();
                 let text =
                     format!("{} (weights {weights:?})", self.translator.constraint(&sum.total));
                 let total = cx.node(self.settler.marks.sums, SumText(text));
+                let parts = Vec::from_iter(parts.into_iter().chain(request));
                 cx.given(&parts).named("a weighted sum").justify(total);
                 let bounds = self.propagator.trail.violation(&sum.total);
                 let bounds = self.justify_bounds(cx, &bounds, &mut Justified::default())?;
@@ -151,16 +157,19 @@ impl IntervalFamily {
         for (id, antecedents) in unjustified {
             let mut because = vec![trail.events[id].cause.node];
             because.extend(antecedents.iter().map(|antecedent| justified.events[antecedent]));
-            cx.conclude(justified.events[&id], &because);
+            match justified.is_dead_end {
+                true => cx.explain(justified.events[&id], &because),
+                false => cx.conclude(justified.events[&id], &because),
+            }
         }
         Ok(bounds.iter().map(|id| justified.events[id]).collect())
     }
 
     /// The node to cite for `node`, which holds and says that `var` is at least `low`. A chosen
-    /// value is generalized to the range of values that say the same.
+    /// value is generalized, for a search that learns, to the range of values that say the same.
     fn stated_reason(&self, cx: &mut FamilyCx<'_>, node: Node, var: SignedVar, low: i128) -> Node {
         let is_value = cx.network().value(self.translator.classes.values, node).is_some();
-        if is_value { self.ranges.widen(cx, node, var, low) } else { node }
+        if is_value && cx.is_learning() { self.ranges.widen(cx, node, var, low) } else { node }
     }
 
     /// The node of a bound: the statement that set it, else a user's node for the same bound, else
@@ -202,6 +211,9 @@ impl Family for IntervalFamily {
         self.settler.mode =
             self.settler.mode.max(network.value(self.settler.marks.modes, node).copied());
         let is_value = network.value(self.translator.classes.values, node).is_some();
+        if network.value(self.settler.marks.requests, node).is_some() {
+            self.settler.hold_request(node);
+        }
         self.settler.hold(&statement.parts, is_value);
         let required = statement.parts.iter().try_for_each(|part| self.propagator.require(part));
         required.or_else(|failure| self.report_failure(cx, failure))
@@ -233,6 +245,20 @@ impl Family for IntervalFamily {
     fn pop(&mut self) {
         self.settler.pop();
         self.propagator.pop();
+    }
+
+    /// A choice whose members are values, and in no other choice, has them all in ascending order.
+    fn narrow(&self, network: &Network, members: &[Assumption]) -> Option<Range<usize>> {
+        let first = network.assumed(*members.first()?);
+        let Value(variable, lowest) = network.value(self.translator.classes.values, first)?;
+        let (low, high) = self.interval(variable)?;
+        let position =
+            |value: i128| (value - i128::from(*lowest)).clamp(0, members.len() as i128) as usize;
+        Some(position(low)..position(high + 1))
+    }
+
+    fn subjects(&self, node: Node) -> Option<Vec<usize>> {
+        self.translator.variables_of(node)
     }
 
     fn labeller(&self) -> Option<Box<dyn Labeller>> {

@@ -78,9 +78,9 @@ impl Intervals {
         let classes = WatchedClasses { constraints, declarations, values };
         let (modes, doubt, sums) =
             (cx.hidden_class("mode"), cx.hidden_class("doubt"), cx.class(""));
-        let marks = Marks { modes, doubt, sums };
+        let marks = Marks { modes, requests: cx.hidden_class("request"), doubt, sums };
         let family = IntervalFamily::new(classes, cx.class(""), cx.hidden_class("span"), marks);
-        let watched = [&classes.all()[..], &[modes.into()]].concat();
+        let watched = [&classes.all()[..], &[modes.into(), marks.requests.into()]].concat();
         Intervals { classes, marks, family: solver.install("bounds", &watched, family) }
     }
 
@@ -143,6 +143,13 @@ impl Intervals {
     /// What it finds is recorded as a nogood, so labels and proofs then depend on earlier searches.
     pub fn allow_counting(self, solver: &mut Solver) {
         solver.root().derive(self.marks.modes, Mode::Counting);
+    }
+
+    /// Seeks a counting argument, on any variables, in each context where the antecedents of `cx`
+    /// hold. It is meant for one proof, under an assumption that is made for it: what is found
+    /// depends on those antecedents, and so changes no other answer.
+    pub fn seek_sum(self, cx: &mut Cx<'_>) {
+        cx.derive(self.marks.requests, ());
     }
 
     /// From now on, a context is also contradictory if a search of bounded effort, or a counting

@@ -34,6 +34,8 @@ pub(super) enum Mode {
 pub(super) struct Marks {
     /// The family watches these facts.
     pub modes: Class<Mode>,
+    /// And this node, which asks for a counting argument wherever it holds.
+    pub requests: Class<()>,
     /// It has a node once a context was taken for consistent without integers for it.
     pub doubt: Class<()>,
     pub sums: Class<SumText>,
@@ -50,13 +52,16 @@ impl fmt::Debug for SumText {
 }
 
 pub(super) enum Refutation {
-    Sum(WeightedSum),
+    /// With the request that it answers, if any.
+    Sum(WeightedSum, Option<Node>),
     Cases(Vec<Node>),
 }
 
 pub(super) struct Settler {
     pub marks: Marks,
     pub mode: Option<Mode>,
+    /// The request that holds, and the number of levels when it came to.
+    request: Option<(Node, usize)>,
     /// The inequalities that hold, and whether each is a chosen value.
     held: Vec<Arc<Inequality>>,
     is_value: Vec<bool>,
@@ -80,6 +85,7 @@ impl Settler {
         Settler {
             marks,
             mode: None,
+            request: None,
             held,
             is_value,
             occurrences: FxHashMap::default(),
@@ -98,6 +104,10 @@ impl Settler {
         self.is_value.resize(self.held.len(), is_value);
     }
 
+    pub fn hold_request(&mut self, node: Node) {
+        self.request = Some((node, self.levels.len()));
+    }
+
     pub fn push(&mut self) {
         self.is_descending = true;
         self.levels.push(self.held.len());
@@ -107,6 +117,7 @@ impl Settler {
         // Each backtrack of the engine counts as a failure, however many levels it undoes.
         self.splitter.failures += u64::from(std::mem::take(&mut self.is_descending));
         let length = self.levels.pop().expect("each pop has its push");
+        self.request.take_if(|request| request.1 > self.levels.len());
         for row in self.held.get(length..self.indexed).unwrap_or_default() {
             for (_, var) in &row.terms {
                 self.occurrences.entry(var.variable()).or_default().pop();
@@ -125,6 +136,11 @@ impl Settler {
         propagator: &mut Propagator,
         is_searched: impl Fn(SignedVar) -> bool,
     ) -> Result<Option<Refutation>, Error> {
+        if let Some((request, _)) = self.request
+            && let Relaxation::Absurd(sum) = self.relax(cx, &propagator.trail, |_| true)?
+        {
+            return Ok(Some(Refutation::Sum(sum, Some(request))));
+        }
         let Some(mode) = self.mode else { return Ok(None) };
         let mut verdict = match mode {
             Mode::Settling => self.seek_integers(cx, propagator)?,
@@ -136,7 +152,7 @@ impl Settler {
             match self.relax(cx, &propagator.trail, may_use)? {
                 Relaxation::Absurd(sum) => {
                     (self.splitter.failures, self.failures_before_sum) = (0, 0);
-                    return Ok(Some(Refutation::Sum(sum)));
+                    return Ok(Some(Refutation::Sum(sum, None)));
                 }
                 Relaxation::Near(values) if mode == Mode::Settling => {
                     self.splitter.suggest(&values);

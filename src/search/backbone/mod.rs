@@ -26,7 +26,8 @@ pub(crate) fn possible(
     focus: &mut Focus,
 ) -> Result<Option<Env>, Error> {
     oracle.begin(given, candidates, focus)?;
-    oracle.pending_detectors(focus)?;
+    oracle.simplify_if_large(focus)?;
+    oracle.pending(focus)?;
     let mut wanted: Vec<Lit> = oracle.lits().collect();
     if oracle.cdcl.is_propositional(focus) {
         trace_method("cached models");
@@ -79,15 +80,18 @@ fn refute_or_witness(
     }
     let encoding = oracle.cdcl.encoding();
     let mut is_consistent = models.begin(encoding, &focus.knowledge.network, &mut focus.meter)?;
-    let mut may_patch = true;
+    let (mut may_patch, mut may_patch_early, mut before) = (true, true, usize::MAX);
     loop {
         wanted.retain(|&lit| oracle.sat().is_open(lit) && !models.has(lit));
         if is_consistent && wanted.is_empty() {
             return Ok(true);
         }
-        let are_few = wanted.len() * Tuning::current().backbone.variables_per_patch
-            <= oracle.sat().var_count();
-        if is_consistent && are_few && std::mem::take(&mut may_patch) {
+        let tuning = &Tuning::current().backbone;
+        let are_few = wanted.len() * tuning.variables_per_patch <= oracle.sat().var_count();
+        let witnessed = std::mem::replace(&mut before, wanted.len()) - wanted.len();
+        let is_slow = witnessed < wanted.len() / tuning.most_searches_ahead;
+        let chance = if are_few { &mut may_patch } else { &mut may_patch_early };
+        if is_consistent && (are_few || is_slow) && std::mem::take(chance) {
             let mut left = Vec::new();
             for lit in wanted {
                 if !models.has(lit)

@@ -94,7 +94,8 @@ impl ModelCache {
         (bank.used, bank.fit) = (bank.used | lane, bank.fit | lane);
     }
 
-    /// Tries to make one fit witness agree with the trail from `start` on as well.
+    /// Tries to make one fit witness agree with the trail from `start` on as well. The very first is
+    /// put back afterwards, since patches add up, and might leave no witness with room for another.
     pub fn extend(
         &mut self,
         start: usize,
@@ -106,10 +107,10 @@ impl ModelCache {
         for offset in 0..self.banks.len() {
             let bank = (self.turn as usize + offset) % self.banks.len();
             let mended = self.patch(bank, self.banks[bank].fit, start, encoding, network);
-            let turned = mended.rotate_right(self.turn);
+            let turned = (mended & !Lanes::from(bank == 0)).rotate_right(self.turn);
             let lane = (turned & turned.wrapping_neg()).rotate_left(self.turn);
             meter.tick(self.keep(bank, lane))?;
-            if lane != 0 {
+            if mended != 0 {
                 return Ok(true);
             }
         }
@@ -210,9 +211,12 @@ impl Index {
             index.groups[group].push(member);
             index.groups_of[member.index()].push(group as u32);
         }
-        // Mending tries first the flip that endangers the fewest clauses.
+        // Mending tries first to derive a node, and then the flip that endangers the fewest clauses.
+        let is_derived = |lit| !encoding.is_always_decided(lit) && encoding.node(lit).is_some();
         for clause in index.lits.split_mut(|&lit| lit == Lit::FALSE) {
-            clause.sort_unstable_by_key(|&lit| (index.clauses_of[(!lit).index()].len(), lit));
+            clause.sort_unstable_by_key(|&lit| {
+                (!is_derived(lit), index.clauses_of[(!lit).index()].len(), lit)
+            });
         }
         index
     }

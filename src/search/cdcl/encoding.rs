@@ -92,18 +92,34 @@ impl Encoding {
             meter.tick(2)?;
             let id = JustificationId::new(self.read.justifications);
             self.read.justifications += 1;
-            let consequent = self.lit(network.consequent(id), network);
-            if consequent != Lit::TRUE {
-                self.clause.clear();
-                self.clause.push(consequent);
-                for &antecedent in network.antecedents(id) {
-                    let lit = self.lit(antecedent, network);
-                    self.clause.push(!lit);
-                }
+            if self.write_clause(id, network) {
                 self.sat.add_clause(&mut self.clause);
             }
         }
         Ok(())
+    }
+
+    /// Takes a justification that is about to leave the network, as a clause that may be deleted.
+    pub fn add_lemma(&mut self, id: JustificationId, network: &Network) {
+        if self.write_clause(id, network) {
+            self.sat.add_lemma(&mut self.clause);
+        }
+    }
+
+    /// Puts the clause of a justification in `clause`. Returns false if it needs none.
+    #[inline]
+    fn write_clause(&mut self, id: JustificationId, network: &Network) -> bool {
+        let consequent = self.lit(network.consequent(id), network);
+        if consequent == Lit::TRUE {
+            return false;
+        }
+        self.clause.clear();
+        self.clause.push(consequent);
+        for &antecedent in network.antecedents(id) {
+            let lit = self.lit(antecedent, network);
+            self.clause.push(!lit);
+        }
+        true
     }
 
     fn known(&self, node: Node) -> Option<Lit> {

@@ -1,9 +1,13 @@
 //! Keeps the focus at the assumptions whose literals the SAT solver has set true.
 
+use rustc_hash::FxHashSet;
+
 use super::encoding::Encoding;
 use crate::error::{Error, Retry};
 use crate::focus::Focus;
-use crate::ids::{ChoiceId, Node};
+use crate::ids::{ChoiceId, JustificationId, Node};
+use crate::network::Network;
+use crate::search::sat::Lit;
 use crate::sets::{Assumption, Env};
 
 /// The correspondence of the levels of the focus with the SAT solver's trail.
@@ -13,6 +17,8 @@ pub(super) struct FocusSync {
     base: usize,
     /// Free assumptions that are made wherever their literals are true.
     candidates: Env,
+    /// If only one independent part of the problem is searched: its choices and disjunctions.
+    pub part: Option<FxHashSet<ChoiceId>>,
     /// For each level above `base`, the length of the SAT solver's trail when it was opened. The
     /// level is popped when that trail gets shorter.
     needs: Vec<usize>,
@@ -34,7 +40,18 @@ impl FocusSync {
     /// Starts again from what is given, since someone else has used the focus.
     pub fn reset(&mut self, focus: &mut Focus) {
         focus.pop_to(self.base);
-        *self = FocusSync::new(self.base, std::mem::take(&mut self.candidates));
+        let (candidates, part) = (std::mem::take(&mut self.candidates), self.part.take());
+        *self = FocusSync { part, ..FocusSync::new(self.base, candidates) };
+    }
+
+    pub fn is_in_part(&self, choice: ChoiceId) -> bool {
+        self.part.as_ref().is_none_or(|part| part.contains(&choice))
+    }
+
+    /// Whether `lit` asserts one of the candidates.
+    pub fn is_candidate(&self, lit: Lit, encoding: &Encoding, network: &Network) -> bool {
+        let asserted = encoding.node(lit).and_then(|node| network.asserted_by(node));
+        asserted.is_some_and(|assumption| self.candidates.contains(assumption))
     }
 
     /// Drops the assumptions that backtracking has undone.
@@ -62,9 +79,14 @@ impl FocusSync {
     }
 
     /// Assumes the candidates and the members of active choices that have become true.
+    ///
+    /// Families hear of them in batches, each half of what is left. A later backtrack then makes them
+    /// hear again at most about as much as it undoes.
     pub fn follow(&mut self, encoding: &mut Encoding, focus: &mut Focus) -> Result<(), Error> {
         self.unwind(encoding, focus);
         focus.propagate()?;
+        let (end, mut batch_end) = (encoding.sat.trail().len(), self.scanned);
+        let mut is_told = true;
         while let Some(&lit) = encoding.sat.trail().get(self.scanned).filter(|_| !focus.is_dead()) {
             let wanted = encoding.node(lit).and_then(|node| {
                 let candidate = focus.network().asserted_by(node);
@@ -73,17 +95,38 @@ impl FocusSync {
             if let Some(assumption) = wanted.filter(|&a| !focus.trail().is_assumed(a)) {
                 self.moves += 1;
                 self.assume(assumption, self.scanned + 1, focus)?;
+                if is_told {
+                    (batch_end, is_told) = (self.scanned.midpoint(end), false);
+                }
             }
             self.scanned += 1;
+            if !is_told && self.scanned > batch_end {
+                focus.propagate()?;
+                is_told = true;
+            }
         }
         Ok(())
     }
 
+    /// Right after `follow`: if a family has explained a dead end, moves that explanation from the
+    /// network to the clauses that may be deleted. Returns whether it did.
+    pub fn take_explanation(&mut self, encoding: &mut Encoding, focus: &mut Focus) -> bool {
+        let Some((explanation, &need)) = focus.explanation().zip(self.needs.last()) else {
+            return false;
+        };
+        explanation.for_each(|id| encoding.add_lemma(JustificationId::new(id), focus.network()));
+        focus.leave_dead_end();
+        self.scanned = self.scanned.min(need - 1);
+        self.keep(self.needs.len() - 1, focus);
+        true
+    }
+
     fn assume(&mut self, member: Assumption, need: usize, focus: &mut Focus) -> Result<(), Error> {
         focus.meter.tick(4)?;
-        focus.push(member)?;
+        focus.push_untold(member);
         self.needs.push(need);
-        focus.propagate()
+        focus.close();
+        Ok(())
     }
 
     /// After `follow`: the first active choice that is still to be decided.
@@ -95,7 +138,7 @@ impl FocusSync {
         while let Some(&id) = focus.trail().active().get(self.settled).filter(|_| !focus.is_dead())
         {
             let choice = focus.network().choice(id);
-            if choice.cases.is_none() {
+            if choice.cases.is_none() && self.is_in_part(id) {
                 if self.before_cases.is_some_and(|(_, active)| self.settled >= active) {
                     let cause = "a choice may not depend on a case of a disjunction".into();
                     return Err(focus.knowledge.failure(choice.origin, &[], cause, Retry::Always));
@@ -110,8 +153,8 @@ impl FocusSync {
     }
 
     /// The first disjunction in force without a case assumed.
-    pub fn open_disjunction(focus: &Focus) -> Option<ChoiceId> {
-        focus.trail().active().iter().copied().find(|&id| {
+    pub fn open_disjunction(&self, focus: &Focus) -> Option<ChoiceId> {
+        focus.trail().active().iter().copied().filter(|&id| self.is_in_part(id)).find(|&id| {
             let choice = focus.network().choice(id);
             choice.cases.is_some() && !choice.members.iter().any(|&a| focus.trail().is_assumed(a))
         })
@@ -136,6 +179,7 @@ impl FocusSync {
                 self.before_cases.get_or_insert((self.needs.len(), focus.trail().active().len()));
             }
             self.assume(member, encoding.sat.trail().len(), focus)?;
+            focus.propagate()?;
         }
         Ok(true)
     }

@@ -10,6 +10,7 @@ mod focus_sync;
 mod restarts;
 mod trace;
 
+use super::families::FamilyUse;
 use super::sat::{Conflict, Lit, Sat};
 use crate::error::Error;
 use crate::focus::{Extent, Focus, Priority};
@@ -53,17 +54,21 @@ pub(crate) struct Cdcl {
     encoding: Encoding,
     sync: FocusSync,
     priority: Priority,
-    /// Whether decisions follow activity, and rules may run before all choices are made.
+    pub(super) families: FamilyUse,
+    /// Whether decisions follow activity.
     is_dynamic: bool,
+    /// Whether free rules may run before all choices are made: in dynamic order, and in declared
+    /// order once a rule's contradiction has undone very many choices.
+    runs_early: bool,
     /// Literals to decide before any other, in this order, and how many of them have a value.
     preferred: Vec<Lit>,
     cursor: usize,
     /// The decision of each level. Entries above the current level are stale.
     decisions: Vec<Decision>,
     restarts: Restarts,
-    /// Whether it is known that no solution of the present question has a consumer left to run.
-    pub(super) has_run_all: bool,
-    /// In dynamic order, rules run after every decision as long as that finds some to run. Each
+    /// Whether the present question is known to need no consumer, family or conditional choice.
+    pub(super) clauses_suffice: bool,
+    /// Where they run early, rules run after every decision as long as that finds some to run. Each
     /// attempt that finds none widens this gap between attempts.
     rule_gap: u32,
     until_rules: u32,
@@ -75,12 +80,14 @@ impl Cdcl {
             encoding: Encoding::new(),
             sync: FocusSync::default(),
             priority: Priority::SmallestFirst,
+            families: FamilyUse::default(),
             is_dynamic: false,
+            runs_early: false,
             preferred: Vec::new(),
             cursor: 0,
             decisions: Vec::new(),
             restarts: Restarts::default(),
-            has_run_all: false,
+            clauses_suffice: false,
             rule_gap: 0,
             until_rules: 0,
         }
@@ -114,10 +121,20 @@ impl Cdcl {
     ) -> Result<(), Error> {
         self.encoding.sat.backtrack(0);
         self.prefer(Vec::new());
-        (self.priority, self.is_dynamic) = (priority, is_dynamic);
+        (self.priority, self.is_dynamic, self.runs_early) = (priority, is_dynamic, is_dynamic);
+        self.families = FamilyUse::new(base, &candidates, focus);
         (self.restarts, self.rule_gap, self.until_rules) = (Restarts::default(), 0, 0);
-        (self.sync, self.has_run_all) = (FocusSync::new(base, candidates), false);
+        (self.sync, self.clauses_suffice) = (FocusSync::new(base, candidates), false);
         self.encoding.catch_up(&focus.knowledge.network, &mut focus.meter)
+    }
+
+    /// Makes searches decide only these choices, of a part that is independent of all others.
+    pub(super) fn restrict(&mut self, choices: &[ChoiceId], network: &Network) {
+        self.encoding.sat.backtrack(0);
+        self.sync.part = Some(choices.iter().copied().collect());
+        for &choice in choices.iter().filter(|&&id| network.choice(id).cases.is_none()) {
+            self.members(choice, network).into_iter().for_each(|l| self.encoding.sat.branch_on(l));
+        }
     }
 
     /// Moves the focus back to what is given, since another search may have used it.
@@ -206,10 +223,15 @@ impl Cdcl {
         let (mut metered, mut is_traced) = (self.sat().ticks, false);
         loop {
             if let Some(conflict) = self.find_conflict(&mut metered, focus)? {
-                if !std::mem::take(&mut is_traced) {
+                let (is_by_rule, level) = (std::mem::take(&mut is_traced), self.sat().level());
+                if !is_by_rule {
                     self.trace_conflict(conflict, focus.network());
                 }
-                if self.sat().conflict_level(conflict) <= floor {
+                let conflict_level = self.sat().conflict_level(conflict);
+                self.runs_early |= is_by_rule
+                    && self.priority == Priority::SmallestFirst
+                    && level > conflict_level + Tuning::current().sat.most_choices_undone;
+                if conflict_level <= floor {
                     return Ok(Outcome::Refuted(conflict));
                 }
                 self.learn_and_backjump(conflict, floor);
@@ -241,13 +263,14 @@ impl Cdcl {
 
     /// Whether every model of the clauses is a solution, so that the focus need not be asked.
     pub(super) fn is_propositional(&self, focus: &Focus) -> bool {
-        self.is_clausal(focus) && (self.has_run_all || !focus.has_consumers())
+        self.clauses_suffice
+            || !(self.encoding.has_conditions || self.families.are_awake() || focus.has_consumers())
     }
 
-    /// Whether the clauses say all that there is to know, but for what consumers have yet to find.
-    #[inline]
-    pub(super) fn is_clausal(&self, focus: &Focus) -> bool {
-        !self.encoding.has_conditions && !focus.has_families() && !focus.has_set_tests()
+    /// Turns what is new in the network into clauses.
+    pub(super) fn catch_up(&mut self, focus: &mut Focus) -> Result<(), Error> {
+        self.families.update(focus);
+        self.encoding.catch_up(&focus.knowledge.network, &mut focus.meter)
     }
 
     pub(super) fn trace_conflict(&mut self, conflict: Conflict, network: &Network) {
@@ -265,7 +288,7 @@ impl Cdcl {
         let ticks = self.sat().ticks;
         focus.meter.tick(1 + (ticks - std::mem::replace(metered, ticks)) as usize / 4)?;
         if self.encoding.is_behind(focus.network()) {
-            self.encoding.catch_up(&focus.knowledge.network, &mut focus.meter)?;
+            self.catch_up(focus)?;
         }
         let conflict = self.encoding.sat.propagate();
         focus.knowledge.stats.backtracks += u64::from(conflict.is_some());
@@ -277,10 +300,13 @@ impl Cdcl {
         let from = sat.level();
         sat.learn(conflict, floor);
         tracing::debug!(from = from - 1, to = sat.level().saturating_sub(1), "backjump");
-        if self.restarts.count_conflict() && self.is_dynamic {
+        if self.is_dynamic {
             // A restart keeps the preferred decisions, which would only be taken again.
             let taken = &self.decisions[floor..sat.level()];
-            sat.backtrack(floor + taken.partition_point(|d| d.cursor < self.preferred.len()));
+            let kept = floor + taken.partition_point(|d| d.cursor < self.preferred.len());
+            if self.restarts.count_conflict(sat.level() - kept) {
+                sat.backtrack(kept);
+            }
         }
     }
 
@@ -299,19 +325,24 @@ impl Cdcl {
 
     /// Moves the focus to the assumptions that are true, and counts that work as ticks.
     fn move_focus(&mut self, focus: &mut Focus) -> Result<(), Error> {
+        focus.knowledge.is_learning = true;
         let moved = self.sync.follow(&mut self.encoding, focus);
+        focus.knowledge.is_learning = false;
         let moves = std::mem::take(&mut self.sync.moves);
         self.encoding.sat.ticks += moves * Tuning::current().sat.ticks_per_focus_move;
         moved
     }
 
-    /// Lets families, and in dynamic order free consumers, see the choices made so far. Returns whether
+    /// Lets families, and free consumers that run early, see the choices made so far. Returns whether
     /// they recorded something.
     fn check_partial_assignment(&mut self, focus: &mut Focus) -> Result<bool, Error> {
-        let may_run = self.is_dynamic && !focus.knowledge.rules.is_empty();
+        let may_run = self.runs_early && !focus.knowledge.rules.is_empty();
         if may_run && self.until_rules == 0 {
             let runs = focus.knowledge.stats.rule_runs;
             self.move_focus(focus)?;
+            if self.sync.take_explanation(&mut self.encoding, focus) {
+                return Ok(true);
+            }
             focus.run(self.priority, Extent::Free)?;
             let longest = Tuning::current().sat.longest_rule_gap;
             self.rule_gap = match focus.knowledge.stats.rule_runs == runs {
@@ -321,11 +352,20 @@ impl Cdcl {
             self.until_rules = self.rule_gap / 4;
         } else {
             self.until_rules = self.until_rules.saturating_sub(1);
-            if focus.has_families() {
+            if self.families.are_awake() && !self.is_amid_candidates(focus.network()) {
                 self.move_focus(focus)?;
+                if self.sync.take_explanation(&mut self.encoding, focus) {
+                    return Ok(true);
+                }
             }
         }
         Ok(self.encoding.is_behind(focus.network()))
+    }
+
+    /// Whether the next decision is a candidate. Families hear of those together.
+    fn is_amid_candidates(&mut self, network: &Network) -> bool {
+        let next = self.next_preferred();
+        next.is_some_and(|lit| self.sync.is_candidate(lit, &self.encoding, network))
     }
 
     /// Drops the decisions that backtracking has undone.
@@ -337,9 +377,9 @@ impl Cdcl {
         }
     }
 
-    /// The next preferred literal, or in dynamic order the most active member of an active choice.
+    /// The first preferred literal that is open.
     #[inline]
-    fn pick_decision(&mut self, focus: &mut Focus) -> Option<Lit> {
+    fn next_preferred(&mut self) -> Option<Lit> {
         self.restore_cursor();
         while let Some(&lit) = self.preferred.get(self.cursor) {
             if self.encoding.sat.is_open(lit) {
@@ -347,12 +387,26 @@ impl Cdcl {
             }
             self.cursor += 1;
         }
+        None
+    }
+
+    /// The next preferred literal, or in dynamic order the most active member of an active choice.
+    #[inline]
+    fn pick_decision(&mut self, focus: &mut Focus) -> Option<Lit> {
+        if let Some(lit) = self.next_preferred() {
+            return Some(lit);
+        }
         while self.is_dynamic {
             // Choosing a member propagates more than ruling one out, so take the positive sign.
             let phase = self.encoding.sat.most_active()?;
             let lit = phase.signed(self.encoding.node(phase).is_some());
+            if self.sync.part.is_some() && !self.is_in_part(lit, focus.network()) {
+                continue;
+            }
             if self.encoding.is_always_decided(lit) {
-                return Some(lit);
+                let is_deep = self.sat().level() > Tuning::current().sat.deep_level;
+                let last = is_deep.then(|| self.last_member(lit, focus.network()));
+                return last.flatten().or(Some(lit));
             }
             self.sync.unwind(&mut self.encoding, focus);
             let node = self.encoding.node(lit);
@@ -361,6 +415,26 @@ impl Cdcl {
             }
         }
         None
+    }
+
+    /// Phase saving for a wide choice that has the member `lit`: the open member that it last had, or
+    /// else its first. A deep search would otherwise lose all that a long backjump undoes.
+    fn last_member(&mut self, lit: Lit, network: &Network) -> Option<Lit> {
+        let member = network.assumption(self.encoding.node(lit)?)?;
+        let &[id] = network.choices_of(member) else { return None };
+        if network.choice(id).members.len() <= 2 {
+            return None;
+        }
+        let mut open = self.members(id, network);
+        let sat = &mut self.encoding.sat;
+        open.retain(|&lit| sat.is_open(lit));
+        sat.branch_on(lit);
+        open.iter().find(|&&lit| sat.is_phase(lit)).or(open.first()).copied()
+    }
+
+    fn is_in_part(&self, lit: Lit, network: &Network) -> bool {
+        let member = self.encoding.node(lit).and_then(|node| network.assumption(node));
+        member.is_some_and(|a| network.choices_of(a).iter().any(|&id| self.sync.is_in_part(id)))
     }
 
     /// Asks the focus about an assignment in which nothing known is left to decide. A choice that
@@ -379,7 +453,7 @@ impl Cdcl {
             return Ok(Next::Propagate);
         }
         if open.is_none() && self.encoding.has_conditions {
-            open = FocusSync::open_disjunction(focus);
+            open = self.sync.open_disjunction(focus);
         }
         let Some(choice) = open else {
             assert!(!focus.is_dead(), "the clauses refute whatever the justifications do");

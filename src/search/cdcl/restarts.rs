@@ -10,11 +10,13 @@ pub(super) struct Restarts {
 }
 
 impl Restarts {
-    /// Counts a conflict, and returns whether a restart is due.
-    pub fn count_conflict(&mut self) -> bool {
+    /// Counts a conflict, and returns whether a restart is due. One that would undo many `levels`
+    /// waits until the conflicts since the last have cost as much as taking those decisions again.
+    pub fn count_conflict(&mut self, levels: usize) -> bool {
+        let tuning = &Tuning::current().sat;
         self.conflicts_since += 1;
-        let is_due =
-            self.conflicts_since >= Tuning::current().sat.conflicts_per_restart * luby(self.count);
+        let is_due = self.conflicts_since >= tuning.conflicts_per_restart * luby(self.count)
+            && self.conflicts_since >= (levels / tuning.levels_per_conflict) as u64;
         if is_due {
             (self.count, self.conflicts_since) = (self.count + 1, 0);
         }

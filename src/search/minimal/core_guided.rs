@@ -112,13 +112,13 @@ impl CoreGuided {
         }
         self.at_solution = false;
         // The blocking clauses are switched off, so this holds for the repairs already given too.
-        self.oracle.pending_detectors(focus)?;
+        self.oracle.simplify(focus)?;
         if !self.oracle.cdcl.is_propositional(focus) {
             return Ok(None);
         }
         let softs: Vec<Lit> = self.soft_lits().collect();
         trace_method("factors");
-        minimum_factors(&mut self.oracle, &softs, focus).map(Some)
+        minimum_factors(self.oracle.clone(), &softs, focus).map(Some)
     }
 
     fn soft_lits(&self) -> impl Iterator<Item = Lit> {

@@ -6,10 +6,11 @@
 
 use indexmap::IndexMap;
 
-use super::components::{Backbone, Components, conflicting_components};
+use super::components::{Backbone, conflicting_components};
 use super::relaxation::RelaxationSearch;
 use crate::error::Error;
 use crate::focus::Focus;
+use crate::search::components::{Components, Pending};
 use crate::search::oracle::{Answer, Oracle};
 use crate::search::sat::Lit;
 use crate::sets::{Assumption, Env, Sets};
@@ -37,15 +38,16 @@ pub(super) fn minimal_factors(
 /// The minimum repairs of each component. The problem must be propositional, and the solutions of
 /// `softs` must be just its minimum repairs.
 pub(super) fn minimum_factors(
-    oracle: &mut Oracle,
+    mut oracle: Oracle,
     softs: &[Lit],
     focus: &mut Focus,
 ) -> Result<Vec<Sets>, Error> {
-    let Some(Backbone { shared, others: model }) = Backbone::assign(oracle, softs, focus)? else {
+    require(&mut oracle, softs.iter().copied());
+    let Some(Backbone { shared, others: model }) = Backbone::assign(&mut oracle, focus)? else {
         return Ok(vec![Sets::default()]);
     };
-    let softs = [softs, &shared].concat();
-    let mut components = Components::of(oracle.cdcl.encoding(), focus.network(), &[]);
+    let mut components =
+        Components::of(oracle.cdcl.encoding(), focus.network(), &Pending::default());
     let mut factors = Vec::new();
     let mut open: IndexMap<usize, Vec<(Assumption, Lit)>> = IndexMap::new();
     for &(assumption, lit) in &oracle.candidates {
@@ -56,27 +58,31 @@ pub(super) fn minimum_factors(
             open.entry(components.find(lit)).or_default().push((assumption, lit));
         }
     }
+    require(&mut oracle, shared);
     for (component, candidates) in open {
         // The other components keep the values of one solution, so that each search is small.
         let fixed = model.iter().copied().filter(|&lit| components.find(lit) != component);
-        let selector = oracle.sat().add_var();
-        let lits: Vec<Lit> = softs.iter().copied().chain(fixed).chain([selector]).collect();
+        let oracle = &mut oracle.clone();
+        require(oracle, fixed);
         let mut repairs: Vec<Env> = Vec::new();
         // With a fixed order of decisions, each search resumes close to the last repair.
-        oracle.sat().backtrack(0);
         oracle.cdcl.prefer(candidates.iter().map(|&(_, lit)| !lit).collect());
-        let mut answer = oracle.check(&lits, u64::MAX, focus)?;
+        let mut answer = oracle.check(&[], u64::MAX, focus)?;
         while let Answer::Consistent = answer {
             let sat = oracle.sat();
             let given_up = candidates.iter().filter(|&&(_, lit)| sat.is_false(lit));
             let (repair, mut clause): (Vec<_>, Vec<_>) = given_up.copied().unzip();
-            clause.push(!selector);
             sat.add_clause(&mut clause);
             repairs.push(repair.into_iter().collect());
             answer = oracle.resume(u64::MAX, focus)?;
         }
-        oracle.sat().add_clause(&mut vec![!selector]);
         factors.push(repairs.into_iter().collect());
     }
     Ok(factors)
+}
+
+/// Makes `lits` true for good. Unlike assumed ones, they do not lengthen the clauses that are learned.
+fn require(oracle: &mut Oracle, lits: impl IntoIterator<Item = Lit>) {
+    oracle.sat().backtrack(0);
+    lits.into_iter().for_each(|lit| oracle.sat().add_clause(&mut vec![lit]));
 }

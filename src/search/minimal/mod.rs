@@ -71,6 +71,7 @@ impl MinimalSets {
         // These searches add blocking clauses, so they cannot share the solver's oracle.
         let mut oracle = Oracle::new();
         oracle.begin(given, &candidates, focus)?;
+        oracle.simplify_if_large(focus)?;
         let method = match kind {
             Kind::Repairs | Kind::MaximalConsistent
                 if max_size == usize::MAX && focus.has_set_tests() =>

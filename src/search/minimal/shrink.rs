@@ -92,6 +92,7 @@ pub(crate) fn one_conflict(
     focus: &mut Focus,
 ) -> Result<Option<Env>, Error> {
     oracle.begin(given, candidates, focus)?;
+    oracle.simplify_if_large(focus)?;
     trace_method("deletion");
     let all: Vec<Lit> = oracle.lits().collect();
     let Answer::Core(lits) = oracle.check(&all, u64::MAX, focus)? else { return Ok(None) };

@@ -5,6 +5,7 @@
 use super::lit::Lit;
 use super::propagate::{Antecedent, Conflict, Sat};
 use super::scratch::{Scratch, Visit};
+use crate::tuning::Tuning;
 
 impl Sat {
     /// The lowest level at which all literals of the conflict are set.
@@ -14,7 +15,8 @@ impl Sat {
     }
 
     /// Learns a clause from a conflict above `floor`, and jumps back to where that clause sets a
-    /// literal, but not below `floor`.
+    /// literal, but not below `floor`. If that is far, the decisions between would mostly be taken
+    /// again, so only the conflict's level is undone (Nadel and Ryvchin, "Chronological Backtracking").
     pub fn learn(&mut self, conflict: Conflict, floor: usize) {
         self.conflicts += 1;
         let mut scratch = std::mem::take(&mut self.scratch);
@@ -31,12 +33,23 @@ impl Sat {
         if let Some(second) = (1..clause.len()).max_by_key(|&at| self.level_of(clause[at])) {
             clause.swap(1, second);
         }
-        self.backtrack(clause.get(1).map_or(0, |&lit| self.level_of(lit)).max(floor));
+        let target = clause.get(1).map_or(0, |&lit| self.level_of(lit)).max(floor);
+        let previous = self.level_to_undo(asserted);
+        let is_far = previous > target + Tuning::current().sat.longest_backjump;
+        self.backtrack(if is_far { previous } else { target });
         self.attach(&clause, glue);
         self.activity.decay();
         scratch.clause = clause;
         self.scratch = scratch;
         self.reduce_if_due();
+    }
+
+    /// The level to go back to, if as little as possible is to be undone of a conflict that `lit`
+    /// stands for. A late literal would be set again at every level down to that of its reason.
+    fn level_to_undo(&self, lit: Lit) -> usize {
+        let reason = self.vars[lit.var()].reason.lits(&self.arena).iter();
+        let needed = reason.filter(|other| other.var() != lit.var()).map(|&l| self.level_of(l));
+        needed.max().unwrap_or(usize::MAX).min(self.level_of(lit) - 1)
     }
 
     /// Resolves until one literal of the conflict's level is left. It comes first in the clause.

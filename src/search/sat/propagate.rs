@@ -173,6 +173,11 @@ impl Sat {
         self.vars[lit.var()].phase = lit;
     }
 
+    /// Whether `lit` is the value that its variable last had.
+    pub fn is_phase(&self, lit: Lit) -> bool {
+        self.vars[lit.var()].phase == lit
+    }
+
     /// The most active open variable among those offered, in its last phase.
     #[inline]
     pub fn most_active(&mut self) -> Option<Lit> {
@@ -227,6 +232,15 @@ impl Sat {
 
     /// Adds a clause at any level. Its effect, which may be a conflict, comes with `propagate`.
     pub fn add_clause(&mut self, lits: &mut Vec<Lit>) {
+        self.add(lits, 0);
+    }
+
+    /// As `add_clause`, for one that may be deleted as a learned clause is.
+    pub fn add_lemma(&mut self, lits: &mut Vec<Lit>) {
+        self.add(lits, Tuning::current().sat.kept_glue + 1);
+    }
+
+    fn add(&mut self, lits: &mut Vec<Lit>, glue: u32) {
         lits.sort_unstable();
         lits.dedup();
         let is_fixed = |lit: Lit| self.is_true(lit) && self.level_of(lit) == 0;
@@ -237,7 +251,7 @@ impl Sat {
         if self.level() > 0 {
             lits.sort_by_key(|&lit| self.is_false(lit).then(|| usize::MAX - self.level_of(lit)));
         }
-        self.attach(lits, 0);
+        self.attach(lits, glue);
     }
 
     /// Stores a clause whose first two literals are the last to have become false, if at all.

@@ -15,10 +15,12 @@ impl Sat {
 
     /// Once there are too many learned clauses, drops the less useful half.
     pub(super) fn reduce_if_due(&mut self) {
-        if self.learned.len() < self.learned_limit {
+        let tuning = &Tuning::current().sat;
+        if self.learned.len()
+            < self.learned_limit.max(self.vars.len() / tuning.variables_per_learned)
+        {
             return;
         }
-        let tuning = &Tuning::current().sat;
         self.learned_limit += tuning.learned_limit_step;
         let in_use: FxHashSet<ClauseId> = self.reasons().map(|id| *id).collect();
         let header = |id: ClauseId, field: usize| self.arena[id as usize + field].0;

@@ -5,29 +5,21 @@
 //! *pairwise* if it derives nothing, and no rule or contradiction involves more than two members.
 //! There, a terminal whose pairs have all been in solutions is one too, and the focus is not asked.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::domain_matrix::{DomainMatrix, Stop};
 use super::guiding_path::GuidingPath;
+use super::parts::Part;
+use super::walk::{Limits, Outcome, Walk};
 use crate::agenda::Consumer;
 use crate::error::Error;
 use crate::focus::{Extent, Focus, Priority};
-use crate::ids::{ClassId, Node, RuleId};
+use crate::ids::{ClassId, JustificationId, Node, RuleId};
 use crate::network::Network;
+use crate::search::families::{FamilyUse, is_given};
 use crate::sets::Assumption;
 use crate::tuning::Tuning;
-
-/// How a call of [`ForwardChecking::search`] ended.
-pub(super) enum Outcome {
-    Solution,
-    /// There is no further solution under the path.
-    Exhausted,
-    /// It has taken as many steps as it may without finding a solution.
-    OutOfSteps,
-    /// A rule has added a choice, for which the matrix has no room.
-    NewChoice,
-}
 
 pub(super) struct ForwardChecking {
     matrix: DomainMatrix,
@@ -46,32 +38,31 @@ pub(super) struct ForwardChecking {
     at_solution: bool,
     steps_since_solution: u64,
     justifications_read: usize,
+    /// The choices that the network had at the start.
+    network_choices: usize,
+    /// Kept while no family bears on these choices.
+    families: Option<FamilyUse>,
 }
 
 impl ForwardChecking {
-    /// A search over the choices of a focus that holds just what is given. `None` unless they are
-    /// few, disjoint and all active, and there is no family or set test.
-    pub fn new(priority: Priority, is_dynamic: bool, focus: &Focus) -> Result<Option<Self>, Error> {
-        let (network, choices) = (focus.network(), &focus.network().choices);
-        let tuning = &Tuning::current().solutions;
-        if choices.is_empty()
-            || choices.len() > tuning.most_choices
-            || focus.has_families()
-            || focus.has_set_tests()
-        {
+    /// A search over the choices of `part`, in a focus that holds just what is given. `None` unless
+    /// they are few and [suit a walk](Part::suits_walk).
+    pub fn new(
+        part: &Part,
+        priority: Priority,
+        is_dynamic: bool,
+        focus: &Focus,
+    ) -> Result<Option<Self>, Error> {
+        let (network, tuning) = (focus.network(), &Tuning::current().solutions);
+        if part.choices.len() > tuning.most_choices || !part.suits_walk(focus) {
             return Ok(None);
         }
+        let choices = Vec::from_iter(part.choices.iter().map(|&id| network.choice(id)));
         let sizes: Vec<usize> = choices.iter().map(|choice| choice.members.len()).collect();
         let (starts, width) = DomainMatrix::lay_out(&sizes);
         let bytes = width.saturating_mul(width) / 8 * 3;
-        let mut members = choices.iter().flat_map(|choice| &choice.members);
         // The method decides the dynamic order, so it must not depend on the memory in use.
-        let suits = width <= tuning.most_bits
-            && bytes <= focus.meter.memory_limit() / 2
-            && !sizes.contains(&0)
-            && focus.trail().active().len() == choices.len()
-            && members.all(|&a| network.choices_of(a).len() == 1 && network.case(a).is_none());
-        if !suits {
+        if width > tuning.most_bits || bytes > focus.meter.memory_limit() / 2 {
             return Ok(None);
         }
         focus.meter.reserve(bytes)?;
@@ -87,6 +78,8 @@ impl ForwardChecking {
             at_solution: false,
             steps_since_solution: 0,
             justifications_read: 0,
+            network_choices: network.choices.len(),
+            families: part.families.clone().filter(|families| !families.are_awake()),
         };
         for (choice, start) in choices.iter().zip(starts) {
             for (&member, bit) in choice.members.iter().zip(start..) {
@@ -94,111 +87,18 @@ impl ForwardChecking {
                 search.bits.insert(network.assumed(member), bit);
             }
         }
+        if part.is_watched {
+            search.matrix.stop_assuming_pairwise();
+        }
         search.read_rules_and_groups(focus);
-        search.read_justifications(focus);
+        match &part.justifications {
+            Some(own) => {
+                own.iter().for_each(|&id| search.read_justification(id, focus));
+                search.justifications_read = network.justification_count();
+            }
+            None => search.read_justifications(focus),
+        }
         Ok(Some(search))
-    }
-
-    /// How many ticks clause learning gets for each step that this search took without a solution.
-    pub fn ticks_owed_per_step(&self, is_dynamic: bool) -> u64 {
-        let tuning = &Tuning::current().solutions;
-        // Learning does little for choices with many members, or in an order that is fixed.
-        let has_few_members = self.bits.len() <= tuning.few_members * self.matrix.choices();
-        let learning_is_better = !self.matrix.is_pairwise() || (is_dynamic && has_few_members);
-        (4 + self.matrix.words() as u64)
-            * if learning_is_better { tuning.favoured_share } else { tuning.plain_share }
-    }
-
-    /// Whether the network still has just the choices that it was made for.
-    pub fn fits(&self, focus: &Focus) -> bool {
-        focus.network().choices.len() == self.matrix.choices() && !focus.has_families()
-    }
-
-    /// Starts on what lies under `path`. `shuffle_seed` other than 0 shuffles the members.
-    pub fn restart(&mut self, path: &GuidingPath, shuffle_seed: u64, focus: &Focus) {
-        self.matrix.depth = 0;
-        self.read_justifications(focus);
-        self.matrix.restart(path.steps().map(|(node, holds)| (self.bits[&node], holds)));
-        self.matrix.shuffle_seed = shuffle_seed;
-        (self.shown, self.solved, self.at_solution, self.steps_since_solution) = (0, 0, false, 0);
-    }
-
-    /// Extends `path` by the branches that are finished: all, or those that had solutions.
-    pub fn hand_over(&mut self, path: &mut GuidingPath, all: bool, network: &Network) {
-        self.note_changes();
-        let (matrix, node) = (&self.matrix, |bit: usize| network.assumed(self.members[bit]));
-        let frames = if all { matrix.choices() } else { self.solved }.min(matrix.depth + 1);
-        for depth in 0..frames {
-            matrix.finished(depth).for_each(|bit| path.push_finished(node(bit)));
-            if depth + 1 < frames {
-                path.push(node(matrix.member(depth)));
-            }
-        }
-    }
-
-    /// Goes on to the next solution, for at most `step_limit` steps after the last one. With a
-    /// `count`, it may add solutions to that and pass them. After an error it can be called again.
-    pub fn search(
-        &mut self,
-        step_limit: u64,
-        mut count: Option<&mut u64>,
-        focus: &mut Focus,
-    ) -> Result<Outcome, Error> {
-        if std::mem::take(&mut self.at_solution) {
-            self.matrix.pass_solution();
-        }
-        let is_traced = tracing::enabled!(tracing::Level::DEBUG);
-        loop {
-            if self.steps_since_solution >= step_limit {
-                return Ok(Outcome::OutOfSteps);
-            }
-            let allowed = if is_traced {
-                1
-            } else {
-                Tuning::current()
-                    .solutions
-                    .steps_per_batch
-                    .min(step_limit - self.steps_since_solution)
-            };
-            let (mut steps, counted) = (allowed, count.as_deref().copied());
-            let upcoming = if is_traced { self.matrix.upcoming() } else { None };
-            let stop = self.matrix.advance(&mut steps, count.as_deref_mut());
-            let taken = allowed - steps;
-            if is_traced {
-                self.trace_step(upcoming, focus.network());
-            }
-            self.note_changes();
-            self.steps_since_solution += taken;
-            if counted != count.as_deref().copied() {
-                self.note_solution();
-            }
-            let stats = &mut focus.knowledge.stats;
-            stats.choices += taken;
-            stats.backtracks += std::mem::take(&mut self.matrix.dead_ends);
-            focus.meter.tick(1 + taken as usize * self.matrix.words().div_ceil(4))?;
-            match stop {
-                Stop::OutOfSteps => {}
-                Stop::Exhausted => return Ok(Outcome::Exhausted),
-                Stop::Unprobed(member) => self.probe(member, focus)?,
-                Stop::Terminal => {
-                    if let Some(outcome) = self.check_terminal(step_limit, focus)? {
-                        return Ok(outcome);
-                    }
-                }
-            }
-        }
-    }
-
-    /// Moves the focus to the matrix's members, or as far as they are consistent.
-    pub fn show(&mut self, focus: &mut Focus) -> Result<(), Error> {
-        focus.pop_to(self.base + self.shown);
-        focus.propagate()?;
-        while self.shown < self.matrix.depth && !focus.is_dead() {
-            focus.push(self.members[self.matrix.member(self.shown)])?;
-            self.shown += 1;
-            focus.propagate()?;
-        }
-        Ok(())
     }
 
     /// Lowers `shown` and `solved` to what the last steps of the matrix have left standing.
@@ -224,7 +124,7 @@ impl ForwardChecking {
             self.show(focus)?;
             focus.run(self.priority, Extent::Terminal)?;
             if !self.fits(focus) {
-                return Ok(Some(Outcome::NewChoice));
+                return Ok(Some(Outcome::Outgrown));
             }
             if focus.is_dead() {
                 return Ok(self.backjump(step_limit, focus));
@@ -300,7 +200,7 @@ impl ForwardChecking {
     }
 
     fn is_given(&self, node: Node, focus: &Focus) -> bool {
-        focus.trail().position(node).is_some_and(|at| at < focus.trail().entries_at(self.base))
+        is_given(node, self.base, focus)
     }
 
     /// Finds the detectors that probing can try, and whether the rules leave the network pairwise.
@@ -321,15 +221,17 @@ impl ForwardChecking {
         }
         // The matrix does not know of exclusions between choices, or with what is given. Probing
         // there could run a detector on a pair that is known to be nogood.
-        let crosses_choices = |group: &SmallVec<[Node; 2]>| {
+        let crosses_choices = |group: &[Node]| {
             let bits = group.iter().filter_map(|node| self.bits.get(node));
             let mut choices = bits.map(|&bit| self.matrix.choice_of(bit));
             let is_preempted = || group.iter().any(|&node| self.is_given(node, focus));
             choices.next().is_some_and(|first| is_preempted() || choices.any(|c| c != first))
         };
         let is_preempted = self.bits.keys().any(|&node| self.is_given(node, focus));
-        let groups = &focus.network().groups;
-        let has_other_clashes = is_preempted || groups.iter().any(crosses_choices);
+        let network = focus.network();
+        let groups = FxHashSet::from_iter(self.bits.keys().flat_map(|&n| network.groups_of(n)));
+        let has_other_clashes =
+            is_preempted || groups.iter().map(|&id| network.group(id)).any(crosses_choices);
         if self.detectors.is_empty() || has_other_clashes {
             self.matrix.stop_probing();
         }
@@ -338,8 +240,8 @@ impl ForwardChecking {
         self.matrix.is_complete = !has_other_clashes && probed == focus.knowledge.rules.len();
     }
 
-    /// Enters new nogoods of one or two members in the matrix. Any other justification makes the
-    /// network no longer pairwise.
+    /// Enters new nogoods of one or two members in the matrix. Any other justification that can fire
+    /// makes the network no longer pairwise.
     #[inline]
     fn read_justifications(&mut self, focus: &Focus) {
         let network = focus.network();
@@ -347,20 +249,32 @@ impl ForwardChecking {
         for id in
             network.justifications_from(std::mem::replace(&mut self.justifications_read, count))
         {
-            let consequent = network.consequent(id);
-            if self.is_given(consequent, focus) {
-                continue;
-            }
-            let antecedents = network.antecedents(id).iter().filter(|&&n| !self.is_given(n, focus));
-            let bits: Option<SmallVec<[usize; 4]>> =
-                antecedents.map(|node| self.bits.get(node).copied()).collect();
-            match (consequent, bits.as_deref()) {
-                (Node::FALSE, Some(&[first])) => self.add_clash(first, first, focus.network()),
-                (Node::FALSE, Some(&[first, second])) => {
-                    self.add_clash(first, second, focus.network())
-                }
-                _ => self.matrix.stop_assuming_pairwise(),
-            }
+            self.read_justification(id, focus);
+        }
+    }
+
+    #[inline]
+    fn read_justification(&mut self, id: JustificationId, focus: &Focus) {
+        let network = focus.network();
+        let consequent = network.consequent(id);
+        if self.is_given(consequent, focus) {
+            return;
+        }
+        let antecedents = network.antecedents(id).iter().filter(|&&n| !self.is_given(n, focus));
+        // While the network is pairwise, nothing holds but members and what is given.
+        let is_member = |&node: &Node| {
+            self.bits.contains_key(&node)
+                || network.asserted_by(node).is_some_and(|a| !network.choices_of(a).is_empty())
+        };
+        if !antecedents.clone().all(is_member) {
+            return;
+        }
+        let bits: Option<SmallVec<[usize; 4]>> =
+            antecedents.map(|node| self.bits.get(node).copied()).collect();
+        match (consequent, bits.as_deref()) {
+            (Node::FALSE, Some(&[first])) => self.add_clash(first, first, network),
+            (Node::FALSE, Some(&[first, second])) => self.add_clash(first, second, network),
+            _ => self.matrix.stop_assuming_pairwise(),
         }
     }
 
@@ -379,5 +293,114 @@ impl ForwardChecking {
             tracing::debug!(nogood = network.describe_env(&nogood), "clash");
             tracing::debug!(from = depth + 1, to = depth, "backjump");
         }
+    }
+}
+
+impl Walk for ForwardChecking {
+    fn name(&self) -> &'static str {
+        "forward checking"
+    }
+
+    fn ticks_owed_per_step(&self, is_dynamic: bool) -> u64 {
+        let tuning = &Tuning::current().solutions;
+        // Learning does little for choices with many members, or in an order that is fixed.
+        let has_few_members = self.bits.len() <= tuning.few_members * self.matrix.choices();
+        let learning_is_better = !self.matrix.is_pairwise() || (is_dynamic && has_few_members);
+        (4 + self.matrix.words() as u64)
+            * if learning_is_better { tuning.favoured_share } else { tuning.plain_share }
+    }
+
+    fn fits(&mut self, focus: &Focus) -> bool {
+        let has_woken = self.families.as_mut().is_some_and(|families| families.update(focus));
+        focus.network().choices.len() == self.network_choices && !has_woken
+    }
+
+    fn restart(&mut self, path: &GuidingPath, shuffle_seed: u64, focus: &Focus) {
+        self.matrix.depth = 0;
+        self.read_justifications(focus);
+        self.matrix.restart(path.steps().map(|(node, holds)| (self.bits[&node], holds)));
+        self.matrix.shuffle_seed = shuffle_seed;
+        (self.shown, self.solved, self.at_solution, self.steps_since_solution) = (0, 0, false, 0);
+    }
+
+    fn hand_over(&mut self, path: &mut GuidingPath, all: bool, network: &Network) {
+        self.note_changes();
+        let (matrix, node) = (&self.matrix, |bit: usize| network.assumed(self.members[bit]));
+        let frames = if all { matrix.choices() } else { self.solved }.min(matrix.depth + 1);
+        for depth in 0..frames {
+            matrix.finished(depth).for_each(|bit| path.push_finished(node(bit)));
+            if depth + 1 < frames {
+                path.push(node(matrix.member(depth)));
+            }
+        }
+    }
+
+    fn search(
+        &mut self,
+        Limits { step_limit, pause_at }: Limits,
+        mut count: Option<&mut u64>,
+        focus: &mut Focus,
+    ) -> Result<Outcome, Error> {
+        if std::mem::take(&mut self.at_solution) {
+            self.matrix.pass_solution();
+        }
+        let is_traced = tracing::enabled!(tracing::Level::DEBUG);
+        loop {
+            if self.steps_since_solution >= step_limit {
+                return Ok(Outcome::OutOfSteps);
+            }
+            if focus.knowledge.stats.choices >= pause_at && count.as_deref() > Some(&0) {
+                return Ok(Outcome::Paused);
+            }
+            let allowed = if is_traced {
+                1
+            } else {
+                Tuning::current()
+                    .solutions
+                    .steps_per_batch
+                    .min(step_limit - self.steps_since_solution)
+            };
+            let (mut steps, counted) = (allowed, count.as_deref().copied());
+            let upcoming = if is_traced { self.matrix.upcoming() } else { None };
+            let stop = self.matrix.advance(&mut steps, count.as_deref_mut());
+            let taken = allowed - steps;
+            if is_traced {
+                self.trace_step(upcoming, focus.network());
+            }
+            self.note_changes();
+            self.steps_since_solution += taken;
+            if counted != count.as_deref().copied() {
+                self.note_solution();
+            }
+            let stats = &mut focus.knowledge.stats;
+            stats.choices += taken;
+            stats.backtracks += std::mem::take(&mut self.matrix.dead_ends);
+            focus.meter.tick(1 + taken as usize * self.matrix.words().div_ceil(4))?;
+            match stop {
+                Stop::OutOfSteps => {}
+                Stop::Exhausted => return Ok(Outcome::Exhausted),
+                Stop::Unprobed(member) => self.probe(member, focus)?,
+                Stop::Terminal => {
+                    if let Some(outcome) = self.check_terminal(step_limit, focus)? {
+                        return Ok(outcome);
+                    }
+                }
+            }
+        }
+    }
+
+    fn show(&mut self, focus: &mut Focus) -> Result<(), Error> {
+        focus.pop_to(self.base + self.shown);
+        focus.propagate()?;
+        while self.shown < self.matrix.depth && !focus.is_dead() {
+            focus.push(self.members[self.matrix.member(self.shown)])?;
+            self.shown += 1;
+            focus.propagate()?;
+        }
+        Ok(())
+    }
+
+    fn displace(&mut self) {
+        self.shown = 0;
     }
 }

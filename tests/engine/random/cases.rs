@@ -8,7 +8,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use super::program::{Dice, Program};
 
 /// No generated program has more statements.
-const LONGEST: usize = 24;
+pub const LONGEST: usize = 24;
 
 /// Checks `property` on `count` programs from `generate`, with the usual tuning and under stress.
 /// `SUPPOSE_TEST_SCALE=100` takes a hundred times as many. A failing program loses one statement

@@ -4,6 +4,7 @@ mod by_cases;
 mod directed;
 mod oracle;
 mod random;
+mod searches;
 
 use serde_json::{Value, json};
 

@@ -31,6 +31,7 @@
 //! | compute probabilities and importance | [`Query::compile`], [`Compiled`], [`Sets::likeliest`] |
 //! | limit, stop and resume the work | [`Budget`], [`Error`] |
 //! | reason about equal terms, patterns and integers | [`equality`], [`intervals`], [`terms`] |
+//! | count or weigh what holds | [`Sum`] |
 //! | plug in a reasoner of your own | [`Family`] |
 //! | compute with antichains and version spaces | [`posets`] |
 //!
@@ -66,7 +67,7 @@ pub use calls::Store;
 pub use calls::{Call, Executor, Job, Reject, Threads, Value, Verdict};
 pub use error::{Error, RuleError, RuleFailure, RuleResult, StoreError};
 pub use explain::{Case, Proof, Reason, Step};
-pub use families::all_different;
+pub use families::{Sum, SumError, all_different};
 pub use ids::Node;
 pub use labels::{Compiled, Importance};
 pub use network::{AnyClass, Class, Datum, Network, Var};

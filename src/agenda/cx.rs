@@ -124,6 +124,13 @@ impl<'a> Cx<'a> {
         network.add_choice(&members, &self.antecedents, self.origin);
     }
 
+    /// As [`choose_among`](Self::choose_among). Returns the *complement* of each distinct member: a
+    /// hidden node that holds where the choice is active and another member holds.
+    pub fn choose_with_complements(&mut self, members: &[Assumption]) -> Vec<Node> {
+        self.choose_among(members);
+        self.network.add_complements()
+    }
+
     /// Concludes an inclusive disjunction: all the nodes of at least one case hold.
     ///
     /// Labels, nogoods and proofs follow by cases. A solution needs one consistent case, and

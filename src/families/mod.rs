@@ -9,5 +9,7 @@ pub(crate) mod equality;
 mod ids;
 pub(crate) mod intervals;
 mod resumable;
+mod sums;
 
 pub use all_different::all_different;
+pub use sums::{Sum, SumError};

@@ -81,6 +81,8 @@ pub(crate) struct Choice {
     pub members: Box<[Assumption]>,
     /// For an inclusive disjunction, the nodes that each member stands for.
     pub cases: Option<Box<[Box<[Node]>]>>,
+    /// None, or for each member a node that each of the others justifies.
+    pub complements: Box<[Node]>,
     pub origin: Origin,
 }
 

@@ -117,7 +117,34 @@ impl Network {
         for member in members {
             self.assumptions[member.index()].choices.push(id);
         }
-        self.choices.push(Choice { activation, members: members.into(), cases: None, origin });
+        let (members, complements) = (members.into(), Box::default());
+        self.choices.push(Choice { activation, members, cases: None, complements, origin });
+    }
+
+    /// Gives the members of the latest choice their complements. To keep the justifications linear, a
+    /// ladder of helpers from each end says that some earlier member holds.
+    pub(crate) fn add_complements(&mut self) -> Vec<Node> {
+        let Choice { activation, ref members, origin, .. } = self.choices[self.choices.len() - 1];
+        let members = Vec::from_iter(members.iter().map(|&member| self.assumed(member)));
+        let complements = Vec::from_iter(members.iter().map(|_| self.add_node(Role::Helper)));
+        let mut pairs = Vec::from_iter(members.into_iter().zip(complements.iter().copied()));
+        for _ in 0..2 {
+            let mut earlier = None;
+            for step in pairs.windows(2) {
+                let ((member, _), (_, next_complement)) = (step[0], step[1]);
+                let rung = earlier.map_or(member, |earlier| {
+                    let rung = self.add_node(Role::Helper);
+                    self.justify(rung, &[earlier], origin);
+                    self.justify(rung, &[member], origin);
+                    rung
+                });
+                self.justify(next_complement, &[activation, rung], origin);
+                earlier = Some(rung);
+            }
+            pairs.reverse();
+        }
+        self.choices.last_mut().expect("it was read above").complements = complements[..].into();
+        complements
     }
 
     /// Adds an inclusive disjunction of conjunctions.

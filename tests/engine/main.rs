@@ -11,3 +11,4 @@ mod random;
 mod relevance;
 mod stops;
 mod streams;
+mod sums;

@@ -1,6 +1,7 @@
 //! The interval family against brute force, and the examples of its thesis.
 
 mod algorithms;
+mod different;
 mod limits;
 mod mixed;
 mod oracle;

@@ -40,6 +40,7 @@ impl Linear {
             Relation::Less => sum < self.2,
             Relation::AtMost => sum <= self.2,
             Relation::Equal => sum == self.2,
+            Relation::Unequal => sum != self.2,
             Relation::AtLeast => sum >= self.2,
             _ => sum > self.2,
         }

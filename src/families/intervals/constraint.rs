@@ -20,6 +20,8 @@ pub enum Relation {
     AtLeast,
     /// `>`
     Greater,
+    /// `≠`, which turns `≤` into `<`, and `≥` into `>`, where the bounds entail one of them.
+    Unequal,
 }
 
 /// A linear constraint on integer variables. A bound is a constraint on one variable.
@@ -52,15 +54,28 @@ impl Constraint {
         relation: Relation,
         constant: i64,
     ) -> Self {
+        let sum = sum.into_iter().map(|(coefficient, variable)| (coefficient.into(), variable));
+        Self::normalized(sum, relation, constant.into())
+    }
+
+    /// The same sum and constant in another relation.
+    pub(super) fn with(&self, relation: Relation) -> Self {
+        Self::normalized(self.terms.iter().cloned(), relation, self.constant)
+    }
+
+    pub(super) fn normalized(
+        sum: impl IntoIterator<Item = (i128, Term)>,
+        relation: Relation,
+        constant: i128,
+    ) -> Self {
         let mut merged = BTreeMap::<Term, i128>::new();
         for (coefficient, variable) in sum {
-            *merged.entry(variable).or_default() += i128::from(coefficient);
+            *merged.entry(variable).or_default() += coefficient;
         }
         merged.retain(|_, coefficient| *coefficient != 0);
         let sign = merged.values().next().map_or(1, |first| first.signum());
         let divisor = merged.values().fold(0, |divisor, c| gcd(divisor, c.abs())).max(1);
 
-        let constant = i128::from(constant);
         let at_most = |limit: i128| match sign {
             1 => (divisor, Relation::AtMost, limit.div_euclid(divisor)),
             _ => (divisor, Relation::AtLeast, -limit.div_euclid(divisor)),
@@ -74,7 +89,7 @@ impl Constraint {
             Relation::AtMost => at_most(constant),
             Relation::AtLeast => at_least(constant),
             Relation::Greater => at_least(constant + 1),
-            Relation::Equal => {
+            Relation::Equal | Relation::Unequal => {
                 let divisor = gcd(divisor, constant.abs());
                 (divisor, relation, sign * constant / divisor)
             }
@@ -113,6 +128,7 @@ impl fmt::Display for Constraint {
         });
         let relation = match self.relation {
             Relation::Equal => "#=",
+            Relation::Unequal => "#\\=",
             Relation::AtLeast => "#>=",
             _ => "#=<",
         };

@@ -7,6 +7,8 @@ use crate::{Network, Node, RuleError};
 
 /// The most values that a choice may have.
 pub(super) const MAX_VALUES: i128 = 1_000_000;
+/// The most variables that may be required to differ. Each pair of them takes five nodes.
+pub(super) const MAX_DIFFERENT: usize = 300;
 /// How many times one propagation may move bounds that it has moved before.
 pub(super) const MAX_REPEATS: usize = 1_000_000;
 
@@ -35,6 +37,8 @@ pub enum IntervalError {
     Undeclared(Term),
     /// A choice of this variable would have more than a million values.
     TooManyValues(Term),
+    /// More than 300 variables are to differ.
+    TooManyDifferent,
 }
 
 impl IntervalError {
@@ -59,6 +63,7 @@ impl fmt::Display for IntervalError {
             Self::Undeclared(variable) => {
                 write!(f, "the variable `{variable}` has no interval; declare one with `in`")
             }
+            Self::TooManyDifferent => write!(f, "at most {MAX_DIFFERENT} variables can all differ"),
             Self::TooManyValues(variable) => {
                 write!(f, "the choice of `{variable}` is past the limit of {MAX_VALUES} values")
             }

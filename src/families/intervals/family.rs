@@ -9,6 +9,7 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constraint::{Constraint, Value};
+use super::different::ValueExclusions;
 use super::error::IntervalError;
 use super::inequality::{SignedVar, Translator, WatchedClasses};
 use super::labeller::IntervalLabeller;
@@ -25,6 +26,7 @@ pub(super) struct IntervalFamily {
     /// The class of the bounds that only explanations mention. The family does not watch it.
     derived_bounds: Class<Constraint>,
     ranges: ValueRanges,
+    exclusions: ValueExclusions,
     settler: Settler,
     pub propagator: Propagator,
 }
@@ -44,12 +46,14 @@ impl IntervalFamily {
         derived_bounds: Class<Constraint>,
         ranges: Class<ValueRange>,
         marks: Marks,
+        exclusions: ValueExclusions,
     ) -> Self {
         let ranges = ValueRanges::new(ranges);
         IntervalFamily {
             translator: Translator::new(classes),
             derived_bounds,
             ranges,
+            exclusions,
             settler: Settler::new(marks),
             propagator: Propagator::default(),
         }
@@ -197,6 +201,7 @@ impl Family for IntervalFamily {
         if let Some(&Value(_, value)) = cx.network().value(self.translator.classes.values, node) {
             self.ranges.add_value(statement.parts[0].terms[0].1, value, node);
         }
+        self.exclusions.introduce(cx, self.translator.classes.values, node);
         if cx.holds(node) || statement.negations.is_empty() {
             return Ok(());
         }

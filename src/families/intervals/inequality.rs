@@ -171,7 +171,10 @@ impl Translator {
             return Arc::clone(statement);
         }
         let WatchedClasses { constraints, declarations, values } = self.classes;
-        let statement = if let Some(constraint) = network.value(constraints, node) {
+        let constraint = network.value(constraints, node);
+        let statement = if let Some(constraint) =
+            constraint.filter(|c| c.relation != Relation::Unequal)
+        {
             let low = (constraint.relation != Relation::AtMost).then_some(constraint.constant);
             let high = (constraint.relation != Relation::AtLeast).then_some(constraint.constant);
             let parts = self.between(node, &constraint.terms, low, high);
@@ -183,7 +186,7 @@ impl Translator {
                 .or_else(|| {
                     network.value(values, node).map(|Value(variable, v)| (variable, *v, *v))
                 });
-            // The node of a mode has no variable.
+            // A mode says nothing of bounds, and a disequality does so only through its justifications.
             let parts = range.map_or(Vec::new(), |(variable, low, high)| {
                 self.between(node, &[(1, variable.clone())], Some(low.into()), Some(high.into()))
             });

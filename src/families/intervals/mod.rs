@@ -7,6 +7,7 @@
 mod channelling;
 mod constraint;
 mod counting;
+mod different;
 mod error;
 mod family;
 mod front;
@@ -29,6 +30,7 @@ use crate::{Assumption, Class, Context, Cx, Installed, Network, Node, Solver};
 use channelling::Channelling;
 pub use constraint::{Constraint, Relation};
 use constraint::{Declaration, Value};
+use different::{Different, ValueExclusions};
 pub use error::IntervalError;
 use family::IntervalFamily;
 use inequality::WatchedClasses;
@@ -67,6 +69,7 @@ use settling::{Marks, Mode};
 pub struct Intervals {
     classes: WatchedClasses,
     marks: Marks,
+    groups: Class<Different>,
     family: Installed<IntervalFamily>,
 }
 
@@ -79,9 +82,13 @@ impl Intervals {
         let (modes, doubt, sums) =
             (cx.hidden_class("mode"), cx.hidden_class("doubt"), cx.class(""));
         let marks = Marks { modes, requests: cx.hidden_class("request"), doubt, sums };
-        let family = IntervalFamily::new(classes, cx.class(""), cx.hidden_class("span"), marks);
-        let watched = [&classes.all()[..], &[modes.into(), marks.requests.into()]].concat();
-        Intervals { classes, marks, family: solver.install("bounds", &watched, family) }
+        let groups = cx.class("");
+        let exclusions = ValueExclusions::new(groups, cx.hidden_class("taken"));
+        let (bounds, spans) = (cx.class(""), cx.hidden_class("span"));
+        let family = IntervalFamily::new(classes, bounds, spans, marks, exclusions);
+        let watched =
+            [&classes.all()[..], &[modes.into(), marks.requests.into(), groups.into()]].concat();
+        Intervals { classes, marks, groups, family: solver.install("bounds", &watched, family) }
     }
 
     /// Adds the family to the solver that has `equality`. Variables then share their bounds where
@@ -123,17 +130,48 @@ impl Intervals {
     /// The node that holds wherever `constraint` is stated or the bounds entail it: to ask for its
     /// label or a proof, or to make a rule wait for it.
     pub fn node(self, cx: &mut Cx<'_>, constraint: Constraint) -> Node {
-        cx.node(self.classes.constraints, constraint)
+        if constraint.relation != Relation::Unequal {
+            return cx.node(self.classes.constraints, constraint);
+        }
+        let node = cx.node(self.classes.constraints, constraint.clone());
+        let settling = cx.node(self.marks.modes, Mode::Settling);
+        different::define(cx, self.classes.constraints, (&constraint, node), settling);
+        node
     }
 
     /// Concludes `constraint` from the antecedents of `cx`, and returns its node.
     pub fn require(self, cx: &mut Cx<'_>, constraint: Constraint) -> Node {
-        cx.derive(self.classes.constraints, constraint)
+        let node = self.node(cx, constraint);
+        cx.justify(node);
+        node
+    }
+
+    /// Concludes from the antecedents of `cx` that the variables all differ, each after adding its
+    /// offset. That is a disequality for each pair; and a value that is chosen for one of them is ruled
+    /// out for the others at once.
+    ///
+    /// # Errors
+    /// If there are more than 300.
+    pub fn different(self, cx: &mut Cx<'_>, members: &[(Term, i64)]) -> Result<(), IntervalError> {
+        if members.len() > error::MAX_DIFFERENT {
+            return Err(IntervalError::TooManyDifferent);
+        }
+        let group = cx.derive(self.groups, Different(members.into()));
+        for (at, (first, offset)) in members.iter().enumerate() {
+            for (second, other) in &members[..at] {
+                let sum = [(1, first.clone()), (-1, second.clone())];
+                let gap = i128::from(*other) - i128::from(*offset);
+                let node = self.node(cx, Constraint::normalized(sum, Relation::Unequal, gap));
+                cx.given(&[group]).justify(node);
+            }
+        }
+        Ok(())
     }
 
     /// Lets `constraint` be supposed. To choose among constraints, pass such assumptions to
     /// [`Cx::choose_among`], which also makes them exclude each other.
     pub fn assume(self, cx: &mut Cx<'_>, constraint: Constraint) -> Assumption {
+        self.node(cx, constraint.clone());
         cx.assume(self.classes.constraints, constraint)
     }
 

@@ -158,5 +158,10 @@ impl Encoding {
             }
         }
         self.sat.add_clause(&mut self.clause);
+        // These clauses follow from the others, but unit propagation would not find them.
+        for (&member, &complement) in choice.members.iter().zip(&choice.complements) {
+            let either = [network.assumed(member), complement].map(|node| self.lit(node, network));
+            self.sat.add_clause(&mut vec![!activation, either[0], either[1]]);
+        }
     }
 }

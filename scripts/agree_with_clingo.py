@@ -18,12 +18,18 @@ ATOMS = ["c(X,Y)", "c(Y,Z)", "c(X,X)", "on(X)", "off(Y)", "left", "wish", "s"]
 ATOMS += ["p(X)", "p(Y)", "r(X,Y)", "r(Y,Z)", "e(X,Y)", "e(Y,Z)", "e(X,_)"]
 TESTS = ["X < Y", "X != Z", "X = Y", "Y is X + 1", "Z is (X - 2 * Y) mod 3", "Y >= -X / 2 + 3"]
 
+#: Conditions on fixed predicates, which both languages spell alike.
+FIXED = ["not e(X,Y)", "not e(X,_)", "not alone(Y)", "Z = X..2", "#count { W : e(X,W) } > 1"]
+#: Sums of members of choices, and of atoms that may only be limited from above.
+DECIDED = ["#count { V : pick(_,V) }", "#sum { V - 2,W : pick(W,V) ; 2,W : pick(W,3), e(W,_) }"]
+DERIVED = ["#count { V : p(V) }", "#sum { V,W : r(V,W) ; 2 : left ; 1,V : on(V), pick(V,V) }"]
+
 Solutions = list[list[str]]
 
 
 def rule(head: str, body: list[str]) -> str:
     """A statement, made safe by giving each variable that no atom binds a domain."""
-    atoms = "".join(condition for condition in body if condition not in TESTS)
+    atoms = "".join(condition for condition in body if condition not in TESTS + FIXED)
     unbound = [v for v in "XYZ" if v in head + "".join(body) and v not in atoms]
     conditions = ", ".join(body + [f"d({variable})" for variable in unbound])
     return f"{head} :- {conditions}." if conditions else f"{head}."
@@ -31,10 +37,15 @@ def rule(head: str, body: list[str]) -> str:
 
 def programs(rng: random.Random, is_given: bool) -> tuple[str, str]:
     """One program, in our language and in clingo's."""
-    shared = [f"d({n})." for n in (1, 2, 3)]
+    shared = [
+        "#const n = 3.",
+        "d(1..n).",
+        "alone(X) :- d(X), not e(X,_).",
+        "p(X - 1) :- off(X), X > 1.",
+    ]
     shared += [f"e({rng.randint(1, 3)},{rng.randint(1, 3)})." for _ in range(3)]
     for _ in range(rng.randint(2, 7)):
-        body = rng.sample(ATOMS, rng.randint(1, 3)) + rng.sample(TESTS, rng.randint(0, 1))
+        body = rng.sample(ATOMS, rng.randint(1, 3)) + rng.sample(TESTS + FIXED, rng.randint(0, 1))
         shared.append(rule(rng.choice(HEADS), body))
     ours = [*shared, "assume wish."]
     theirs = [line.replace(" is ", " = ").replace(" mod ", " \\ ") for line in shared]
@@ -44,6 +55,16 @@ def programs(rng: random.Random, is_given: bool) -> tuple[str, str]:
         guard = rng.choice([[], [], ["s"], ["wish"], ["p(X)" if "X" in atoms[0] else "p(1)"]])
         ours.append(rule("choose " + " ; ".join(atoms), guard))
         theirs.append(rule("1 { " + " ; ".join(atoms) + " } 1", guard))
+    members = rng.choice(
+        ["pick(X,1..2)", "pick(X,V) : d(V), not e(X,V)", "pick(X,1) ; pick(X,V) : e(V,X)"]
+    )
+    ours.append(f"choose {members} :- X = 1..2.")
+    theirs += [f"1 {{ {members} }} 1 :- X = 1..2.", "#show pick/2."]
+    for total in rng.sample(DECIDED + DERIVED, rng.randint(0, 2)):
+        relation = rng.choice(["<", "<="] + [">", ">=", "=", "!="] * (total in DECIDED))
+        limit, guard = rng.randint(0, 4), rng.choice(["d(1)", "left"])
+        ours.append(f"{total} #{relation} {limit} :- {guard}.")
+        theirs.append(f":- {guard}, not {total} {relation} {limit}.")
     return "\n".join(ours), "\n".join(theirs)
 
 

@@ -20,7 +20,16 @@ from bench.workloads import GROUPS
 
 PEERS = ["clingo", "python-sat", "graphillion", "problog", "pysdd", "matplotlib"]
 #: How the names of the groups start that read published data.
-NEEDING_DATA = ("diagnosis", "clause", "fault", "reliability", "many", "closures", "dependencies")
+NEEDING_DATA = (
+    "diagnosis",
+    "clause",
+    "fault",
+    "reliability",
+    "many",
+    "closures",
+    "dependencies",
+    "packages",
+)
 
 
 def enter_environment() -> None:

@@ -105,3 +105,39 @@ def dependency_chains(edges: list[tuple[str, str]], root: str, goal: str) -> str
     :- needs({goal}, _).
     :- not on({root}).
     #show needs/2."""
+
+
+SUDOKU = """
+{ at(R, C, 1..b*b) } = 1 :- R = 1..b*b, C = 1..b*b.
+:- clue(R, C, V), not at(R, C, V).
+box(R, C, (R - 1) / b * b + (C - 1) / b + 1) :- R = 1..b*b, C = 1..b*b.
+:- R = 1..b*b, V = 1..b*b, not { at(R, 1..b*b, V) } = 1.
+:- C = 1..b*b, V = 1..b*b, not { at(1..b*b, C, V) } = 1.
+:- B = 1..b*b, V = 1..b*b, not { at(R, C, V) : box(R, C, B) } = 1.
+"""
+
+ROSTER = """
+nurse(1..nurses). day(1..days). shift(early; late; night).
+{ free(N, D) ; works(N, D, S) : shift(S) } = 1 :- nurse(N), day(D).
+:- day(D), shift(S), not staff { works(N, D, S) : nurse(N) }.
+:- nurse(N), not { free(N, D) : day(D) } >= days - days * 5 / 7.
+:- nurse(N), not { works(N, D, night) : day(D) } days * 2 / 7.
+:- works(N, D, night), works(N, D + 1, S), S != night.
+"""
+
+
+def sudoku_clues(seed: int, box: int, share: float) -> list[tuple[int, int, int]]:
+    """That share of the cells of a shuffled full grid, as row, column and value."""
+    dice, side = Random(seed), box * box
+
+    def shuffled(count: int) -> list[int]:
+        return dice.sample(range(count), count)
+
+    rows, columns = ([box * b + i for b in shuffled(box) for i in shuffled(box)] for _ in "rc")
+    values = shuffled(side)
+    return [
+        (i + 1, j + 1, 1 + values[(box * (row % box) + row // box + column) % side])
+        for i, row in enumerate(rows)
+        for j, column in enumerate(columns)
+        if dice.random() < share
+    ]

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from bench import problems
-from bench.measure import CASES, DATA, Run, Word, build_bench, file, peer, run, suppose
+from bench.measure import CASES, DATA, ROOT, Run, Word, build_bench, file, peer, run, suppose
 from bench.report import Row
 
 Rows = Iterator[Row]
@@ -345,6 +345,40 @@ def many_repairs() -> Rows:
     yield faster(f"{wanted:,} repairs of C170_FR_SZ_96", [ours], "LBX", [best], 1)
 
 
+def sample(name: str) -> Path:
+    """A copy of a sample rule file, beside which its data can be written."""
+    return file(name, (ROOT / "solvers" / "samples" / name).read_text())
+
+
+def models() -> Rows:
+    ours, programs = [], []
+    for seed in range(5):
+        clues = problems.sudoku_clues(seed, 4, 0.4)
+        file("sudoku.csv", "row,column,value\n" + "".join(f"{r},{c},{v}\n" for r, c, v in clues))
+        ours.append(suppose("solve", sample("sudoku.sup"), "--const", "b=4", "--limit", 1))
+        facts = "".join(f"clue{clue}." for clue in clues)
+        programs.append(file(f"{seed}.lp", f"#const b = 4. {problems.SUDOKU} {facts}"))
+    name, theirs = clingo(programs)
+    agree(ours, theirs)
+    both = [Run(total(runs), 0, {}) for runs in [ours, theirs]]
+    yield within("16x16 sudoku, first solution (5 of them)", both[0], name, both[1], 2)
+
+    sizes = [word for size in ["nurses=20", "days=28", "staff=4"] for word in ["--const", size]]
+    roster = suppose("solve", sample("roster.sup"), *sizes, "--limit", 1)
+    name, theirs = clingo([file("roster.lp", problems.ROSTER)], *sizes)
+    agree([roster], theirs)
+    yield within("Roster of 20 nurses over 28 days, first solution", roster, name, theirs[0], 2)
+
+
+def packages() -> Rows:
+    for name in ["needs.csv", "clashes.csv", "wanted.csv"]:
+        file(name, (DATA / "debian" / name).read_text())
+    expected = json.loads((DATA / "debian" / "expected.json").read_text())
+    ours = suppose("conflicts", sample("packages.sup"))
+    assert ours.count == len(expected["conflicts_among_wanted"])
+    yield Row("Conflicts among 30 Debian packages", "", "", ours.seconds, " s", 2, False)
+
+
 GROUPS = [
     diagnosis_listed,
     diagnosis_counted,
@@ -360,4 +394,6 @@ GROUPS = [
     many_repairs,
     closures,
     dependencies,
+    models,
+    packages,
 ]

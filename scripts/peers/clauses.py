@@ -64,7 +64,9 @@ def main() -> None:
     if arguments.task == "backbone":
         counts = backbone(arguments.file, arguments.solver)
     elif arguments.task == "repairs":
-        found = list_repairs(arguments.file, arguments.solver, not arguments.no_cld, arguments.limit)
+        found = list_repairs(
+            arguments.file, arguments.solver, not arguments.no_cld, arguments.limit
+        )
         counts = {"count": len(found)}
     else:
         counts = minimal_sets(arguments.file, arguments.solver, not arguments.no_cld)

@@ -10,6 +10,7 @@ mod escape;
 mod failure;
 mod limits;
 mod list;
+mod loading;
 mod matches;
 mod options;
 mod output;
@@ -22,6 +23,7 @@ mod proof;
 mod questions;
 mod search;
 mod session;
+mod shown;
 mod trace;
 mod watchdog;
 

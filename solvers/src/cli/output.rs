@@ -6,7 +6,9 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use serde_json::{Map, Value};
+use suppose_solvers::InputError;
 
+use super::diagnostic;
 use super::escape::{printable, printable_json};
 use super::options::Options;
 use super::pacing::BUFFER_BYTES;
@@ -28,6 +30,7 @@ pub struct Output {
     /// The value of the key `complete`. `None` leaves the key out.
     complete: Option<bool>,
     stats: Vec<(&'static str, Value)>,
+    warnings: Vec<String>,
 }
 
 impl Output {
@@ -44,6 +47,7 @@ impl Output {
             has_keys: false,
             complete: None,
             stats,
+            warnings: Vec::new(),
         }
     }
 
@@ -62,6 +66,12 @@ impl Output {
             serde_json::to_writer(&mut self.buffer, &value.into())?;
         }
         self.flush_if_full()
+    }
+
+    /// Prints warnings at once, and keeps them for the key `warnings` of the next answer.
+    pub fn warn(&mut self, warnings: &[InputError]) {
+        warnings.iter().for_each(diagnostic::warning);
+        self.warnings.extend(warnings.iter().map(ToString::to_string));
     }
 
     /// A counter, for `stats` and `--stats`. Give these even when the run stops early.
@@ -97,6 +107,10 @@ impl Output {
         let mut stats = std::mem::take(&mut self.stats);
         if !stats.iter().any(|stat| stat.0 == "rule_runs") {
             stats.insert(0, ("rule_runs", 0.into()));
+        }
+        let warnings = std::mem::take(&mut self.warnings);
+        if !warnings.is_empty() {
+            self.field("warnings", warnings)?;
         }
         if let Some(complete) = self.complete.take() {
             self.field("complete", complete)?;

@@ -1,22 +1,21 @@
 //! The questions about a rule file, which the commands and the REPL share.
 
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeSet;
-use std::path::Path;
 
 use indexmap::IndexSet;
 use serde_json::{Map, Value, json};
 use suppose::{Budget, Env, Error, Sets, Solutions};
-use suppose_solvers::{Goal, LabelOptions, Loader, Program, Source};
+use suppose_solvers::{Goal, LabelOptions, Program, Source};
 
 use super::chances::{self, FoundSets, SetOptions};
-use super::list::{Member, Names};
+use super::list::Names;
 use super::matches::LabelledMatch;
 use super::output::Output;
 use super::picture::{PictureOption, draw_proof};
 use super::probability::ProbabilityOptions;
 use super::search::SearchOptions;
-use super::{Failure, Session, diagnostic, proof, trace};
+use super::shown::Show;
+use super::{Failure, Session, proof, trace};
 
 #[derive(Clone, Debug, Default, clap::Args)]
 pub struct Givens {
@@ -83,13 +82,6 @@ pub struct ExhaustiveOption {
     /// Also use the fact that every active choice must be made
     #[arg(long)]
     exhaustive: bool,
-}
-
-/// Reads a rule file, and prints its warnings.
-pub fn load(path: &Path, session: &mut Session) -> Result<Program, Failure> {
-    let program = Loader::new().load(session.read(path)?)?;
-    program.warnings().iter().for_each(diagnostic::warning);
-    Ok(program)
 }
 
 /// Turns the failure of a rule into an input error that points at its statement.
@@ -180,22 +172,6 @@ impl Question {
     }
 }
 
-/// A solution, with the atoms that `--show` asks for.
-struct Solution(Names<String>, Option<Names<String>>);
-
-impl std::fmt::Display for Solution {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.0.fmt(f)?;
-        self.1.iter().try_for_each(|shown| write!(f, " gives {shown}"))
-    }
-}
-
-impl Member for Solution {
-    fn write_json(&self, json: &mut Vec<u8>) -> std::io::Result<()> {
-        self.0.write_json(json)
-    }
-}
-
 impl Solve {
     fn print(
         &self,
@@ -204,10 +180,7 @@ impl Solve {
         session: &mut Session,
     ) -> Result<(), Failure> {
         let (reader, options) = (program.reader(), session.output.options);
-        let names = BTreeSet::from_iter(&self.show);
-        if let Some(name) = names.iter().find(|name| !program.predicates().any(|p| p == ***name)) {
-            return Err(Failure::Usage(format!("--show: the program has no predicate `{name}`")));
-        }
+        let (show, search) = (Show::new(&self.show, program)?, self.search.or(program.order()));
         let most_undecided = program.most_undecided();
         let query = match program.query(given, &session.budget) {
             Ok(query) => query,
@@ -230,19 +203,17 @@ impl Solve {
             is_checked.set(may_find);
             reader.has_integers() && may_find
         };
-        let keeps_shown = options.json && !options.count && !names.is_empty();
+        let keeps_shown = options.json && !options.count && !show.is_empty();
         let read = |solutions: &mut Solutions<'_>| {
             let Some(solution) = solutions.next()? else { return Ok(None) };
             undecided.borrow_mut().extend(reader.undecided(&solution)?);
-            let chosen = Names(reader.names(&solution.chosen(), solution.network()));
-            let mut atoms = Vec::new();
-            for name in &names {
-                atoms.extend(reader.atoms(solutions, name)?.iter().map(ToString::to_string));
-            }
-            shown.extend(keeps_shown.then(|| atoms.clone()));
-            Ok(Some(Solution(chosen, (!names.is_empty()).then_some(Names(atoms)))))
+            let mut solution = show.begin(&solution, &reader)?;
+            show.add_atoms(&mut solution, solutions, &reader)?;
+            shown
+                .extend(solution.shown.iter().filter(|_| keeps_shown).map(|atoms| atoms.0.clone()));
+            Ok(Some(solution))
         };
-        let outcome = self.search.try_print(query, session, must_read, read);
+        let outcome = search.try_print(query, session, must_read, read);
         if !is_checked.get() {
             reader.check_declared(program.solver().network())?;
         }

@@ -37,16 +37,18 @@ enum OrderName {
 
 #[derive(Clone, Copy, Debug, clap::Args)]
 pub struct OrderOption {
-    /// The order of the choices
-    #[arg(long, value_enum, default_value = "declared")]
-    order: OrderName,
+    /// The order of the choices [default: declared, or a rule file's #order]
+    #[arg(long, value_enum)]
+    order: Option<OrderName>,
 }
 
-impl From<OrderOption> for Order {
-    fn from(option: OrderOption) -> Order {
-        match option.order {
-            OrderName::Declared => Order::Declared,
-            OrderName::Dynamic => Order::Dynamic,
+impl OrderOption {
+    /// The order that was asked for, or else `default`.
+    pub fn or(self, default: Order) -> Order {
+        match self.order {
+            Some(OrderName::Declared) => Order::Declared,
+            Some(OrderName::Dynamic) => Order::Dynamic,
+            None => default,
         }
     }
 }
@@ -61,6 +63,13 @@ pub struct SearchOptions {
 }
 
 impl SearchOptions {
+    /// These, with `order` unless one was asked for.
+    pub fn or(mut self, order: Order) -> Self {
+        self.order.order =
+            self.order.order.or((order == Order::Dynamic).then_some(OrderName::Dynamic));
+        self
+    }
+
     /// Prints the solutions of `query`, each as `read` gives it, and the counters.
     pub fn print<M: Member>(
         self,
@@ -81,10 +90,11 @@ impl SearchOptions {
         must_read: impl Fn(&Solutions<'_>) -> bool,
         mut read: impl FnMut(&mut Solutions<'_>) -> Result<Option<M>, Failure>,
     ) -> Result<(), Failure> {
-        let query = query.strategy(STRATEGIES[self.strategy as usize].1).order(self.order.into());
+        let order = self.order.or(Order::Declared);
+        let query = query.strategy(STRATEGIES[self.strategy as usize].1).order(order);
         let mut solutions = leak(query.budget(session.budget.clone()).solutions());
         let options = session.output.options;
-        let is_declared = matches!(self.order.order, OrderName::Declared);
+        let is_declared = order == Order::Declared;
         // A count tells the progress line of no solution, so there the advice could never go away.
         if let Some(progress) =
             session.output.progress.as_ref().filter(|_| is_declared && !options.count)

@@ -9,6 +9,7 @@ pub(crate) mod open_psa;
 pub(crate) mod precedence;
 pub(crate) mod source;
 pub(crate) mod suggest;
+pub(crate) mod table;
 #[cfg(test)]
 pub(crate) mod tests;
 pub(crate) mod uvl;

@@ -26,7 +26,7 @@ pub struct Source {
 }
 
 /// The limit on a file's size. It lets the parsers count lines, names and literals in 32 bits.
-const MAX_BYTES: u64 = 256 << 20;
+pub(crate) const MAX_BYTES: u64 = 256 << 20;
 
 impl Source {
     /// Text that is in memory already.

@@ -4,12 +4,16 @@
 use std::sync::Arc;
 
 use suppose::terms::{Bindings, Term};
-use suppose::{Cx, Node, RuleError, RuleResult};
+use suppose::{Class, Cx, Node, RuleError, RuleResult};
 
 use super::arithmetic::{self, EvalError, integer};
 use super::atoms::{AtomPattern, Families, Layout};
+use super::constraints::Constraints;
 use super::declarations::Declarations;
-use super::syntax::ast::{Comparison, Condition, Head, Span};
+use super::matches::{Evaluator, Failure};
+use super::selection::Selection;
+use super::syntax::ast::{Condition, Head, Span, Spanned};
+use super::tables::Tables;
 use crate::Source;
 
 /// Where a statement was written.
@@ -37,148 +41,148 @@ impl Origin {
     }
 
     pub fn error(&self, error: &EvalError) -> RuleError {
-        Box::new(self.source.error(error.span.clone(), error.value.as_str()))
+        Box::new(self.source.error(error.span.clone(), error.cause.as_str()))
     }
 }
 
-/// A condition that is checked after matching. Its variables are bound by then, except for those
-/// that it binds itself.
-#[derive(Clone, Debug)]
-pub(super) enum Check {
-    /// An atom whose node becomes an antecedent of the conclusion, whether or not it holds yet.
-    Antecedent(AtomPattern),
-    Other(Condition),
+/// The conditions that are checked after matching. The variables of each are bound by then, except
+/// for those that it binds itself.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Checks {
+    pub conditions: Vec<Spanned<Condition>>,
+    /// The class of each atom among them. Its node becomes an antecedent of the conclusion, whether or
+    /// not it holds yet.
+    pub classes: Vec<Class<Term>>,
 }
 
 #[derive(Clone, Debug)]
 pub(super) enum Conclusion {
     Node(AtomPattern),
     Cases(Vec<AtomPattern>),
+    Selection(Selection),
     /// A head without atoms. For `choose x in ...` it comes with the request for that choice.
     Other(Head, Option<AtomPattern>),
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Action {
-    pub checks: Vec<Check>,
+    pub checks: Checks,
     pub conclusion: Conclusion,
     /// What to conclude in place of raising an error, if the checks run ahead of their guards.
     pub fallback: Option<Node>,
     pub origin: Origin,
     pub families: Families,
     pub declarations: Declarations,
+    pub tables: Arc<Tables>,
 }
 
 impl Action {
     /// Whether it only tests a match and concludes `false`. The engine runs such a rule more
     /// cheaply, as a `forbid`.
     pub fn only_forbids(&self) -> bool {
-        let adds_antecedent = |check: &Check| {
-            matches!(check, Check::Antecedent(_) | Check::Other(Condition::Bound(_)))
+        let adds_antecedent = |check: &Spanned<Condition>| {
+            matches!(check.value, Condition::Atom(_) | Condition::Bound(_))
         };
         matches!(self.conclusion, Conclusion::Other(Head::Contradiction, _))
-            && !self.checks.iter().any(adds_antecedent)
+            && !self.checks.conditions.iter().any(adds_antecedent)
+    }
+
+    fn evaluator(&self) -> Evaluator<'_> {
+        Evaluator::new(&self.tables, self.families.layout == Layout::Equalities)
+    }
+
+    fn constraints<'a>(&'a self, evaluator: &'a Evaluator<'a>) -> Constraints<'a> {
+        let (families, declarations) = (self.families, &self.declarations);
+        Constraints { evaluator, families, declarations, line: self.origin.line }
     }
 
     /// For an action that [`only_forbids`](Self::only_forbids): whether the match passes the
     /// checks.
-    pub fn is_forbidden(&self, mut bindings: Bindings) -> Result<bool, RuleError> {
-        self.compute(&mut bindings).map_err(|(_, error)| self.origin.error(&error))
+    pub fn is_forbidden(&self, bindings: Bindings) -> Result<bool, RuleError> {
+        let first = self.evaluator().of_checks(&self.checks.conditions, bindings).next();
+        first
+            .transpose()
+            .map(|found| found.is_some())
+            .map_err(|failure| self.origin.error(&failure.error))
     }
 
-    pub fn run(&self, cx: &mut Cx<'_>, mut bindings: Bindings) -> RuleResult {
-        let mut antecedents = Vec::new();
-        let Err(error) = self.try_run(cx, &mut bindings, &mut antecedents) else { return Ok(()) };
-        if antecedents.is_empty() && self.fallback.is_none() {
-            return Err(self.origin.error(&error));
-        }
-        self.fail_when_guards_hold(cx, antecedents, error);
-        Ok(())
+    pub fn run(&self, cx: &mut Cx<'_>, bindings: Bindings) -> RuleResult {
+        self.try_run(cx, bindings).map_err(|error| self.origin.error(&error))
     }
 
     /// Runs a statement that has nothing to match, at compile time. An evaluation error is not
     /// returned: it is raised by the first question that reaches it.
     pub fn run_once(&self, cx: &mut Cx<'_>) {
-        let mut antecedents = Vec::new();
-        if let Err(error) = self.try_run(cx, &mut Bindings::new(), &mut antecedents) {
-            self.fail_when_guards_hold(cx, antecedents, error);
+        if let Err(error) = self.try_run(cx, Bindings::new()) {
+            self.fail_when_guards_hold(cx, Vec::new(), error);
         }
     }
 
     /// Adds a rule that raises `error` where all `guards` hold. So `p :- q, 1/0 > 0.` is an error
-    /// only if `q` can hold. An action with a fallback concludes that instead.
+    /// only if `q` can hold.
     fn fail_when_guards_hold(&self, cx: &mut Cx<'_>, guards: Vec<Node>, error: EvalError) {
-        if let Some(fallback) = self.fallback {
-            return cx.justify(fallback);
-        }
         let origin = self.origin.clone();
         cx.rule(&origin.text(), guards, move |_, _| Err(origin.error(&error)));
     }
 
-    fn try_run(
+    /// Concludes for each way to pass the checks. Returns only an error that nothing guards.
+    fn try_run(&self, cx: &mut Cx<'_>, bindings: Bindings) -> Result<(), EvalError> {
+        let evaluator = &self.evaluator();
+        for found in evaluator.of_checks(&self.checks.conditions, bindings) {
+            let mut antecedents = Vec::new();
+            let outcome = match found {
+                Ok(bindings) => self
+                    .add_antecedents(cx, usize::MAX, &bindings, evaluator, &mut antecedents)
+                    .and_then(|()| {
+                        self.conclude(&mut cx.given(&antecedents), &bindings, evaluator)
+                    }),
+                Err(Failure { error, at, bindings }) => self
+                    .add_antecedents(cx, at, &bindings, evaluator, &mut antecedents)
+                    .and(Err(error)),
+            };
+            let Err(error) = outcome else { continue };
+            let is_limit = error.is_limit;
+            match self.fallback.filter(|_| !is_limit) {
+                Some(fallback) => cx.justify(fallback),
+                None if antecedents.is_empty() => return Err(error),
+                None => self.fail_when_guards_hold(cx, antecedents, error),
+            }
+            if is_limit {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the nodes of the atoms and bounds among the first `count` checks.
+    fn add_antecedents(
         &self,
         cx: &mut Cx<'_>,
-        bindings: &mut Bindings,
+        count: usize,
+        bindings: &Bindings,
+        evaluator: &Evaluator<'_>,
         antecedents: &mut Vec<Node>,
     ) -> Result<(), EvalError> {
-        let (passed, error) = match self.compute(bindings) {
-            Ok(false) => return Ok(()),
-            Ok(true) => (self.checks.len(), None),
-            Err((at, error)) => (at, Some(error)),
-        };
-        for check in &self.checks[..passed] {
-            match check {
-                Check::Antecedent(atom) => {
-                    antecedents.push(cx.node(atom.class, bindings.apply(&atom.pattern)))
+        let mut classes = self.checks.classes.iter();
+        for check in self.checks.conditions.iter().take(count) {
+            match &check.value {
+                Condition::Atom(atom) => antecedents
+                    .extend(classes.next().map(|&class| cx.node(class, bindings.apply(atom)))),
+                Condition::Bound(bound) => {
+                    antecedents.push(self.constraints(evaluator).node(cx, bound, bindings)?)
                 }
-                Check::Other(Condition::Bound(bound)) => {
-                    antecedents.push(self.node(cx, bound, bindings)?)
-                }
-                Check::Other(_) => {}
+                _ => {}
             }
         }
-        error.map_or_else(|| self.conclude(&mut cx.given(antecedents), bindings), Err)
+        Ok(())
     }
 
-    /// Evaluates the checks that need no node, and returns whether all pass. An error comes with
-    /// the index of its check.
-    fn compute(&self, bindings: &mut Bindings) -> Result<bool, (usize, EvalError)> {
-        for (at, check) in self.checks.iter().enumerate() {
-            let passes = match check {
-                Check::Other(Condition::Test(test)) => {
-                    arithmetic::test(test, bindings, self.families.layout == Layout::Equalities)
-                }
-                Check::Other(Condition::Is(result, value)) => arithmetic::evaluate(value, bindings)
-                    .map(|value| bindings.match_term(result, &value.into())),
-                Check::Other(Condition::Equality(left, right)) => {
-                    let (left, right) = (bindings.apply(left), bindings.apply(right));
-                    let (open, ground) =
-                        if left.is_ground() { (right, left) } else { (left, right) };
-                    Ok(bindings.match_term(&open, &ground))
-                }
-                _ => Ok(true),
-            };
-            if !passes.map_err(|error| (at, error))? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
-    /// The node of a linear constraint, with the match's values put in.
-    fn node(
+    fn conclude(
         &self,
         cx: &mut Cx<'_>,
-        written: &Comparison,
         bindings: &Bindings,
-    ) -> Result<Node, EvalError> {
-        let constraint = arithmetic::constraint(written, bindings)?;
-        let node = self.families.intervals().node(cx, constraint);
-        self.declarations.note_constraint(node, self.origin.line);
-        Ok(node)
-    }
-
-    fn conclude(&self, cx: &mut Cx<'_>, bindings: &Bindings) -> Result<(), EvalError> {
+        evaluator: &Evaluator<'_>,
+    ) -> Result<(), EvalError> {
         let (families, value) = (self.families, |term: &Term| bindings.apply(term));
         let (head, request) = match &self.conclusion {
             Conclusion::Node(atom) => (None, Some(atom)),
@@ -188,6 +192,7 @@ impl Action {
                 cx.either(cases);
                 (None, None)
             }
+            Conclusion::Selection(selection) => return selection.conclude(cx, bindings, evaluator),
             Conclusion::Other(head, request) => (Some(head), request.as_ref()),
         };
         match head {
@@ -206,10 +211,16 @@ impl Action {
                 families.intervals().declare(cx, name.clone(), low?..=high?);
                 families.mention(cx, [name]);
             }
-            Some(Head::Constraint(constraint)) => {
-                let node = self.node(cx, constraint, bindings)?;
-                cx.justify(node);
-                families.mention(cx, constraint.operands().map(|(term, _)| value(term)));
+            Some(Head::Constraint(written)) => {
+                self.constraints(evaluator).require(cx, written, bindings)?
+            }
+            Some(Head::Different(set)) => {
+                self.constraints(evaluator).require_different(
+                    cx,
+                    set,
+                    &self.origin.span,
+                    bindings,
+                )?;
             }
             _ => {}
         }

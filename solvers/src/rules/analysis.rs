@@ -10,9 +10,11 @@ use super::atoms::Layout;
 use super::auxiliary::{Auxiliary, own_atom};
 use super::equality_reach::EqualityReach;
 use super::plan;
-use super::syntax::ast::{Condition, Head, Statement};
+use super::sources::Sources;
+use super::strata::Strata;
+use super::syntax::ast::{Comparison, Condition, Head, Role, Statement};
 use super::syntax::{Predicate, predicate};
-use crate::{InputError, Source};
+use crate::InputError;
 
 #[derive(Debug, Default)]
 pub(super) struct Analysis {
@@ -21,7 +23,9 @@ pub(super) struct Analysis {
     pub equality_reach: Option<Arc<EqualityReach>>,
     /// Whether some statement can match atoms of any predicate, or terms anywhere.
     ranges_over_all: bool,
+    pub strata: Strata,
     pub has_integers: bool,
+    has_sums: bool,
     /// The integer variables that are declared without `choose`, as written.
     pub unsearched_integers: FxHashSet<Term>,
     /// Whether some head is a disjunction without `choose`.
@@ -39,7 +43,7 @@ impl Analysis {
     /// With `confines_equality`, it finds the part of the program that equalities can reach.
     pub fn of(
         statements: &[Statement],
-        source: &Source,
+        sources: &Sources,
         confines_equality: bool,
     ) -> Result<Self, InputError> {
         let mut analysis = Analysis::default();
@@ -57,8 +61,9 @@ impl Analysis {
             analysis.derived = heads.filter(|head| analysis.varying.contains(head)).collect();
         }
         if analysis.layout == Layout::ByPredicate && analysis.has_cases {
-            check_guards(statements, source)?;
+            check_guards(statements, sources)?;
         }
+        analysis.strata = Strata::of(statements, sources)?;
         Ok(analysis)
     }
 
@@ -71,7 +76,7 @@ impl Analysis {
             _ if needs_presence => Layout::Presence,
             _ => Layout::ByPredicate,
         };
-        for atom in statement.head.atoms().chain(statement.body_atoms()) {
+        for atom in statement.head.atoms().chain(statement.needed_atoms()) {
             if atom.operator().is_ground() {
                 self.predicates.insert(predicate(atom));
             } else {
@@ -85,8 +90,21 @@ impl Analysis {
         }
         self.layout = self.layout.max(layout);
         self.has_cases |= matches!(statement.head, Head::Cases(_));
-        self.has_integers |= matches!(statement.head, Head::Domain { .. } | Head::Constraint(_))
-            || has_bound(statement);
+        self.has_sums |= statement.sets().iter().any(|set| set.1 == Role::Summed);
+        // A constraint with a sum needs the family only if some statement declares a variable.
+        let is_plain = |constraint: &Comparison| constraint.sums().next().is_none();
+        self.has_integers |= matches!(statement.head, Head::Domain { .. } | Head::Different(_))
+            || matches!(&statement.head, Head::Constraint(constraint) if is_plain(constraint))
+            || statement
+                .body
+                .iter()
+                .any(|one| matches!(&one.value, Condition::Bound(b) if is_plain(b)));
+    }
+
+    /// Whether what was compiled with this analysis would be wrong once the `new` statements are added.
+    pub fn is_outdated_by(&self, new: &[Statement], then: &Analysis) -> bool {
+        (self.has_sums && self.has_integers != then.has_integers)
+            || new.iter().any(|one| !one.set_atoms().is_empty() || self.strata.is_changed_by(one))
     }
 
     fn knows_what_is_fixed(&self) -> bool {
@@ -141,7 +159,7 @@ fn has_bound(statement: &Statement) -> bool {
 
 /// Refuses a choice whose body can hold only within a case of a disjunction. If the body can also
 /// hold otherwise, the text cannot tell, and the search reports the error when it meets it.
-fn check_guards(statements: &[Statement], source: &Source) -> Result<(), InputError> {
+fn check_guards(statements: &[Statement], sources: &Sources) -> Result<(), InputError> {
     let is_cases = |statement: &Statement| matches!(statement.head, Head::Cases(_));
     let with_cases = reachable(statements, |statement| statement.body_atoms().count());
     let without = reachable(statements, |statement| match is_cases(statement) {
@@ -151,14 +169,14 @@ fn check_guards(statements: &[Statement], source: &Source) -> Result<(), InputEr
     let choices = statements.iter().filter(|statement| {
         matches!(statement.head, Head::Choice(_) | Head::Domain { is_searched: true, .. })
     });
-    for condition in choices.flat_map(|choice| &choice.body) {
+    for (line, condition) in choices.flat_map(|one| one.body.iter().map(|c| (one.line, c))) {
         if let Condition::Atom(atom) = &condition.value
             && with_cases.contains(&predicate(atom))
             && !without.contains(&predicate(atom))
         {
             let cause = format!("a choice may not depend on a case, as `{atom}` does");
             let hint = "put `choose` before the disjunction, to make it a choice too";
-            return Err(source.error(condition.span.clone(), cause).with_hint(hint));
+            return Err(sources.error_at(line, &condition.span, cause).with_hint(hint));
         }
     }
     Ok(())

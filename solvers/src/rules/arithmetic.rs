@@ -1,19 +1,44 @@
 //! Tests, `is` and linear constraints, evaluated under a match.
 
-use suppose::intervals::{self, Constraint};
+use suppose::intervals;
 use suppose::terms::{Bindings, Term, View};
 
-use super::syntax::ast::{Comparison, Expression, Relation, Span, Spanned, Symbol};
+use super::syntax::ast::{Comparison, Expression, Relation, Set, Span, Spanned, Symbol};
+use super::syntax::{self, OVERFLOW};
 
 /// An error in evaluating a statement under a match, and its place in the statement.
-pub(super) type EvalError = Spanned<String>;
-
-pub(super) fn error(span: &Span, cause: impl Into<String>) -> EvalError {
-    Spanned { value: cause.into(), span: span.clone() }
+#[derive(Clone, Debug)]
+pub(super) struct EvalError {
+    pub cause: String,
+    pub span: Span,
+    /// Whether a limit was reached, so that the matches after it are lost too.
+    pub is_limit: bool,
 }
 
-fn overflow(span: &Span) -> EvalError {
-    error(span, "overflow: the result does not fit in 64 bits")
+/// Coefficients times integer variables or indicators, plus a constant.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Linear {
+    pub terms: Vec<(i64, Term)>,
+    pub constant: i64,
+}
+
+/// Evaluates counts and sums.
+pub(super) trait Sums {
+    fn sum(
+        &self,
+        set: &Set,
+        is_count: bool,
+        span: &Span,
+        outer: &Bindings,
+    ) -> Result<Linear, EvalError>;
+}
+
+pub(super) fn error(span: &Span, cause: impl Into<String>) -> EvalError {
+    EvalError { cause: cause.into(), span: span.clone(), is_limit: false }
+}
+
+pub(super) fn overflow(span: &Span) -> EvalError {
+    error(span, OVERFLOW)
 }
 
 pub(super) fn integer(term: &Term, span: &Span, bindings: &Bindings) -> Result<i64, EvalError> {
@@ -22,23 +47,14 @@ pub(super) fn integer(term: &Term, span: &Span, bindings: &Bindings) -> Result<i
 }
 
 fn operate(operator: &Spanned<Symbol>, left: i64, right: i64) -> Result<i64, EvalError> {
-    let result = match operator.value {
-        Symbol::Divide | Symbol::Modulo if right == 0 => {
-            return Err(error(&operator.span, "division by zero"));
-        }
-        Symbol::Divide => left.checked_div(right),
-        Symbol::Modulo => Some(left.wrapping_rem(right)),
-        Symbol::Multiply => left.checked_mul(right),
-        Symbol::Add => left.checked_add(right),
-        _ => left.checked_sub(right),
-    };
-    result.ok_or_else(|| overflow(&operator.span))
+    syntax::operate(&operator.value, left, right).map_err(|cause| error(&operator.span, cause))
 }
 
 /// Evaluates a postfix expression over any kind of value. `-x` is taken as `0 - x`.
 fn fold<T: Default>(
     expression: &Expression,
     operand: impl Fn(&Term, &Span) -> Result<T, EvalError>,
+    sum: impl Fn(&Set, bool, &Span) -> Result<T, EvalError>,
     combine: impl Fn(&Spanned<Symbol>, T, T) -> Result<T, EvalError>,
 ) -> Result<T, EvalError> {
     let mut stack: Vec<T> = Vec::new();
@@ -46,6 +62,8 @@ fn fold<T: Default>(
         let mut pop = || stack.pop().expect("an operator has its operands");
         let value = match &symbol.value {
             Symbol::Operand(term) => operand(term, &symbol.span)?,
+            Symbol::Count(set) => sum(set, true, &symbol.span)?,
+            Symbol::Sum(set) => sum(set, false, &symbol.span)?,
             Symbol::Negate => combine(symbol, T::default(), pop())?,
             _ => {
                 let right = pop();
@@ -57,13 +75,25 @@ fn fold<T: Default>(
     Ok(stack.pop().expect("an expression has an operand"))
 }
 
-pub(super) fn evaluate(expression: &Expression, bindings: &Bindings) -> Result<i64, EvalError> {
-    fold(expression, |term, span| integer(term, span, bindings), operate)
+pub(super) fn evaluate(
+    expression: &Expression,
+    bindings: &Bindings,
+    sums: &impl Sums,
+) -> Result<i64, EvalError> {
+    let sum = |set: &Set, is_count, span: &Span| {
+        let Linear { terms, constant } = sums.sum(set, is_count, span, bindings)?;
+        terms.first().map_or(Ok(constant), |(_, name)| {
+            Err(error(span, format!("the weight `{name}` is not an integer")))
+        })
+    };
+    fold(expression, |term, span| integer(term, span, bindings), sum, operate)
 }
 
 /// Whether the test is a `!=` between two single terms, which need not be numbers.
 pub(super) fn is_syntactic_disequality(test: &Comparison) -> bool {
-    test.relation == Relation::Unequal && test.left.len() + test.right.len() == 2
+    test.relation == Relation::Unequal
+        && test.left.len() + test.right.len() == 2
+        && test.sums().next().is_none()
 }
 
 /// Whether a comparison holds. With `has_equalities`, two different names may be equal, so `!=`
@@ -72,27 +102,21 @@ pub(super) fn test(
     test: &Comparison,
     bindings: &Bindings,
     has_equalities: bool,
+    sums: &impl Sums,
 ) -> Result<bool, EvalError> {
     if is_syntactic_disequality(test) {
-        let operand = |term: &Term, span: &Span| match bindings.apply(term) {
+        let mut sides = test.operands().map(|(term, span)| match bindings.apply(term) {
             value
-                if !has_equalities
-                    || matches!(
-                        value.view(),
-                        View::Number(_) | View::Decimal(_) | View::String(_)
-                    ) =>
+                if has_equalities && matches!(value.view(), View::Name(_) | View::Compound(..)) =>
             {
-                Ok(Some(value))
-            }
-            value => {
                 let cause = "where equalities are concluded, `!=` takes only numbers and strings";
                 Err(error(span, format!("{cause}, and `{term}` is `{value}`")))
             }
-        };
-        let side = |side| fold(side, operand, |_, _, _| Ok(None));
-        return Ok(side(&test.left)? != side(&test.right)?);
+            value => Ok(value),
+        });
+        return Ok(sides.next().transpose()? != sides.next().transpose()?);
     }
-    let order = evaluate(&test.left, bindings)?.cmp(&evaluate(&test.right, bindings)?);
+    let order = evaluate(&test.left, bindings, sums)?.cmp(&evaluate(&test.right, bindings, sums)?);
     Ok(match test.relation {
         Relation::Less => order.is_lt(),
         Relation::AtMost => order.is_le(),
@@ -103,15 +127,12 @@ pub(super) fn test(
     })
 }
 
-/// Coefficients times integer variables, plus a constant.
-#[derive(Default)]
-struct Sum {
-    terms: Vec<(i64, Term)>,
-    constant: i64,
-}
-
 /// Applies an operator to two linear sums. It is an error if the result is not linear.
-fn combine(operator: &Spanned<Symbol>, mut left: Sum, mut right: Sum) -> Result<Sum, EvalError> {
+fn combine(
+    operator: &Spanned<Symbol>,
+    mut left: Linear,
+    mut right: Linear,
+) -> Result<Linear, EvalError> {
     let constant = || operate(operator, left.constant, right.constant);
     let factor = match (&operator.value, left.terms.is_empty(), right.terms.is_empty()) {
         (Symbol::Add, ..) | (_, true, true) => 1,
@@ -128,31 +149,69 @@ fn combine(operator: &Spanned<Symbol>, mut left: Sum, mut right: Sum) -> Result<
         let scaled = coefficient.checked_mul(factor).ok_or_else(|| overflow(&operator.span))?;
         left.terms.push((scaled, variable));
     }
-    Ok(Sum { terms: left.terms, constant })
+    Ok(Linear { terms: left.terms, constant })
 }
 
-pub(super) fn constraint(
-    written: &Comparison,
+/// An expression in which each term that is no number names an integer variable.
+pub(super) fn linear(
+    expression: &Expression,
     bindings: &Bindings,
-) -> Result<Constraint, EvalError> {
+    sums: &impl Sums,
+) -> Result<Linear, EvalError> {
     let operand = |term: &Term, _: &Span| {
         let value = bindings.apply(term);
         Ok(match value.as_number() {
-            Some(constant) => Sum { terms: Vec::new(), constant },
-            None => Sum { terms: vec![(1, value)], constant: 0 },
+            Some(constant) => Linear { terms: Vec::new(), constant },
+            None => Linear { terms: vec![(1, value)], constant: 0 },
         })
     };
-    let [left, right] = [&written.left, &written.right].map(|side| fold(side, operand, combine));
-    let (mut left, mut right) = (left?, right?);
-    // Variables go to the left and numbers to the right.
-    let minus = Spanned { value: Symbol::Subtract, span: written.right[0].span.clone() };
-    let [less, more] = [&mut left, &mut right].map(|sum| std::mem::take(&mut sum.constant));
-    let relation = match written.relation {
-        Relation::Less => intervals::Relation::Less,
-        Relation::AtMost => intervals::Relation::AtMost,
-        Relation::AtLeast => intervals::Relation::AtLeast,
-        Relation::Greater => intervals::Relation::Greater,
-        Relation::Equal | Relation::Unequal => intervals::Relation::Equal,
-    };
-    Ok(Constraint::new(combine(&minus, left, right)?.terms, relation, operate(&minus, more, less)?))
+    fold(
+        expression,
+        operand,
+        |set, is_count, span| sums.sum(set, is_count, span, bindings),
+        combine,
+    )
+}
+
+/// A comparison with its variables on the left, and its numbers on the right.
+pub(super) struct LinearComparison {
+    pub terms: Vec<(i64, Term)>,
+    pub relation: Relation,
+    pub constant: i64,
+    pub span: Span,
+}
+
+impl LinearComparison {
+    pub fn of(
+        written: &Comparison,
+        bindings: &Bindings,
+        sums: &impl Sums,
+    ) -> Result<Self, EvalError> {
+        let [left, right] =
+            [&written.left, &written.right].map(|side| linear(side, bindings, sums));
+        Self::between([left?, right?], written.relation, &written.left[0].span)
+    }
+
+    pub fn between(
+        [mut left, mut right]: [Linear; 2],
+        relation: Relation,
+        span: &Span,
+    ) -> Result<Self, EvalError> {
+        let minus = Spanned { value: Symbol::Subtract, span: span.clone() };
+        let [less, more] = [&mut left, &mut right].map(|sum| std::mem::take(&mut sum.constant));
+        let (terms, constant) = (combine(&minus, left, right)?.terms, operate(&minus, more, less)?);
+        Ok(LinearComparison { terms, relation, constant, span: minus.span })
+    }
+
+    pub fn into_constraint(self) -> intervals::Constraint {
+        let relation = match self.relation {
+            Relation::Less => intervals::Relation::Less,
+            Relation::AtMost => intervals::Relation::AtMost,
+            Relation::Equal => intervals::Relation::Equal,
+            Relation::Unequal => intervals::Relation::Unequal,
+            Relation::AtLeast => intervals::Relation::AtLeast,
+            Relation::Greater => intervals::Relation::Greater,
+        };
+        intervals::Constraint::new(self.terms, relation, self.constant)
+    }
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 use suppose::equality::{Demons, Equality};
 use suppose::intervals::Intervals;
 use suppose::terms::Term;
-use suppose::{Class, Cx, Solver};
+use suppose::{Class, Cx, Node, Solver};
 
 use super::auxiliary::Auxiliary;
 use super::equality_reach::EqualityReach;
@@ -44,6 +44,10 @@ pub(super) struct Families {
     /// Installed from [`Layout::Presence`] on.
     pub equality: Option<(Equality, Demons)>,
     pub intervals: Option<Intervals>,
+    /// Hidden. The node of a summed member of a choice holds where a sibling does.
+    pub complements: Class<Term>,
+    /// Hidden. Each node holds where all the nodes of one of its lists do.
+    pub gates: Class<Vec<Vec<Node>>>,
 }
 
 impl Families {
@@ -53,7 +57,9 @@ impl Families {
             (equality, Demons::install(solver, equality))
         });
         let has_own_classes = is_confined || layout == Layout::ByPredicate;
-        Families { layout, has_own_classes, equality, intervals: None }
+        let cx = &mut solver.root();
+        let (complements, gates) = (cx.hidden_class("absent"), cx.hidden_class("gate"));
+        Families { layout, has_own_classes, equality, intervals: None, complements, gates }
     }
 
     pub fn add_intervals(&mut self, solver: &mut Solver) {
@@ -84,6 +90,8 @@ pub(super) struct Classes {
     /// `None` if all atoms share a class. Names without arguments always do.
     by_predicate: Option<IndexMap<Predicate, Class<Term>, FxBuildHasher>>,
     shared: Class<Term>,
+    /// Where the program's atoms share a class, that of the auxiliary ones. No demon must see those.
+    auxiliary: Class<Term>,
     /// Where equality is confined to a part of the program: that part, and the class of its atoms.
     modulo_equality: Option<(Arc<EqualityReach>, Class<Term>)>,
 }
@@ -94,6 +102,7 @@ impl Classes {
         Classes {
             by_predicate: families.has_own_classes.then(IndexMap::default),
             shared: facts.filter(|_| reach.is_none()).unwrap_or_else(|| cx.class("")),
+            auxiliary: cx.hidden_class(""),
             modulo_equality: reach.zip(facts),
         }
     }
@@ -113,6 +122,7 @@ impl Classes {
             (_, Some(classes)) if !pattern.parts().is_empty() => {
                 *classes.entry(predicate(pattern)).or_insert_with(|| cx.class(""))
             }
+            _ if Auxiliary::with_operator(pattern.operator()).is_some() => self.auxiliary,
             _ => self.shared,
         };
         AtomPattern { class, pattern: pattern.clone() }

@@ -12,6 +12,8 @@ pub(super) enum Auxiliary {
     Possible,
     /// It holds without the use of transitivity. See [`transitivity`](super::transitivity).
     Step,
+    /// It may hold somewhere. See [`candidates`](super::candidates).
+    Candidate,
 }
 
 impl Auxiliary {
@@ -20,6 +22,7 @@ impl Auxiliary {
             Auxiliary::Wanted => "#wanted",
             Auxiliary::Possible => "#possible",
             Auxiliary::Step => "#step",
+            Auxiliary::Candidate => "#candidate",
         }
     }
 
@@ -32,7 +35,7 @@ impl Auxiliary {
     /// The kind of the atoms that have this operator, if they are auxiliary.
     pub fn with_operator(operator: &Term) -> Option<Auxiliary> {
         let View::Compound(name, [_]) = operator.view() else { return None };
-        let all = [Auxiliary::Wanted, Auxiliary::Possible, Auxiliary::Step];
+        let all = [Auxiliary::Wanted, Auxiliary::Possible, Auxiliary::Step, Auxiliary::Candidate];
         all.into_iter().find(|kind| name.view() == View::Name(kind.name()))
     }
 }
@@ -52,6 +55,9 @@ pub(super) fn own_atom(atom: &Term) -> Option<Term> {
 
 /// As [`own_atom`], for the description of any node.
 pub(super) fn own_fact(description: String) -> Option<String> {
+    if description.contains("'#count'(") {
+        return Some(description.replace("'#count'(", "#count(").replace("'#all'(", "("));
+    }
     match description.starts_with("'#").then(|| description.parse::<Term>()) {
         Some(Ok(atom)) => Some(own_atom(&atom)?.to_string()),
         _ => Some(description),

@@ -1,23 +1,37 @@
 //! Compiles statements to the engine's rules and justifications.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use suppose::terms::Term;
-use suppose::{Budget, Class, Cx, Env, Error, Node, Solver};
+use suppose::{Budget, Class, Context, Cx, Env, Error, Node, Solver};
 
-use super::action::{Action, Conclusion, Origin};
+use super::action::{Action, Checks, Conclusion, Origin};
 use super::analysis::Analysis;
 use super::atoms::{AtomPattern, Classes, Families, Layout, tuple};
 use super::declarations::Declarations;
 use super::deferred::{DeferredChoices, DeferredKind, DeferredStatement, Stage};
 use super::demand::{Demand, Need, Target};
+use super::equal_terms::EqualTerms;
 use super::equality_analysis::EqualityAnalysis;
 use super::equality_reach::EqualityReach;
 use super::joins;
+use super::selection::{Selection, SelectionKind};
+use super::sources::Sources;
+use super::strata::TablePlan;
 use super::syntax::ast::{Head, Statement};
+use super::syntax::predicate;
+use super::tables::{Table, Tables};
 use super::transitivity::Transitive;
-use crate::Source;
+
+/// A statement whose body is yet to be compiled.
+#[derive(Debug)]
+struct Waiting {
+    statement: Statement,
+    action: Action,
+    is_modulo_equality: bool,
+}
 
 /// A solver, and what is needed to add statements to it.
 #[derive(Debug)]
@@ -27,9 +41,12 @@ pub(super) struct Compiled {
     pub classes: Classes,
     pub declarations: Declarations,
     pub equality_analysis: EqualityAnalysis,
-    /// The `assume` and `choose` statements of each source.
+    /// The `assume` and `choose` statements of each addition.
     pub deferred: Vec<DeferredChoices>,
     demand: Demand,
+    /// The statements that wait for tables, by stratum.
+    strata: BTreeMap<usize, Vec<Waiting>>,
+    pub tables: Arc<Tables>,
     transitive: Transitive,
     /// The classes whose atoms are copied to where demons see them.
     shown_to_demons: FxHashSet<Class<Term>>,
@@ -55,6 +72,8 @@ impl Compiled {
             equality_analysis: EqualityAnalysis::default(),
             deferred: Vec::new(),
             demand: if families.has_own_classes { Demand::default() } else { Demand::total() },
+            strata: BTreeMap::new(),
+            tables: Arc::default(),
             transitive: Transitive::default(),
             shown_to_demons: FxHashSet::default(),
             declared_sources: [0; 2],
@@ -63,14 +82,8 @@ impl Compiled {
         }
     }
 
-    /// Adds the statements of `source`, whose lines follow `lines_before` others. Runs no rule.
-    pub fn add(
-        &mut self,
-        statements: Vec<Statement>,
-        source: &Arc<Source>,
-        lines_before: u32,
-        analysis: &Analysis,
-    ) {
+    /// Adds statements. Runs no rule.
+    pub fn add(&mut self, statements: Vec<Statement>, sources: &Arc<Sources>, analysis: &Analysis) {
         if analysis.has_integers {
             self.families.add_intervals(&mut self.solver);
         }
@@ -79,49 +92,180 @@ impl Compiled {
             // one is never in force, and stands in for those that rules have yet to make.
             self.solver.root().given(&[Node::FALSE]).either(Vec::<[Node; 1]>::new());
         }
-        let Compiled { solver, families, classes, declarations, equality_analysis, .. } = self;
-        equality_analysis.add(&statements);
-        let reach = classes.reach().cloned();
-        let is_reached = |one: &Statement| reach.as_ref().is_none_or(|r| r.has_statement(one));
-        let demons_for = |one: &Statement| families.equality.filter(|_| is_reached(one));
-        let statements = self.transitive.rewrite(statements, |rule| {
-            let is_new = !rule.head.atoms().any(|head| classes.has_class(head));
-            is_new && families.has_own_classes && demons_for(rule).is_none()
-        });
-        let (root, families) = (&mut solver.root(), *families);
-        let (class, mut deferred_statements) = (root.hidden_class("request"), Vec::new());
-        for statement in statements {
-            let (span, line) = (statement.span.clone(), lines_before + statement.line);
-            let origin = Origin { source: Arc::clone(source), span, line };
-            let cx = &mut origin.attribute(root);
-            let atoms = statement.head.atoms().map(|atom| classes.atom(cx, atom)).collect();
-            let conclusion = conclusion(&statement.head, atoms, |kind| {
-                let deferred = DeferredStatement::new(kind, &statement, &origin, analysis);
-                let pattern = tuple(deferred_statements.len(), statement.head_terms().cloned());
+        self.equality_analysis.add(&statements);
+        let (families, reach) = (self.families, self.classes.reach().cloned());
+        let is_reached = |one: &Statement| {
+            families.equality.is_some() && reach.as_ref().is_none_or(|r| r.has_statement(one))
+        };
+        let (class, mut deferred) = (self.solver.root().hidden_class("request"), Vec::new());
+        for statement in self.make_linear(statements, is_reached) {
+            let action = self.action(&statement, sources, |cx, kind, origin| {
+                let one = DeferredStatement::new(kind, &statement, origin, analysis);
+                let pattern = tuple(deferred.len(), statement.head_terms().cloned());
                 // A ground request is declared whether or not it holds yet, so it needs its node.
-                if deferred.is_ground {
+                if one.is_ground {
                     cx.node(class, pattern.clone());
                 }
-                deferred_statements.push(deferred);
+                deferred.push(one);
                 AtomPattern { class, pattern }
             });
-            let (checks, declarations) = (Vec::new(), declarations.clone());
+            let is_modulo_equality = is_reached(&statement);
+            self.schedule(Waiting { statement, action, is_modulo_equality }, analysis);
+        }
+        let (statements, declarations) = (deferred.into(), self.declarations.clone());
+        self.deferred.push(DeferredChoices {
+            class,
+            statements,
+            families,
+            declarations,
+            sources: Arc::clone(sources),
+        });
+    }
+
+    /// Adds the shadows of a program's statements. Their errors are dropped, since a shadow has matches
+    /// that its statement may never have.
+    pub fn add_shadows(&mut self, sources: &Sources, analysis: &Analysis) {
+        let mut has_erred = None;
+        for statement in self.make_linear(analysis.strata.shadows.clone(), |_| false) {
+            let fallback =
+                Some(*has_erred.get_or_insert_with(|| unused_node(&mut self.solver.root())));
             let action =
-                Action { checks, conclusion, fallback: None, origin, families, declarations };
-            match demons_for(&statement) {
-                Some((_, demons)) => {
-                    for atom in statement.body_atoms() {
-                        let atom = classes.atom(cx, atom);
-                        show_to_demons(cx, atom, demons.facts(), &mut self.shown_to_demons);
-                    }
-                    self.demand.note_compiled(&statement, analysis);
-                    joins::compile_to_demon(cx, &statement, action, demons, equality_analysis);
-                }
-                None => self.demand.add(cx, statement, action, classes, analysis),
+                self.action(&statement, sources, |_, _, _| unreachable!("a shadow is a rule"));
+            let action = Action { fallback, ..action };
+            self.schedule(Waiting { statement, action, is_modulo_equality: false }, analysis);
+        }
+    }
+
+    fn make_linear(
+        &mut self,
+        statements: Vec<Statement>,
+        is_reached: impl Fn(&Statement) -> bool,
+    ) -> Vec<Statement> {
+        self.transitive.rewrite(statements, |rule| {
+            let is_new = !rule.head.atoms().any(|head| self.classes.has_class(head));
+            is_new && self.families.has_own_classes && !is_reached(rule)
+        })
+    }
+
+    /// What the statement does with a match. If it is deferred, `defer` registers it and returns the
+    /// pattern of its requests.
+    fn action(
+        &mut self,
+        statement: &Statement,
+        sources: &Sources,
+        defer: impl FnOnce(&mut Cx<'_>, DeferredKind, &Origin) -> AtomPattern,
+    ) -> Action {
+        let (span, line) = (statement.span.clone(), statement.line);
+        let origin = Origin { source: Arc::clone(sources.locate(line).0), span, line };
+        let cx = &mut self.solver.root();
+        let mut atoms =
+            Vec::from_iter(statement.head.atoms().map(|atom| self.classes.atom(cx, atom)));
+        let select = |atoms, kind| {
+            let (set, probabilities) =
+                (statement.selection.clone()?, statement.probabilities.clone());
+            Some(Conclusion::Selection(Selection { set, atoms, probabilities, kind }))
+        };
+        let conclusion = match (&statement.head, statement.selection.is_some()) {
+            (Head::Atom(_), false) => Some(Conclusion::Node(atoms.remove(0))),
+            (Head::Atom(_), true) => select(atoms, SelectionKind::All),
+            (Head::Assume(_), _) => {
+                Some(Conclusion::Node(defer(cx, DeferredKind::Assume(atoms.remove(0)), &origin)))
+            }
+            (Head::Choice(_), _) => {
+                let request = defer(cx, DeferredKind::Choose(atoms.clone()), &origin);
+                let kind =
+                    SelectionKind::Choice(request.class, DeferredChoices::number(&request.pattern));
+                select(atoms, kind).or(Some(Conclusion::Node(request)))
+            }
+            (Head::Cases(_), false) => Some(Conclusion::Cases(atoms)),
+            (Head::Cases(_), true) => {
+                select(atoms, SelectionKind::cases(&mut origin.attribute(cx), &origin.text()))
+            }
+            (head @ Head::Domain { is_searched: true, .. }, _) => Some(Conclusion::Other(
+                head.clone(),
+                Some(defer(cx, DeferredKind::Values, &origin)),
+            )),
+            _ => None,
+        };
+        Action {
+            checks: Checks::default(),
+            conclusion: conclusion
+                .unwrap_or_else(|| Conclusion::Other(statement.head.clone(), None)),
+            fallback: None,
+            origin,
+            families: self.families,
+            declarations: self.declarations.clone(),
+            tables: Arc::clone(&self.tables),
+        }
+    }
+
+    fn schedule(&mut self, waiting: Waiting, analysis: &Analysis) {
+        match analysis.strata.stratum_of(&waiting.statement) {
+            0 => self.compile_body(waiting, analysis),
+            stratum => self.strata.entry(stratum).or_default().push(waiting),
+        }
+    }
+
+    fn compile_body(&mut self, waiting: Waiting, analysis: &Analysis) {
+        let Waiting { statement, action, is_modulo_equality } = waiting;
+        let root = &mut self.solver.root();
+        let cx = &mut action.origin.attribute(root);
+        let Some((_, demons)) = self.families.equality.filter(|_| is_modulo_equality) else {
+            return self.demand.add(cx, statement, action, &mut self.classes, analysis);
+        };
+        for atom in statement.body_atoms() {
+            let atom = self.classes.atom(cx, atom);
+            show_to_demons(cx, atom, demons.facts(), &mut self.shown_to_demons);
+        }
+        self.demand.note_compiled(&statement, analysis);
+        joins::compile_to_demon(cx, &statement, action, demons, &self.equality_analysis);
+    }
+
+    /// Fills the tables, and compiles the statements that wait for them. After an error it can be
+    /// called again.
+    pub fn complete_strata(&mut self, budget: &Budget, analysis: &Analysis) -> Result<(), Error> {
+        while let Some(&stratum) = self.strata.keys().next() {
+            let is_due = |plan: &&TablePlan| {
+                plan.stratum <= stratum
+                    && !self.tables.by_predicate.contains_key(&predicate(&plan.pattern))
+            };
+            let plans = Vec::from_iter(analysis.strata.tables.values().filter(is_due));
+            let sources = Vec::from_iter(plans.iter().map(|plan| plan.source()));
+            match analysis.strata.needs_families {
+                true => self.want_all(analysis),
+                false => self.want(Need::Assumptions, &Vec::from_iter(&sources), analysis),
+            }
+            let cx = &mut self.solver.root();
+            let mut class = |atom: &Term| self.classes.atom(cx, atom).class;
+            let classes = Vec::from_iter(
+                plans.iter().map(|plan| [class(&plan.source()), class(&plan.pattern)]),
+            );
+            let context = self.solver.query().budget(budget.clone()).context()?;
+            // More statements could not make the program consistent again.
+            if !context.is_consistent() {
+                (self.is_inconsistent, self.strata) = (true, BTreeMap::new());
+                break;
+            }
+            let tables = Arc::make_mut(&mut self.tables);
+            let equal = self
+                .families
+                .equality
+                .map(|(equality, _)| Arc::new(EqualTerms::of(equality, &context)));
+            for (plan, classes) in plans.into_iter().zip(classes) {
+                tables.by_predicate.insert(
+                    predicate(&plan.pattern),
+                    read_table(plan, classes, equal.clone(), &context).into(),
+                );
+            }
+            tables
+                .decided
+                .extend(self.deferred.iter().flat_map(|one| one.summed_members(&context)).cloned());
+            for mut waiting in self.strata.remove(&stratum).into_iter().flatten() {
+                waiting.action.tables = Arc::clone(&self.tables);
+                self.compile_body(waiting, analysis);
             }
         }
-        let (statements, declarations) = (deferred_statements.into(), declarations.clone());
-        self.deferred.push(DeferredChoices { class, statements, families, declarations });
+        Ok(())
     }
 
     /// Compiles the statements that a search needs, which are all.
@@ -145,6 +289,7 @@ impl Compiled {
         budget: &Budget,
         analysis: &Analysis,
     ) -> Result<(), Error> {
+        self.complete_strata(budget, analysis)?;
         self.want(Need::Assumptions, &[], analysis);
         if last == Stage::Choices {
             self.want(Need::Consistency, &[], analysis);
@@ -188,21 +333,28 @@ fn show_to_demons(
     }
 }
 
-/// What a statement concludes. `atoms` are those of its `head`. If the statement is deferred,
-/// `defer` registers it and returns the pattern of its requests.
-fn conclusion(
-    head: &Head,
-    mut atoms: Vec<AtomPattern>,
-    defer: impl FnOnce(DeferredKind) -> AtomPattern,
-) -> Conclusion {
-    match head {
-        Head::Atom(_) => Conclusion::Node(atoms.remove(0)),
-        Head::Assume(_) => Conclusion::Node(defer(DeferredKind::Assume(atoms.remove(0)))),
-        Head::Choice(_) => Conclusion::Node(defer(DeferredKind::Choose(atoms))),
-        Head::Cases(_) => Conclusion::Cases(atoms),
-        Head::Domain { is_searched: true, .. } => {
-            Conclusion::Other(head.clone(), Some(defer(DeferredKind::Values)))
+fn unused_node(cx: &mut Cx<'_>) -> Node {
+    let class = cx.hidden_class("unused");
+    cx.node(class, ())
+}
+
+/// The table of a predicate. The classes are those of its source, and of its own atoms.
+fn read_table(
+    plan: &TablePlan,
+    [source, own]: [Class<Term>; 2],
+    equal: Option<Arc<EqualTerms>>,
+    context: &Context<'_>,
+) -> Table {
+    let wanted = predicate(&plan.source());
+    let atoms = context.values(source).filter(|atom| predicate(atom) == wanted).map(|atom| {
+        match plan.pattern.parts() {
+            [] => plan.pattern.clone(),
+            [operator, ..] => Term::compound(operator.clone(), atom.arguments().iter().cloned()),
         }
-        _ => Conclusion::Other(head.clone(), None),
-    }
+    });
+    Table::new(
+        atoms.collect(),
+        equal.filter(|_| plan.is_modulo_equality),
+        plan.varies.then_some(own),
+    )
 }

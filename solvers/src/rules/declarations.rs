@@ -15,7 +15,8 @@ use suppose::{Assumption, Env, Node, Probabilities};
 pub(super) struct Declaration {
     pub line: u32,
     pub offset: usize,
-    pub request: Term,
+    /// The terms of the request.
+    pub request: Arc<[Term]>,
     pub position: usize,
     /// Whether it comes from `assume`, and not from `choose`.
     pub is_free: bool,
@@ -37,6 +38,8 @@ struct Entries {
     declarations: Vec<Option<(Declaration, Assumption)>>,
     /// The line of the statement that first made each constraint.
     constraints: FxHashMap<Node, u32>,
+    /// The line of the first `#different` that has each integer variable.
+    variables: FxHashMap<Term, u32>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -111,6 +114,14 @@ impl Declarations {
 
     pub fn note_constraint(&self, node: Node, line: u32) {
         self.entries().constraints.entry(node).or_insert(line);
+    }
+
+    pub fn note_variable(&self, variable: &Term, line: u32) {
+        self.entries().variables.entry(variable.clone()).or_insert(line);
+    }
+
+    pub fn line_of_variable(&self, variable: &Term) -> Option<u32> {
+        self.entries().variables.get(variable).copied()
     }
 
     pub fn line_of(&self, constraint: Node) -> Option<u32> {

@@ -8,14 +8,18 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 use suppose::terms::Term;
-use suppose::{Assumption, Budget, Class, Cx, Env, Error, Node, RuleError, RuleResult, Solver};
+use suppose::{
+    Assumption, Budget, Class, Context, Cx, Env, Error, Node, RuleError, RuleResult, Solver,
+};
 
 use super::action::Origin;
 use super::analysis::Analysis;
 use super::atoms::{AtomPattern, Families};
 use super::declarations::{Declaration, Declarations, Weight};
+use super::sources::Sources;
 use super::syntax::ast::{self, Statement};
 use super::syntax::{Predicate, predicate};
 
@@ -35,6 +39,11 @@ pub(super) struct DeferredStatement {
     pub is_ground: bool,
     /// Whether it makes the same requests in every environment.
     pub is_fixed: bool,
+    /// Whether conditions find its members, so that their number varies.
+    is_selection: bool,
+    has_probabilities: bool,
+    /// Whether its members get complements, for sums.
+    is_summed: bool,
 }
 
 /// The `assume` and `choose` statements of one source, and the class of their requests.
@@ -44,6 +53,7 @@ pub(super) struct DeferredChoices {
     pub statements: Arc<[DeferredStatement]>,
     pub families: Families,
     pub declarations: Declarations,
+    pub sources: Arc<Sources>,
 }
 
 /// Requests are declared in two passes, since the order of the choices depends on what is given.
@@ -62,9 +72,31 @@ impl DeferredStatement {
         origin: &Origin,
         analysis: &Analysis,
     ) -> Self {
-        let is_ground = statement.head_terms().all(Term::is_ground);
-        let is_fixed = analysis.has_fixed_body(statement);
-        DeferredStatement { kind, origin: origin.clone(), is_ground, is_fixed }
+        let is_selection = statement.selection.is_some();
+        DeferredStatement {
+            kind,
+            origin: origin.clone(),
+            is_ground: !is_selection && statement.head_terms().all(Term::is_ground),
+            is_fixed: analysis.has_fixed_body(statement),
+            is_selection,
+            has_probabilities: !statement.probabilities.is_empty(),
+            is_summed: analysis.strata.is_summed_choice(statement),
+        }
+    }
+
+    /// The atoms of one of its requests, and their probabilities.
+    fn members<'a>(&self, request: &'a Term) -> (&'a [Term], &'a [Term]) {
+        let terms = request.arguments();
+        terms.split_at(terms.len() / (1 + usize::from(self.has_probabilities)))
+    }
+
+    fn class_of(&self, position: usize, member: &Term) -> Class<Term> {
+        let mut atoms = self.atoms().iter();
+        let atom = match self.is_selection {
+            true => atoms.find(|atom| atom.pattern.matches(member).is_some()),
+            false => atoms.nth(position),
+        };
+        atom.expect("a member is an instance of an atom of the head").class
     }
 
     pub fn atoms(&self) -> &[AtomPattern] {
@@ -88,7 +120,7 @@ impl DeferredStatement {
 }
 
 impl DeferredChoices {
-    fn number(request: &Term) -> usize {
+    pub fn number(request: &Term) -> usize {
         request.operator().as_number().expect("a request is tagged") as usize
     }
 
@@ -113,6 +145,13 @@ impl DeferredChoices {
         });
     }
 
+    /// The members of the choices that hold in `context`, and whose members get complements.
+    pub fn summed_members<'a>(&'a self, context: &Context<'a>) -> impl Iterator<Item = &'a Term> {
+        let requests =
+            context.values(self.class).filter(|request| self.statement(request).is_summed);
+        requests.flat_map(|request| self.statement(request).members(request).0)
+    }
+
     /// Declares the requests that are ground or hold in `given`, in order, and adds a rule for the
     /// others. Returns false if `given` is inconsistent.
     pub fn declare_stage(
@@ -135,7 +174,7 @@ impl DeferredChoices {
                 && (self.statement(request).is_ground || context.holds(node))
         });
         let mut requests: Vec<(Node, Term)> = requests.map(|(node, o)| (node, o.clone())).collect();
-        requests.sort_by(|a, b| (Self::number(&a.1), &a.1).cmp(&(Self::number(&b.1), &b.1)));
+        requests.sort_by(|a, b| a.1.parts().cmp(b.1.parts()));
 
         // A request that fails here is left to the rule, which reports the error only where the
         // statement's body holds.
@@ -161,7 +200,8 @@ impl DeferredChoices {
 
     /// Makes the assumptions of one request and, at [`Stage::Choices`], its choice.
     fn declare_request(&self, cx: &mut Cx<'_>, request: &Term, stage: Stage) -> RuleResult {
-        let (statement, terms) = (self.statement(request), request.arguments());
+        let (statement, terms) =
+            (self.statement(request), self.statement(request).members(request).0);
         let cx = &mut statement.origin.attribute(cx);
         let members: Vec<Assumption> = match (&statement.kind, terms) {
             (DeferredKind::Values, [variable, low, high]) if stage == Stage::Choices => {
@@ -169,29 +209,40 @@ impl DeferredChoices {
                 let values = self.families.intervals().choose(cx, variable.clone(), low..=high);
                 values.map_err(|error| statement.error(error.to_string()))?
             }
+            (DeferredKind::Values, _) => Vec::new(),
             _ => {
-                let atoms = statement.atoms().iter().zip(terms);
-                atoms.map(|(atom, term)| cx.assume(atom.class, term.clone())).collect()
+                let atoms = terms.iter().enumerate();
+                atoms
+                    .map(|(at, term)| cx.assume(statement.class_of(at, term), term.clone()))
+                    .collect()
             }
         };
         let first = Declaration {
             line: statement.origin.line,
             offset: statement.origin.span.start,
-            request: request.clone(),
+            request: request.arguments().into(),
             position: 0,
             is_free: statement.stage() == Stage::Assumptions,
         };
         self.declarations.declare(&members, first).map_err(|(position, line)| {
-            let atom = &terms[position];
-            statement.error(format!("`{atom}` is both assumed and chosen, here and on line {line}"))
+            let (atom, line) = (&terms[position], self.sources.cite(line, statement.origin.line));
+            statement.error(format!("`{atom}` is both assumed and chosen, here and on {line}"))
         })?;
-        let (terms, probabilities) = terms.split_at(statement.atoms().len());
-        if !terms.is_empty() && !probabilities.is_empty() {
-            self.weigh(statement, request, &members, probabilities)
+        if statement.has_probabilities {
+            self.weigh(statement, request, &members, statement.members(request).1)
                 .map_err(|cause| statement.error(cause))?;
         }
         if stage == Stage::Choices && matches!(statement.kind, DeferredKind::Choose(_)) {
-            cx.choose_among(&members);
+            if statement.is_summed {
+                let distinct = IndexSet::<&Term>::from_iter(terms);
+                for (term, complement) in
+                    distinct.into_iter().zip(cx.choose_with_complements(&members))
+                {
+                    cx.given(&[complement]).derive(self.families.complements, term.clone());
+                }
+            } else {
+                cx.choose_among(&members);
+            }
             self.exclude_modulo_equality(cx, statement, terms);
         }
         Ok(())
@@ -218,13 +269,14 @@ impl DeferredChoices {
                 (self.declarations.weigh(member, new.clone()), &request.arguments()[position]);
             if is_choice && (old.line, &old.choice) != (new.line, &new.choice) {
                 return Err(format!(
-                    "`{atom}` is in two weighted choices, or twice in one, here and on line {}",
-                    old.line
+                    "`{atom}` is in two weighted choices, or twice in one, here and on {}",
+                    self.sources.cite(old.line, new.line)
                 ));
             } else if old.value != value {
                 return Err(format!(
-                    "`{atom}` has two probabilities: {value} here, and {} on line {}",
-                    old.value, old.line
+                    "`{atom}` has two probabilities: {value} here, and {} on {}",
+                    old.value,
+                    self.sources.cite(old.line, new.line)
                 ));
             }
         }

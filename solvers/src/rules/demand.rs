@@ -93,11 +93,11 @@ impl Demand {
     /// Notes what a statement needs that is compiled at once.
     pub fn note_compiled(&mut self, statement: &Statement, analysis: &Analysis) {
         let is_choice = matches!(statement.head, Head::Choice(_));
-        if self.is_total || (statement.body.is_empty() && !is_choice) {
+        if self.is_total || (statement.needed_atoms().next().is_none() && !is_choice) {
             return;
         }
         for need in needs(statement, analysis) {
-            let subgoals = statement.body_atoms().map(|atom| (need.clone(), atom.clone()));
+            let subgoals = statement.needed_atoms().map(|atom| (need.clone(), atom.clone()));
             self.unfiled.extend(subgoals);
         }
         let members = statement.head.atoms().filter(|_| is_choice);
@@ -251,7 +251,7 @@ impl Demand {
                 .compile(&passing, Action { conclusion: Conclusion::Node(head), ..action.clone() });
         }
         match &statement.head {
-            Head::Atom(head) if known != Known::NONE => {
+            Head::Atom(head) if known != Known::NONE && statement.selection.is_none() => {
                 let body = statement.body.iter().map(|condition| condition.value.clone());
                 let body = [Condition::Atom(known.wanted(&head.value))].into_iter().chain(body);
                 target.compile(&statement.with(head.value.clone(), body), action.clone());
@@ -287,6 +287,11 @@ fn needs(statement: &Statement, analysis: &Analysis) -> Vec<Need> {
     match statement.head {
         Head::Assume(_) | Head::Choice(_) if analysis.has_fixed_body(statement) => {
             vec![Need::Assumptions]
+        }
+        // Without a member, it is a contradiction.
+        Head::Cases(_) if statement.selection.is_some() => {
+            let atoms = statement.head.atoms().map(|atom| Need::Atoms(predicate(atom)));
+            atoms.chain([Need::Consistency]).collect()
         }
         Head::Atom(_) | Head::Assume(_) | Head::Cases(_) => {
             statement.head.atoms().map(|atom| Need::Atoms(predicate(atom))).collect()

@@ -39,7 +39,9 @@ impl Sort {
             conditions.find_map(|condition| match condition {
                 Condition::Equality(a, b) if a == side => Sort::of(b),
                 Condition::Equality(a, b) if b == side => Sort::of(a),
-                Condition::Is(result, _) if result == side => Some(Sort::Number),
+                Condition::Is(result, _) | Condition::Range(result, _) if result == side => {
+                    Some(Sort::Number)
+                }
                 _ => None,
             })
         })

@@ -30,7 +30,7 @@ impl EqualityReach {
         reach.has_numbers = reach.symbols.iter().any(|symbol| symbol.as_number().is_some());
         let mut with_atom = FxHashMap::<Predicate, Vec<&Statement>>::default();
         for statement in statements {
-            for atom in statement.head.atoms().chain(statement.body_atoms()) {
+            for atom in statement.head.atoms().chain(statement.needed_atoms()) {
                 with_atom.entry(predicate(atom)).or_default().push(statement);
             }
         }
@@ -53,11 +53,16 @@ impl EqualityReach {
     pub fn has_statement(&self, statement: &Statement) -> bool {
         let is_reached = |condition: &Condition| match condition {
             Condition::Equality(..) => true,
-            Condition::Test(_) | Condition::Is(..) if self.has_numbers => true,
+            Condition::Test(_) | Condition::Is(..) | Condition::Range(..) if self.has_numbers => {
+                true
+            }
             _ => condition.terms().any(|term| self.has_symbol(term)),
         };
-        statement.head.atoms().chain(statement.body_atoms()).any(|atom| self.has_atom(atom))
-            || statement.head_terms().any(|term| self.has_symbol(term))
+        statement.head.atoms().chain(statement.needed_atoms()).any(|atom| self.has_atom(atom))
+            || statement
+                .head_terms()
+                .chain(statement.needed_atoms())
+                .any(|term| self.has_symbol(term))
             || statement.body.iter().any(|condition| is_reached(&condition.value))
     }
 

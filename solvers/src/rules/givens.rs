@@ -16,7 +16,7 @@ impl Program {
         name: &Source,
         budget: &Budget,
     ) -> Result<Assumption, ProgramError> {
-        let ast::Spanned { value, span } = syntax::goal(name)?;
+        let ast::Spanned { value, span } = syntax::goal(name, &self.directives.constants)?;
         let (text, found) = match value {
             ast::Goal::Atom(atom) if atom.is_ground() => {
                 self.declare_up_to(Stage::Assumptions, &Env::new(), budget)?;

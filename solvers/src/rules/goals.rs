@@ -7,8 +7,9 @@ use suppose::intervals::IntervalError;
 use suppose::terms::{Bindings, Term};
 use suppose::{Assumption, Budget, Env, Error, Node, Query, Sets};
 
-use super::arithmetic;
+use super::arithmetic::LinearComparison;
 use super::atoms::{Layout, tuple};
+use super::matches::Evaluator;
 use super::program::{Program, ProgramError};
 use super::syntax::{self, ast, indicator, predicate};
 use crate::{InputError, Source};
@@ -76,7 +77,7 @@ impl fmt::Display for Goal {
 impl Program {
     /// Reads a goal. One whose predicate the program never mentions is an error.
     pub fn goal(&mut self, source: &Source) -> Result<Goal, InputError> {
-        let ast::Spanned { value, span } = syntax::goal(source)?;
+        let ast::Spanned { value, span } = syntax::goal(source, &self.directives.constants)?;
         match value {
             ast::Goal::False => {
                 let (terms, text) = (Vec::new(), "false".to_owned());
@@ -111,11 +112,12 @@ impl Program {
         let (operator, known) = (atom.operator(), &self.analysis.predicates);
         !operator.is_ground()
             || known.contains(&predicate(atom))
+            || self.directives.tables.contains(&predicate(atom))
             || (self.analysis.layout > Layout::ByPredicate && self.occurs_in_text(operator))
     }
 
     fn occurs_in_text(&self, term: &Term) -> bool {
-        self.sources.iter().any(|(_, source)| source.text().contains(&term.to_string()))
+        self.sources.iter().any(|source| source.text().contains(&term.to_string()))
     }
 
     fn bound(&mut self, bound: &ast::Comparison, source: &Source) -> Result<Goal, InputError> {
@@ -133,8 +135,13 @@ impl Program {
                 return Err(error.suggest(&unknown, declared.iter().map(indicator)));
             }
         }
-        let constraint = arithmetic::constraint(bound, &Bindings::new());
-        let constraint = constraint.map_err(|error| source.error(error.span, error.value))?;
+        let linear = LinearComparison::of(
+            bound,
+            &Bindings::new(),
+            &Evaluator::new(&self.compiled.tables, false),
+        );
+        let constraint =
+            linear.map_err(|error| source.error(error.span, error.cause))?.into_constraint();
         let presence = self.present(constraint.variables());
         self.compiled.families.add_intervals(&mut self.compiled.solver);
         let (text, cx) = (constraint.to_string(), &mut self.compiled.solver.root());

@@ -6,13 +6,13 @@ use suppose::equality::{Demons, Match, Pattern};
 use suppose::terms::{Bindings, Term};
 use suppose::{Class, Cx, Keyed, Node, Trigger};
 
-use super::action::{Action, Check, Conclusion};
+use super::action::{Action, Conclusion};
 use super::analysis::Analysis;
 use super::arithmetic::is_syntactic_disequality;
 use super::atoms::{AtomPattern, Classes, Layout, tuple};
 use super::equality_analysis::EqualityAnalysis;
 use super::plan::{self, BoundVariables};
-use super::syntax::ast::{Condition, Head, Spanned, Statement};
+use super::syntax::ast::{Condition, Head, Spanned, Statement, operands};
 
 /// Adds rules that match the body syntactically and then run `action`. Conditions that are not
 /// joined are added to the checks of `action`, which must start empty.
@@ -24,10 +24,7 @@ pub(super) fn compile_to_joins(
     analysis: &Analysis,
 ) {
     if statement.has_ground_body() {
-        action.checks.extend(statement.body.iter().map(|condition| match &condition.value {
-            Condition::Atom(atom) => Check::Antecedent(classes.atom(cx, atom)),
-            other => Check::Other(other.clone()),
-        }));
+        statement.body.iter().for_each(|condition| add_check(cx, &mut action, condition, classes));
         return action.run_once(cx);
     }
     let (guards, open) = split_guards(cx, statement, classes);
@@ -49,27 +46,28 @@ pub(super) fn compile_to_joins(
 fn chain(
     cx: &mut Cx<'_>,
     statement: &Statement,
-    conditions: &[&Condition],
+    conditions: &[&Spanned<Condition>],
     mut action: Action,
     classes: &mut Classes,
 ) {
     let (mut slots, mut bound) = (Vec::<AtomPattern>::new(), BoundVariables::default());
     for (at, &condition) in conditions.iter().enumerate() {
-        match condition {
+        match &condition.value {
             // The atom is ground by now. In a contradiction it can be an antecedent, which saves a
             // join and the node of its partial match.
             Condition::Atom(atom)
                 if statement.head == Head::Contradiction && bound.covers(atom) =>
             {
-                action.checks.push(Check::Antecedent(classes.atom(cx, atom)));
+                add_check(cx, &mut action, condition, classes);
             }
             Condition::Atom(atom) => {
                 // A test may wait for one join, which saves the nodes of a partial match.
                 let is_urgent =
                     action.fallback.is_some() && !slots.is_empty() && bound.is_apart_from(atom);
-                let can_wait =
-                    |check: &Check| !is_urgent && matches!(check, Check::Other(Condition::Test(_)));
-                if slots.len() == 2 || !action.checks.iter().all(can_wait) {
+                let can_wait = |check: &Spanned<Condition>| {
+                    !is_urgent && matches!(check.value, Condition::Test(_) | Condition::Not(_))
+                };
+                if slots.len() == 2 || !action.checks.conditions.iter().all(can_wait) {
                     let partial = partial_match(cx, &conditions[at..], statement, &bound);
                     let (checks, conclusion) =
                         (std::mem::take(&mut action.checks), Conclusion::Node(partial.clone()));
@@ -78,11 +76,23 @@ fn chain(
                 }
                 slots.push(classes.atom(cx, atom));
             }
-            other => action.checks.push(Check::Other(other.clone())),
+            _ => add_check(cx, &mut action, condition, classes),
         }
-        bound.add(condition);
+        bound.add(&condition.value);
     }
     join(cx, slots, action);
+}
+
+fn add_check(
+    cx: &mut Cx<'_>,
+    action: &mut Action,
+    check: &Spanned<Condition>,
+    classes: &mut Classes,
+) {
+    if let Condition::Atom(atom) = &check.value {
+        action.checks.classes.push(classes.atom(cx, atom).class);
+    }
+    action.checks.conditions.push(check.clone());
 }
 
 /// Splits a body into the nodes of its ground atoms and its other conditions. Those nodes guard the
@@ -109,11 +119,11 @@ fn split_guards(
 /// or the head need, like a supplementary predicate of Datalog.
 fn partial_match(
     cx: &mut Cx<'_>,
-    later: &[&Condition],
+    later: &[&Spanned<Condition>],
     statement: &Statement,
     bound: &BoundVariables<'_>,
 ) -> AtomPattern {
-    let variables = later.iter().flat_map(|condition| condition.variables());
+    let variables = later.iter().flat_map(|condition| condition.value.variables());
     let in_head = statement.head_terms().flat_map(Term::variables);
     let needed = variables.chain(in_head).filter(|variable| bound.has(variable));
     let pattern = tuple(0, IndexSet::<&Term>::from_iter(needed).into_iter().cloned());
@@ -190,7 +200,8 @@ pub(super) fn compile_to_demon(
     if let Head::Domain { low, high, .. } = &statement.head {
         numbers.extend([low, high]);
     }
-    for condition in statement.body.iter().map(|condition| &condition.value) {
+    for written in &statement.body {
+        let condition = &written.value;
         pattern = Some(match condition {
             Condition::Atom(atom) => pattern.unwrap_or_default().fact(atom.clone()),
             Condition::Equality(a, b) => pattern.unwrap_or_default().equal(a.clone(), b.clone()),
@@ -198,9 +209,13 @@ pub(super) fn compile_to_demon(
                 match condition {
                     Condition::Test(test) if is_syntactic_disequality(test) => {}
                     Condition::Bound(_) => {}
-                    _ => numbers.extend(condition.terms()),
+                    _ => {
+                        let operands =
+                            condition.expressions().flat_map(operands).map(|(term, _)| term);
+                        numbers.extend(condition.result().into_iter().chain(operands));
+                    }
                 }
-                action.checks.push(Check::Other(condition.clone()));
+                action.checks.conditions.push(written.clone());
                 continue;
             }
         });

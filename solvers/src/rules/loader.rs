@@ -1,6 +1,9 @@
 //! Loading a program with options.
 
+use suppose::terms::Term;
+
 use super::program::Program;
+use super::syntax::Constants;
 use crate::{InputError, Source};
 
 /// Loads a [`Program`] for the fastest answers.
@@ -17,8 +20,10 @@ use crate::{InputError, Source};
 /// # Ok::<(), suppose_solvers::InputError>(())
 /// ```
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Loader {}
+pub struct Loader {
+    constants: Constants,
+    more: Vec<Source>,
+}
 
 impl Loader {
     /// A loader with the default options.
@@ -26,10 +31,28 @@ impl Loader {
         Loader::default()
     }
 
+    /// Gives a constant its value, whatever a `#const` says.
+    ///
+    /// # Panics
+    /// If the value has variables.
+    #[must_use]
+    pub fn constant(mut self, name: &str, value: Term) -> Self {
+        assert!(value.is_ground(), "the constant `{name}` has variables");
+        self.constants.insert(Term::name(name), value);
+        self
+    }
+
+    /// Adds a source, which is read after the one that is loaded, and checked together with it.
+    #[must_use]
+    pub fn with(mut self, source: Source) -> Self {
+        self.more.push(source);
+        self
+    }
+
     /// Reads and checks a rule file.
     pub fn load(&self, source: Source) -> Result<Program, InputError> {
-        let mut program = Program::empty(true);
-        program.add(source)?;
+        let mut program = Program::empty(true, self.constants.clone());
+        program.add_all([source].into_iter().chain(self.more.iter().cloned()))?;
         Ok(program)
     }
 }

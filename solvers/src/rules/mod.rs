@@ -1,6 +1,7 @@
 //! Rule files, compiled to the engine's rules and families.
 //!
-//! `syntax` parses and checks the text, and `analysis` decides how atoms are to be matched.
+//! `inputs` reads the files with `syntax`, `checks` checks them, and `analysis` decides how atoms are to
+//! be matched, and in which `strata` statements must wait for `tables`.
 //! `compile` then turns each statement into rules: `plan` orders its body, `joins` matches the
 //! body, and `action` draws the conclusion. The assumptions and choices of `assume` and `choose`
 //! are made later, by `deferred`, and a statement with variables waits in `demand` until a question
@@ -13,25 +14,40 @@ mod arithmetic;
 mod atoms;
 mod auxiliary;
 mod bounds;
+mod candidates;
+mod checks;
 mod compile;
 mod conflicts;
+mod constraints;
 mod declarations;
 mod deferred;
 mod demand;
+mod dependencies;
+mod equal_terms;
 mod equality_analysis;
 mod equality_reach;
+mod facts;
 mod givens;
 mod goals;
+mod indicators;
+mod inputs;
 mod joins;
 mod loader;
+mod matches;
+mod pitfalls;
 mod plan;
 mod probability;
 mod program;
 mod proof;
 mod reader;
+mod selection;
 mod sideways;
 mod sources;
+mod strata;
 pub(crate) mod syntax;
+mod tables;
+#[cfg(test)]
+mod tests;
 mod transitivity;
 
 pub use goals::{Goal, LabelOptions};

@@ -42,7 +42,9 @@ impl<'a> BoundVariables<'a> {
         match condition {
             Condition::Atom(_) => true,
             Condition::Equality(left, right) => fixes(left, right) || fixes(right, left),
-            Condition::Is(..) => condition.terms().skip(1).all(|term| self.covers(term)),
+            Condition::Is(..) | Condition::Range(..) => {
+                condition.terms().skip(1).all(|term| self.covers(term))
+            }
             _ => condition.terms().all(|term| self.covers(term)),
         }
     }
@@ -58,25 +60,24 @@ pub(super) fn needs_presence(body: &[Spanned<Condition>]) -> bool {
 pub(super) fn order(
     body: &[Spanned<Condition>],
     is_fixed: impl Fn(&Term) -> bool,
-) -> Option<Vec<&Condition>> {
-    let mut left: Vec<&Condition> = body.iter().map(|condition| &condition.value).collect();
+) -> Option<Vec<&Spanned<Condition>>> {
+    let mut left = Vec::from_iter(body);
     let (mut bound, mut ordered) = (BoundVariables::default(), Vec::new());
     while !left.is_empty() {
-        let first = left.iter().position(|condition| bound.allows(condition))?;
-        // No atom is moved ahead of an `is`, whose result may be the key of its join.
+        let first = left.iter().position(|condition| bound.allows(&condition.value))?;
+        // No atom is moved ahead of an `is` or a range, whose result may be the key of its join.
         let candidates = left.iter().enumerate().skip(first);
-        let candidates =
-            candidates.take_while(|(_, candidate)| !matches!(candidate, Condition::Is(..)));
-        let costs = candidates.filter_map(|(at, candidate)| match candidate {
+        let candidates = candidates.take_while(|(_, candidate)| candidate.value.result().is_none());
+        let costs = candidates.filter_map(|(at, candidate)| match &candidate.value {
             Condition::Atom(atom) => Some((bound.is_apart_from(atom), !is_fixed(atom), at)),
             _ => None,
         });
-        let next = match left[first] {
+        let next = match left[first].value {
             Condition::Atom(_) => costs.min().map_or(first, |(.., at)| at),
             _ => first,
         };
         let condition = left.remove(next);
-        bound.add(condition);
+        bound.add(&condition.value);
         ordered.push(condition);
     }
     Some(ordered)
@@ -86,21 +87,24 @@ pub(super) fn order(
 /// not need. `None` if that helps nowhere. The conditions other than atoms keep their order, and no
 /// atom passes one, so every error that the guarded order raises is met in this one too.
 pub(super) fn eager_order<'a>(
-    guarded: &[&'a Condition],
+    guarded: &[&'a Spanned<Condition>],
     is_fixed: impl Fn(&Term) -> bool,
-) -> Option<Vec<&'a Condition>> {
+) -> Option<Vec<&'a Spanned<Condition>>> {
     let (mut left, mut bound) = (guarded.to_vec(), BoundVariables::default());
-    let (mut ordered, mut helps) = (Vec::<&Condition>::new(), false);
+    let (mut ordered, mut helps) = (Vec::<&Spanned<Condition>>::new(), false);
     while !left.is_empty() {
-        let atoms = Vec::from_iter(left.iter().map_while(|condition| match condition {
+        let atoms = Vec::from_iter(left.iter().map_while(|condition| match &condition.value {
             Condition::Atom(atom) => Some(atom),
             _ => None,
         }));
-        let check = left.get(atoms.len()).filter(|check| !matches!(check, Condition::Bound(_)));
+        // A range that ran early would list its values, where it might only have had to test one.
+        let check = left.get(atoms.len()).map(|check| &check.value);
+        let check =
+            check.filter(|check| !matches!(check, Condition::Bound(_) | Condition::Range(..)));
         // Whether the check can run after this atom, and an `is` then still has something to bind.
         let feeds_check = |at: usize| {
             let mut after = bound.clone();
-            after.add(left[at]);
+            after.add(&left[at].value);
             check.is_some_and(|check| {
                 after.allows(check)
                     && !matches!(check, Condition::Is(result, _) if after.covers(result))
@@ -121,9 +125,11 @@ pub(super) fn eager_order<'a>(
             }
         };
         let condition = left.remove(next);
-        helps |= matches!(ordered[..], [.., Condition::Atom(_), Condition::Test(_)])
-            && matches!(condition, Condition::Atom(atom) if bound.is_apart_from(atom));
-        bound.add(condition);
+        let latest = ordered.last_chunk().map(|pair: &[_; 2]| pair.map(|one| &one.value));
+        helps |=
+            matches!(latest, Some([Condition::Atom(_), Condition::Test(_) | Condition::Not(_)]))
+                && matches!(&condition.value, Condition::Atom(atom) if bound.is_apart_from(atom));
+        bound.add(&condition.value);
         ordered.push(condition);
     }
     helps.then_some(ordered)

@@ -4,25 +4,30 @@ use std::fmt;
 use std::sync::Arc;
 
 use suppose::terms::Term;
-use suppose::{Budget, Env, Error, Query, RuleFailure, Solver};
+use suppose::{Budget, Env, Error, Order, Query, RuleFailure, Solver};
 
 use super::analysis::Analysis;
 use super::atoms::Layout;
+use super::checks;
 use super::compile::Compiled;
 use super::deferred::Stage;
 use super::demand::Need;
+use super::inputs::{Directives, Inputs};
 use super::reader::Reader;
 use super::sources::Sources;
+use super::syntax::Constants;
 use super::syntax::ast::Statement;
-use super::syntax::{self, ProgramChecks};
 use crate::{InputError, Source};
 
 /// The statements of a rule file, ready for questions.
 ///
 /// Loading runs no rule. What one question finds is kept for the next, and when statements are
-/// added. The exception is the first equality, in a statement or a goal, or the first variable
-/// that stands for an operator: the program is then compiled anew, and earlier assumptions, goals
-/// and readers no longer belong to it.
+/// added. The exceptions are the first equality, in a statement or a goal; the first variable that
+/// stands for an operator; a constant; and a statement that has a `not`, a condition or a sum, or
+/// could change one. The program is then compiled anew, and earlier assumptions, goals and readers no
+/// longer belong to it.
+///
+/// `#include` and `#csv` read files, from the folder in the [name](Source::name) of their source.
 ///
 /// ```
 /// use suppose::{Budget, Env};
@@ -38,7 +43,9 @@ use crate::{InputError, Source};
 /// ```
 #[derive(Debug)]
 pub struct Program {
-    pub(super) sources: Sources,
+    inputs: Inputs,
+    pub(super) sources: Arc<Sources>,
+    pub(super) directives: Directives,
     pub(super) analysis: Analysis,
     pub(super) compiled: Compiled,
     warnings: Vec<InputError>,
@@ -59,51 +66,48 @@ pub enum ProgramError {
 impl Program {
     /// Reads and checks a rule file.
     pub fn load(source: Source) -> Result<Program, InputError> {
-        let mut program = Program::empty(false);
+        let mut program = Program::empty(false, Constants::default());
         program.add(source)?;
         Ok(program)
     }
 
-    pub(super) fn empty(confines_equality: bool) -> Program {
-        let (sources, analysis, warnings) = Default::default();
-        let compiled = Compiled::new(Layout::default(), None);
-        Program { sources, analysis, compiled, warnings, confines_equality }
+    pub(super) fn empty(confines_equality: bool, constants: Constants) -> Program {
+        let (sources, directives, analysis, warnings) = Default::default();
+        let (inputs, compiled) = (Inputs::new(constants), Compiled::new(Layout::default(), None));
+        Program { inputs, sources, directives, analysis, compiled, warnings, confines_equality }
     }
 
     /// Adds more statements. After an error the program is as it was.
     pub fn add(&mut self, source: Source) -> Result<(), InputError> {
-        let (statements, source) = (parse(&source)?, Arc::new(source));
-        let (mut sources, lines_before) = (self.sources.clone(), self.sources.line_count());
-        sources.push(Arc::clone(&source));
-        (self.analysis, self.warnings) = if lines_before == 0 {
-            self.check(&statements, &source)?
-        } else {
-            let all = sources.joined();
-            let (analysis, warnings) =
-                self.check(&parse(&all)?, &all).map_err(|e| sources.relocate(&e))?;
-            let new = warnings.iter().filter(|w| w.line() > Some(lines_before as usize));
-            (analysis, new.map(|warning| sources.relocate(warning)).collect())
-        };
-        let (layout, reach) = (self.compiled.families.layout, self.compiled.classes.reach());
-        if layout < self.analysis.layout
-            || (reach.is_some() && reach != self.analysis.equality_reach.as_ref())
-        {
-            self.recompile(layout.max(self.analysis.layout));
-        }
-        self.compiled.add(statements, &source, lines_before, &self.analysis);
-        self.sources = sources;
-        Ok(())
+        self.add_all([source])
     }
 
-    fn check(
-        &self,
-        all: &[Statement],
-        source: &Source,
-    ) -> Result<(Analysis, Vec<InputError>), InputError> {
-        let mut checks = ProgramChecks::default();
-        all.iter().for_each(|statement| checks.note(statement));
-        let warnings = checks.check(source)?;
-        Ok((Analysis::of(all, source, self.confines_equality)?, warnings))
+    pub(super) fn add_all(
+        &mut self,
+        sources: impl IntoIterator<Item = Source>,
+    ) -> Result<(), InputError> {
+        let mut inputs = self.inputs.clone();
+        inputs.roots.extend(sources.into_iter().map(Arc::new));
+        let (mut text, known_lines) = (inputs.read()?, self.sources.line_count());
+        let warnings = checks::check(&text, known_lines)?;
+        let analysis = Analysis::of(&text.statements, &text.sources, self.confines_equality)?;
+
+        let known = text.statements.partition_point(|statement| statement.line <= known_lines);
+        let (layout, reach) = (self.compiled.families.layout, self.compiled.classes.reach());
+        let is_outdated = layout < analysis.layout
+            || (reach.is_some() && reach != analysis.equality_reach.as_ref())
+            || text.directives.constants != self.directives.constants
+            || self.analysis.is_outdated_by(&text.statements[known..], &analysis);
+        (self.inputs, self.sources, self.directives) =
+            (inputs, text.sources.into(), text.directives);
+        (self.analysis, self.warnings) = (analysis, warnings);
+        if is_outdated {
+            self.compile_all(text.statements, layout.max(self.analysis.layout));
+        } else {
+            text.statements.drain(..known);
+            self.compiled.add(text.statements, &self.sources, &self.analysis);
+        }
+        Ok(())
     }
 
     /// Recompiles the program so that all its atoms have `layout`, unless they support that already.
@@ -111,16 +115,29 @@ impl Program {
         let present = self.compiled.families.layout;
         if present < layout || self.compiled.classes.reach().is_some() {
             (self.confines_equality, self.analysis.equality_reach) = (false, None);
-            self.recompile(layout.max(present));
+            self.compile_all(self.statements(), layout.max(present));
         }
     }
 
-    fn recompile(&mut self, layout: Layout) {
+    /// All its statements, read again. They are not kept, since a large program has millions.
+    pub(super) fn statements(&self) -> Vec<Statement> {
+        self.inputs.clone().read().expect("it was read before").statements
+    }
+
+    fn compile_all(&mut self, statements: Vec<Statement>, layout: Layout) {
         self.compiled = Compiled::new(layout, self.analysis.equality_reach.clone());
-        for (lines_before, source) in self.sources.iter() {
-            let statements = parse(source).expect("it was read before");
-            self.compiled.add(statements, source, *lines_before, &self.analysis);
-        }
+        self.compiled.add(statements, &self.sources, &self.analysis);
+        self.compiled.add_shadows(&self.sources, &self.analysis);
+    }
+
+    /// The name of each predicate that a `#show` names, and its number of arguments if that is given.
+    pub fn shown(&self) -> impl Iterator<Item = (String, Option<usize>)> {
+        self.directives.shown.iter().map(|shown| (shown.name.to_string(), shown.arity))
+    }
+
+    /// The order of the choices that the last `#order` asks for. A [`query`](Self::query) starts with it.
+    pub fn order(&self) -> Order {
+        self.directives.order.unwrap_or_default()
     }
 
     /// The warnings about the statements that were added last.
@@ -130,7 +147,13 @@ impl Program {
 
     /// The names of the program's predicates, in the order written.
     pub fn predicates(&self) -> impl Iterator<Item = String> {
-        self.analysis.predicates.iter().map(|(operator, _)| operator.to_string())
+        let without_facts =
+            self.directives.tables.iter().filter(|one| !self.analysis.predicates.contains(*one));
+        self.analysis
+            .predicates
+            .iter()
+            .chain(without_facts)
+            .map(|(operator, _)| operator.to_string())
     }
 
     /// Starts a question of the engine, in `given` and within `budget`. The choices that are
@@ -147,10 +170,12 @@ impl Program {
         given: &Env,
         budget: &Budget,
     ) -> Result<Query<'_>, Error> {
+        self.compiled.complete_strata(budget, &self.analysis)?;
         self.compiled.want(Need::Assumptions, &[], &self.analysis);
         self.compiled.want(Need::Consistency, atoms, &self.analysis);
         self.declare_up_to(Stage::Choices, given, budget)?;
-        Ok(self.compiled.solver.query().given(given).budget(budget.clone()))
+        let order = self.order();
+        Ok(self.compiled.solver.query().given(given).order(order).budget(budget.clone()))
     }
 
     pub(super) fn declare_up_to(
@@ -179,10 +204,6 @@ impl Program {
             (classes.clone(), declarations.clone(), self.sources.clone());
         Reader { classes, intervals: families.intervals, declarations, sources }
     }
-}
-
-fn parse(source: &Source) -> Result<Vec<Statement>, InputError> {
-    syntax::statements(source).collect()
 }
 
 impl From<InputError> for ProgramError {

@@ -1,6 +1,7 @@
 //! Answers in a program's own names.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use suppose::intervals::{IntervalError, Intervals};
@@ -10,6 +11,7 @@ use suppose::{Context, Env, Error, Network, RuleFailure, Solutions};
 use super::atoms::Classes;
 use super::auxiliary::own_fact;
 use super::declarations::Declarations;
+use super::indicators::is_indicator;
 use super::sources::Sources;
 use crate::InputError;
 
@@ -34,7 +36,7 @@ pub struct Reader {
     pub(super) classes: Classes,
     pub(super) intervals: Option<Intervals>,
     pub(super) declarations: Declarations,
-    pub(super) sources: Sources,
+    pub(super) sources: Arc<Sources>,
 }
 
 impl Reader {
@@ -47,7 +49,10 @@ impl Reader {
     /// The atoms with the operator `name` that hold, by cases too, in the solution that `solutions`
     /// has just given. They come in the order of terms.
     pub fn atoms(&self, solutions: &mut Solutions<'_>, name: &str) -> Result<Vec<Term>, Error> {
-        let is_wanted = |operator: &Term| operator.view() == View::Name(name);
+        let printed = name.parse::<Term>().ok();
+        let is_wanted = |operator: &Term| {
+            operator.view() == View::Name(name) || Some(operator) == printed.as_ref()
+        };
         let network = solutions.solver().network();
         // What holds in every case holds in the one that the search has run, and so has a node.
         let known = self.classes.having(is_wanted).flat_map(|class| network.nodes(class));
@@ -72,7 +77,10 @@ impl Reader {
     /// If a constraint that holds there has a variable without an `in`.
     pub fn bounds(&self, context: &Context<'_>) -> Result<Bounds, InputError> {
         let Some(intervals) = self.intervals else { return Ok(Vec::new()) };
-        intervals.bounds(context).map_err(|e| self.locate(&e, context.network()))
+        let mut bounds =
+            intervals.bounds(context).map_err(|e| self.locate(&e, context.network()))?;
+        bounds.retain(|(variable, _)| !is_indicator(variable));
+        Ok(bounds)
     }
 
     /// Checks that each variable of each constraint made so far has an `in`, wherever they hold.
@@ -111,7 +119,8 @@ impl Reader {
             (IntervalError::Undeclared(variable), Some(intervals)) => network
                 .nodes(intervals.constraints())
                 .filter(|(_, constraint)| constraint.variables().any(|other| other == variable))
-                .find_map(|(node, _)| self.declarations.line_of(node)),
+                .find_map(|(node, _)| self.declarations.line_of(node))
+                .or_else(|| self.declarations.line_of_variable(variable)),
             _ => None,
         };
         self.sources.error(line, &error.to_string())

@@ -86,6 +86,7 @@ impl<'a> Passing<'a> {
             passing.add_source(source);
         }
         left.into_iter().for_each(|atom| passing.add_subgoal(atom));
+        statement.set_atoms().iter().for_each(|read| passing.add_subgoal(read.atom));
         // The members of a choice exclude each other however they are derived.
         if let Head::Choice(members) = &statement.head {
             members.iter().for_each(|member| passing.add_subgoal(&member.value));

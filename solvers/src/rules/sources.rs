@@ -3,35 +3,68 @@
 
 use std::sync::Arc;
 
+use super::syntax::ast::Span;
 use crate::{InputError, Source};
 
-/// Each source, with the number of lines before it.
+/// Consecutive lines of one source. A source that includes another has several.
+#[derive(Clone, Debug)]
+struct Segment {
+    source: Arc<Source>,
+    /// The numbers of lines before it, in the program and in its source.
+    before: u32,
+    skipped: u32,
+}
+
 #[derive(Clone, Debug, Default)]
-pub(super) struct Sources(Vec<(u32, Arc<Source>)>);
+pub(super) struct Sources {
+    segments: Vec<Segment>,
+    line_count: u32,
+}
 
 impl Sources {
-    pub fn iter(&self) -> impl Iterator<Item = &(u32, Arc<Source>)> {
-        self.0.iter()
+    pub fn iter(&self) -> impl Iterator<Item = &Source> {
+        self.segments.iter().filter(|one| one.skipped == 0).map(|one| &*one.source)
     }
 
     pub fn line_count(&self) -> u32 {
-        let lines = |source: &Source| 1 + source.text().matches('\n').count() as u32;
-        self.0.last().map_or(0, |(before, source)| before + lines(source))
+        self.line_count
     }
 
-    pub fn push(&mut self, source: Arc<Source>) {
-        self.0.push((self.line_count(), source));
+    /// Goes on with `source`, from this line of it.
+    pub fn switch_to(&mut self, source: &Arc<Source>, line: u32) {
+        self.segments.push(Segment {
+            source: Arc::clone(source),
+            before: self.line_count,
+            skipped: line - 1,
+        });
+        self.line_count += 1;
     }
 
-    /// All the texts as one, so that its line numbers are those that the engine has.
-    pub fn joined(&self) -> Source {
-        Source::new("", Vec::from_iter(self.iter().map(|(_, source)| source.text())).join("\n"))
+    /// Moves on to a line of the current source, and returns its number in the program.
+    pub fn reach(&mut self, line: u32) -> u32 {
+        let current = self.segments.last().expect("a source is being read");
+        self.line_count = current.before + line - current.skipped;
+        self.line_count
     }
 
     /// The source that has a line, and the line's number there.
-    pub fn locate(&self, line: u32) -> (&Source, u32) {
-        let at = self.0.partition_point(|(before, _)| *before < line).saturating_sub(1);
-        (&self.0[at].1, line - self.0[at].0)
+    pub fn locate(&self, line: u32) -> (&Arc<Source>, u32) {
+        let at = self.segments.partition_point(|one| one.before < line).saturating_sub(1);
+        let Segment { source, before, skipped } = &self.segments[at];
+        (source, line - before + skipped)
+    }
+
+    /// A line in words, for a message about the line `from`.
+    pub fn cite(&self, line: u32, from: u32) -> String {
+        match self.locate(line) {
+            (source, line) if Arc::ptr_eq(source, self.locate(from).0) => format!("line {line}"),
+            (source, line) => format!("line {line} of {}", source.name()),
+        }
+    }
+
+    /// An error at some bytes of the source that has `line`.
+    pub fn error_at(&self, line: u32, span: &Span, cause: impl Into<String>) -> InputError {
+        self.locate(line).0.error(span.clone(), cause)
     }
 
     /// An error that points at a whole line, or at the first source if there is none.
@@ -41,11 +74,5 @@ impl Sources {
             Some(text) => source.error_in(text.trim(), cause),
             None => source.file_error(cause),
         }
-    }
-
-    /// Moves an error in the joined text to its own source.
-    pub fn relocate(&self, error: &InputError) -> InputError {
-        let moved = self.error(error.line().map(|line| line as u32), error.cause());
-        error.hint().into_iter().fold(moved, InputError::with_hint)
     }
 }

@@ -10,7 +10,7 @@ use super::puzzles::{Bits, Board};
 use super::rules::RuleFile;
 use crate::cli::picture::{Exploration, PictureOption, draw_strategies};
 use crate::cli::search::{OrderOption, STRATEGIES, counters};
-use crate::cli::{Failure, Session, diagnostic, questions};
+use crate::cli::{Failure, Session, questions};
 
 /// Solve one problem with each strategy, and show their work side by side
 #[derive(Debug, clap::Args)]
@@ -70,7 +70,9 @@ struct Row {
 impl Compare {
     pub fn run(self, session: &mut Session) -> Result<(), Failure> {
         let source = match &self.problem {
-            Problem::Solve { input, .. } => Some(session.read(&input.file)?),
+            Problem::Solve { input, .. } => {
+                Some((session.read(&input.file)?, input.loading.loader(session)?))
+            }
             _ => None,
         };
         let (source, limit) = (source.as_ref(), session.output.options.limit);
@@ -100,19 +102,20 @@ impl Problem {
     /// Builds the problem in a new solver, and asks it `question` within a new budget.
     fn ask<T>(
         &self,
-        source: Option<&Source>,
+        source: Option<&(Source, Loader)>,
         is_first: bool,
         session: &mut Session,
         question: impl FnOnce(Query<'_>) -> Result<T, Error>,
     ) -> Result<T, Failure> {
-        let mut program = source.cloned().map(|source| Loader::new().load(source)).transpose()?;
+        let mut program = source.map(|(source, loader)| loader.load(source.clone())).transpose()?;
         if is_first {
-            program.iter().flat_map(Program::warnings).for_each(diagnostic::warning);
+            session.output.warn(program.as_ref().map_or(&[], Program::warnings));
             session.show_progress();
         }
         session.renew_budget();
         let mut solver = Solver::new();
-        let ask = |query: Query<'_>, order: OrderOption| question(query.order(order.into()));
+        let default = program.as_ref().map(Program::order).unwrap_or_default();
+        let ask = |query: Query<'_>, order: OrderOption| question(query.order(order.or(default)));
         let answer = match *self {
             Problem::Queens { board, order } => {
                 board.add_to(&mut solver);

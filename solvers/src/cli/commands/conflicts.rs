@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use suppose_solvers::{ClauseFormat, Clauses, Loader, NamedSets, Program, SoftClauses, Source};
+use suppose_solvers::{ClauseFormat, Clauses, NamedSets, Program, SoftClauses, Source};
 
 use crate::cli::list::{List, Member, Names, Numbers};
+use crate::cli::loading::LoadOptions;
 use crate::cli::options::Options;
-use crate::cli::{Failure, Session, diagnostic, leak, questions};
+use crate::cli::{Failure, Session, leak, questions};
 
 /// List the minimal sets of clauses or assumptions that cannot hold together
 #[derive(Debug, clap::Args)]
@@ -35,6 +36,8 @@ struct Input {
     /// The file's format, where its extension or content does not tell
     #[arg(long)]
     format: Option<Format>,
+    #[command(flatten)]
+    loading: LoadOptions,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -68,14 +71,16 @@ impl Input {
             Some(Format::Gcnf) => Clauses::parse_as(&source, ClauseFormat::Gcnf),
             Some(Format::Wcnf) => Clauses::parse_as(&source, ClauseFormat::Wcnf),
             Some(Format::Sup) | None => {
-                let mut program = leak(Loader::new().load(source)?);
-                program.warnings().iter().for_each(diagnostic::warning);
+                let mut program = leak(self.loading.load(source, session)?);
                 session.show_progress();
                 let outcome = self.ask_program(key, &mut program, session);
                 session.output.engine_stats(program.solver().stats());
                 return outcome.map_err(|failure| questions::locate_failure(failure, &program));
             }
         }?;
+        if !self.loading.is_empty() {
+            return Err(Failure::Usage("--with and --const are for rule files".to_owned()));
+        }
         session.show_progress();
         let soft = SoftClauses::new(&clauses, session.budget.clone());
         let mut soft = leak(soft.map_err(|error| print_empty_list(key, error.into(), session))?);

@@ -10,7 +10,7 @@ use crate::cli::chances::{self, FoundSets, SetOptions, rounded};
 use crate::cli::options::Options;
 use crate::cli::pacing::MEMBERS_PER_BUDGET_CHECK;
 use crate::cli::picture::{PictureOption, draw_trees};
-use crate::cli::{Failure, Session, diagnostic};
+use crate::cli::{Failure, Session};
 
 /// How many events the text ranks without `--importance`.
 const RANKED: usize = 5;
@@ -62,7 +62,7 @@ impl FaultTree {
     pub fn run(self, session: &mut Session) -> Result<(), Failure> {
         let sources = self.files.iter().map(|path| session.read(path));
         let model = FaultTrees::parse(&sources.collect::<Result<Vec<_>, _>>()?, self.mission_time)?;
-        model.warnings().iter().for_each(diagnostic::warning);
+        session.output.warn(model.warnings());
         let names: Vec<&str> =
             self.top.as_deref().map_or_else(|| model.roots().collect(), |top| vec![top]);
         if let Some(path) = &self.picture.picture {
@@ -84,10 +84,6 @@ impl FaultTree {
         });
         if is_nested {
             session.output.field("tops", tops)?;
-        }
-        if !model.warnings().is_empty() && session.output.has_begun() {
-            let warnings = model.warnings().iter().map(ToString::to_string);
-            session.output.field("warnings", Vec::from_iter(warnings))?;
         }
         outcome
     }

@@ -103,7 +103,7 @@ impl Isolate {
         session: &mut Session,
     ) -> Result<Isolator, Failure> {
         let items = Items::parse(&session.read(&self.items)?)?;
-        items.warnings().iter().for_each(diagnostic::warning);
+        session.output.warn(items.warnings());
         let check = Check {
             program: self.command[0].clone(),
             arguments: self.command[1..].to_vec(),

@@ -9,9 +9,10 @@ use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
 use rustyline::{CompletionType, Config, Editor};
 use suppose::Error;
-use suppose_solvers::{Loader, Program, Source};
+use suppose_solvers::{Program, Source};
 
 use crate::cli::list::Names;
+use crate::cli::loading::LoadOptions;
 use crate::cli::options::Options;
 use crate::cli::questions::{self, Givens, Question};
 use crate::cli::{Failure, Session, diagnostic};
@@ -27,6 +28,8 @@ Example:
 pub struct Repl {
     /// A rule file to start from
     file: Option<PathBuf>,
+    #[command(flatten)]
+    loading: LoadOptions,
 }
 
 /// Type a statement, ending in a full stop, or a command. Tab completes, and Ctrl-C stops a run.
@@ -62,10 +65,8 @@ struct ReplState {
 
 impl Repl {
     pub fn run(self, session: &mut Session) -> Result<(), Failure> {
-        let program = match &self.file {
-            Some(path) => questions::load(path, session)?,
-            None => Loader::new().load(Source::new("<input>", ""))?,
-        };
+        let source = self.file.as_ref().map(|path| session.read(path)).transpose()?;
+        let program = self.loading.load(source.unwrap_or(Source::new("<input>", "")), session)?;
         // The watchdog is off, since it would end the whole REPL when one question is slow to stop.
         session.output.watchdog.lock().budget = None;
         let options = session.output.options;
@@ -117,7 +118,7 @@ impl ReplState {
             if !text.is_empty() {
                 self.inputs += 1;
                 self.program.add(Source::new(format!("<input {}>", self.inputs), text))?;
-                self.program.warnings().iter().for_each(diagnostic::warning);
+                session.output.warn(self.program.warnings());
             }
             return Ok(true);
         }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::cli::chances::SetOptions;
+use crate::cli::loading::LoadOptions;
 use crate::cli::picture::PictureOption;
 use crate::cli::probability::ProbabilityOptions;
 use crate::cli::questions::{self, ExhaustiveOption, Givens, GoalArgument, Question, Solve};
@@ -12,6 +13,8 @@ use crate::cli::{Failure, Session, leak};
 pub struct RuleFile {
     /// A rule file (.sup)
     pub file: PathBuf,
+    #[command(flatten)]
+    pub loading: LoadOptions,
     #[command(flatten)]
     pub givens: Givens,
 }
@@ -100,7 +103,7 @@ impl Rules {
             Rules::Why { input, goal, picture } => (input, Question::Why { goal, picture }),
             Rules::Bounds { input } => (input, Question::Bounds),
         };
-        let mut program = leak(questions::load(&input.file, session)?);
+        let mut program = leak(input.loading.load(session.read(&input.file)?, session)?);
         let outcome = question.ask(&mut program, &input.givens, session);
         outcome.map_err(|failure| questions::locate_failure(failure, &program))
     }

@@ -74,12 +74,13 @@ fn each_sample(extension: &str, cases: usize, solve: impl Fn(Source, Budget) -> 
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("samples");
     let (mut tried, mut read) = (0, 0);
     for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
-        if path.to_string_lossy().ends_with(extension) {
+        let name = path.display().to_string();
+        if name.ends_with(extension) {
             each_mutation(&std::fs::read_to_string(path).unwrap(), cases, |bytes| {
                 let budget = Budget::new().rule_runs(1000).time(Duration::from_millis(200));
                 tried += 1;
                 read +=
-                    Source::read("test", bytes).ok().and_then(|s| solve(s, budget)).iter().count();
+                    Source::read(&name, bytes).ok().and_then(|s| solve(s, budget)).iter().count();
             });
         }
     }
@@ -207,5 +208,20 @@ fn damaged_lists_of_items_are_refused_or_reach_the_test_as_written() {
         });
         assert_eq!(isolator.run().conflicts(), expected);
         Some(())
+    });
+}
+
+#[test]
+fn damaged_tables_are_refused_or_read() {
+    let folder = tempfile::tempdir().unwrap();
+    let program = Source::new(
+        folder.path().join("a.sup").display().to_string(),
+        "#csv p(a, c) \"t.csv\". #csv q \"t.csv\".",
+    );
+    each_mutation("a,b,c\n1,\"x,\"\"y\"\"\nz\",-2.5\n,,\né;,007,1e9\n", 1000, |bytes| {
+        std::fs::write(folder.path().join("t.csv"), bytes).unwrap();
+        if let Err(error) = Program::load(program.clone()) {
+            assert!(error.line().is_none_or(|line| line <= bytes.split(|&b| b == b'\n').count()));
+        }
     });
 }

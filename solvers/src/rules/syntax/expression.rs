@@ -1,64 +1,75 @@
-//! Arithmetic: reading it, and checking that it is on integers or is linear.
+//! Arithmetic: its operators, and the checks that it is on integers or is linear.
 
 use suppose::terms::{Term, View};
 
 use super::ast::{Expression, Spanned, Symbol, operands};
-use super::lexer::Lexer;
-use crate::formats::precedence::ShuntingYard;
+use super::lexer::with_quoting_hint;
 use crate::{InputError, Source};
 
-pub(super) fn read(lexer: &mut Lexer<'_>) -> Result<Expression, InputError> {
-    let mut yard = ShuntingYard::new();
-    loop {
-        // A minus sign before a digit is part of the number. Otherwise `i64::MIN` would overflow.
-        while lexer.token == "(" || (lexer.token == "-" && !is_negative_number(lexer.rest())) {
-            let nested = match lexer.token {
-                "(" => yard.open(),
-                _ => yard.prefix(Spanned { value: Symbol::Negate, span: lexer.at..lexer.at + 1 }),
-            };
-            nested.map_err(|cause| lexer.error(cause))?;
-            lexer.advance();
-        }
-        let Spanned { value, span } = lexer.term()?;
-        yard.operand(Spanned { value: Symbol::Operand(value), span });
-        while yard.is_open() && lexer.eat(")") {
-            yard.close();
-        }
-        let (precedence, value) = match lexer.token {
-            "+" => (1, Symbol::Add),
-            "-" => (1, Symbol::Subtract),
-            "*" => (2, Symbol::Multiply),
-            "/" => (2, Symbol::Divide),
-            "mod" => (2, Symbol::Modulo),
-            _ if yard.is_open() => return Err(lexer.expected("an operator or `)`")),
-            _ => return Ok(yard.finish()),
-        };
-        yard.infix(precedence, Spanned { value, span: lexer.advance() });
-    }
+pub(crate) const OVERFLOW: &str = "overflow: the result does not fit in 64 bits";
+
+/// Applies an operator, or says why it has no value. `-x` is taken as `0 - x`.
+pub(crate) fn operate(operator: &Symbol, left: i64, right: i64) -> Result<i64, &'static str> {
+    let result = match operator {
+        Symbol::Divide | Symbol::Modulo if right == 0 => return Err("division by zero"),
+        Symbol::Divide => left.checked_div(right),
+        Symbol::Modulo => Some(left.wrapping_rem(right)),
+        Symbol::Multiply => left.checked_mul(right),
+        Symbol::Add => left.checked_add(right),
+        _ => left.checked_sub(right),
+    };
+    result.ok_or(OVERFLOW)
 }
 
-fn is_negative_number(text: &str) -> bool {
-    matches!(text.as_bytes(), [b'-', b'0'..=b'9', ..])
+/// The value of an expression of numbers alone, if it has one.
+pub(crate) fn constant_value(expression: &Expression) -> Option<i64> {
+    let mut stack = Vec::new();
+    for Spanned { value, .. } in expression {
+        let value = match value {
+            Symbol::Operand(term) => term.as_number()?,
+            Symbol::Count(_) | Symbol::Sum(_) => return None,
+            Symbol::Negate => operate(value, 0, stack.pop()?).ok()?,
+            _ => {
+                let right = stack.pop()?;
+                operate(value, stack.pop()?, right).ok()?
+            }
+        };
+        stack.push(value);
+    }
+    stack.pop()
+}
+
+/// The expression's term, if it is nothing more.
+pub(super) fn single_term(expression: &Expression) -> Option<Spanned<Term>> {
+    match &expression[..] {
+        [Spanned { value: Symbol::Operand(term), span }] => {
+            Some(Spanned { value: term.clone(), span: span.clone() })
+        }
+        _ => None,
+    }
 }
 
 /// The expression as a single term, for places that allow no arithmetic.
 pub(super) fn into_term(
     source: &Source,
-    mut expression: Expression,
+    expression: &Expression,
 ) -> Result<Spanned<Term>, InputError> {
-    let Spanned { value, span } = expression.pop().expect("an expression has an operand");
-    match value {
-        Symbol::Operand(value) => Ok(Spanned { value, span }),
-        Symbol::Negate => Err(source
-            .error(span, "only arithmetic can be negated")
-            .with_hint("state the opposite of an atom as an atom of its own")),
-        _ => Err(source
-            .error(span, "arithmetic happens only in `is`, tests and `#` constraints")
-            .with_hint("write `M is N + 1` to compute, or `x #= y + 1` to constrain")),
-    }
+    single_term(expression).ok_or_else(|| {
+        let Spanned { value, span } = expression.last().expect("an expression has an operand");
+        let (cause, hint) = match value {
+            Symbol::Negate => {
+                ("only arithmetic can be negated", "give the opposite of an atom a name of its own")
+            }
+            _ => (
+                "expected an atom, found arithmetic",
+                "compare it, as in `N + 1 < M` or `x #= y + 1`",
+            ),
+        };
+        with_quoting_hint(source.error(span.clone(), cause).with_hint(hint), source, span.start)
+    })
 }
 
-pub(super) fn may_be_number(term: &Term) -> bool {
+pub(crate) fn may_be_number(term: &Term) -> bool {
     matches!(term.view(), View::Number(_) | View::Variable(_))
 }
 
@@ -66,11 +77,12 @@ pub(super) fn check_integers(source: &Source, expression: &Expression) -> Result
     let Some((term, span)) = operands(expression).find(|(term, _)| !may_be_number(term)) else {
         return Ok(());
     };
-    let hint = "variables start with a capital, and integer variables take `#<`, `#=` and the like";
-    Err(source.error(span.clone(), format!("`{term}` is not an integer")).with_hint(hint))
+    let hint = "variables start with a capital, constants need a `#const`, and integer variables take `#<`, `#=` and the like";
+    let error = source.error(span.clone(), format!("`{term}` is not an integer")).with_hint(hint);
+    Err(with_quoting_hint(error, source, span.start))
 }
 
-/// Checks that a constraint is linear. A rule's variables count as numbers here, since their values
+/// Checks that a constraint is linear. A rule's variables and sums count as numbers here, since their values
 /// are known only in a match.
 pub(super) fn check_linear(source: &Source, expression: &Expression) -> Result<(), InputError> {
     // For each value on the stack, whether it has an integer variable in it.
@@ -81,6 +93,7 @@ pub(super) fn check_linear(source: &Source, expression: &Expression) -> Result<(
                 return Err(source.error(span.clone(), format!("`{term}` is not an integer")));
             }
             Symbol::Operand(term) => varies.push(!may_be_number(term)),
+            Symbol::Count(_) | Symbol::Sum(_) => varies.push(false),
             Symbol::Negate => {}
             operator => {
                 let [right, left] = [varies.pop(), varies.pop()].map(|top| top == Some(true));

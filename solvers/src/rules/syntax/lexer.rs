@@ -13,21 +13,30 @@ const LONG_SYMBOLS: [&str; 25] = [
     "..", "=<", "<=", ">=", "!=", "\\=", "\\+", "==", "=>", "->", "::",
 ];
 
-const NO_NEGATION: &str = "state the opposite as an atom and rule out both, as in `:- wet, dry.`";
-
 /// Syntax of Prolog, clingo and other languages: its tokens, its name, and what to write instead.
 const UNSUPPORTED: [(&[&str], &str, &str); 10] = [
-    (&["not", "\\+", "~"], "negation", NO_NEGATION),
-    (&["{"], "a set or aggregate", "`choose a ; b.` picks one atom, and `assume a.` allows one"),
+    (&["\\+", "~"], "this negation", "write `not`, which takes a fixed atom in a body"),
+    (
+        &["{"],
+        "a choice rule",
+        "`choose a ; b.` picks one atom, `assume a.` allows one, and `#count { X : p(X) }` counts",
+    ),
     (&["["], "a list", "nest compounds, as in `cons(a, nil)`"),
     (&["|"], "a bar", "separate alternatives with `;`"),
     (&["==", "=:="], "this comparison", "write `=` for terms, and `is` for arithmetic"),
     (&["=\\=", "\\=="], "this comparison", "write `!=`"),
-    (&["#\\=", "#!="], "a disequality constraint", "choose between two atoms, for `#<` and `#>`"),
     (&["=>", "->"], "an arrow", "a rule is `conclusion :- conditions.`, and at least is `>=`"),
     (&[":~"], "a weak constraint", "`assume` what is wished for, and ask for the repairs"),
     (&["?-"], "a query in the file", "give the goal to `suppose label` or `suppose why`"),
+    (
+        &["#min", "#max"],
+        "this aggregate",
+        "a greatest value is one for which `not` finds no greater",
+    ),
 ];
+
+const DIRECTIVES: [&str; 5] = ["#const", "#include", "#csv", "#show", "#order"];
+const SETS: [&str; 3] = ["#count", "#sum", "#different"];
 
 pub(super) struct Lexer<'a> {
     pub source: &'a Source,
@@ -42,13 +51,14 @@ pub(super) struct Lexer<'a> {
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(source: &'a Source) -> Self {
-        let mut lexer = Lexer { source, token: "", at: 0, end: 0, variables: Vec::new() };
+    /// A lexer that starts at this byte of the source.
+    pub fn new(source: &'a Source, at: usize) -> Self {
+        let mut lexer = Lexer { source, token: "", at, end: at, variables: Vec::new() };
         lexer.take(0);
         lexer
     }
 
-    fn take(&mut self, length: usize) -> Span {
+    pub fn take(&mut self, length: usize) -> Span {
         let declared = self.at..self.at + length;
         self.end = declared.end;
         let text = self.source.text();
@@ -77,36 +87,54 @@ impl<'a> Lexer<'a> {
         &self.source.text()[self.at..]
     }
 
-    pub fn term(&mut self) -> Result<Spanned<Term>, InputError> {
-        let (start, rest, source) = (self.at, self.rest(), self.source);
+    /// Reads a term that has no arithmetic, and no name for which `is_constant`. If it has, or is
+    /// faulty, only its first leaf is read, and the rest is left for the caller to take apart.
+    pub fn plain_term(
+        &mut self,
+        is_constant: impl Fn(&Term) -> bool,
+    ) -> Result<Spanned<Term>, InputError> {
+        let (start, rest, known) = (self.at, self.rest(), self.variables.len());
         let shift = |span: Span| start + span.start..start + span.end;
-        let mut reserved = None;
-        let parsed = Term::parse_prefix(rest, |leaf, span| match leaf.view() {
-            View::Variable(_) => {
-                self.variables.push(Spanned { value: leaf.clone(), span: shift(span) })
+        let (mut first, mut is_plain) = (None, true);
+        let parsed = Term::parse_prefix(rest, |leaf, span| {
+            is_plain &= !is_reserved(leaf) && !is_constant(leaf);
+            if leaf.is_variable() {
+                self.variables.push(Spanned { value: leaf.clone(), span: shift(span.clone()) });
             }
-            View::Name(name) if RESERVED.contains(&name) => _ = reserved.get_or_insert(span),
-            _ => {}
+            first.get_or_insert_with(|| (leaf.clone(), span.end));
         });
-        if let Some(span) = reserved {
-            let word = &rest[span.clone()];
-            let error = source.error(shift(span), format!("`{word}` is a reserved word"));
-            return Err(unsupported(source, word).unwrap_or(error.with_hint("use another name")));
-        }
-        let (value, length) =
-            parsed.map_err(|error| {
-                let fault = &rest[error.span().start..];
-                let token = &fault[..token_length(fault)];
-                let error = source.error(shift(error.span()), error.to_string());
-                match token {
-                    "+" | "-" | "*" | "/" | "mod" if fault.len() < rest.len() => error
-                        .with_hint("terms hold no arithmetic; compute first, as in `M is N + 1`"),
-                    ".." => error
-                        .with_hint("terms hold no ranges; count with a rule, or list the facts"),
-                    _ => unsupported(source, token).unwrap_or(error),
-                }
-            })?;
+        let (value, length) = match (parsed, first) {
+            (Ok(whole), _) if is_plain => whole,
+            (_, Some((leaf, length))) if is_reserved(&leaf) => {
+                let word = &rest[..length];
+                let hint = match word {
+                    "not" => "`not` stands only before an atom of a body",
+                    _ => "use another name",
+                };
+                return Err(self
+                    .source
+                    .error_in(word, format!("`{word}` is a reserved word"))
+                    .with_hint(hint));
+            }
+            (_, Some(leaf)) => {
+                self.variables.truncate(known + usize::from(leaf.0.is_variable()));
+                leaf
+            }
+            (parsed, None) => {
+                let error = parsed.expect_err("a term has a leaf");
+                let error = self.source.error(shift(error.span()), error.to_string());
+                return Err(self.unsupported().unwrap_or(with_quoting_hint(
+                    error,
+                    self.source,
+                    start,
+                )));
+            }
+        };
         Ok(Spanned { value, span: self.take(length) })
+    }
+
+    pub fn expect(&mut self, token: &str) -> Result<(), InputError> {
+        if self.eat(token) { Ok(()) } else { Err(self.expected(&format!("`{token}`"))) }
     }
 
     pub fn error(&self, cause: impl Into<String>) -> InputError {
@@ -125,7 +153,12 @@ impl<'a> Lexer<'a> {
             if self.token.is_empty() || self.source.text()[self.end..self.at].contains('\n') {
                 self.source.error(self.end..self.end, format!("expected {what}"))
             } else {
-                self.error(format!("expected {what}, found `{}`", self.token))
+                let error = self.error(format!("expected {what}, found `{}`", self.token));
+                if self.at == self.end {
+                    with_quoting_hint(error, self.source, self.at)
+                } else {
+                    error
+                }
             }
         })
     }
@@ -147,14 +180,46 @@ fn token_length(text: &str) -> usize {
     }
 }
 
+fn is_reserved(leaf: &Term) -> bool {
+    matches!(leaf.view(), View::Name(name) if RESERVED.contains(&name))
+}
+
+/// Adds a hint if the byte `at` lies in a word that looks like one name, such as `libc6-dev`.
+pub(super) fn with_quoting_hint(error: InputError, source: &Source, at: usize) -> InputError {
+    let (text, is_joint) = (source.text(), |c: char| "-+./@".contains(c));
+    let is_inside = |c: char| c.is_alphanumeric() || c == '_' || is_joint(c);
+    let start = text[..at].trim_end_matches(is_inside).len();
+    let end = text.len() - text[at..].trim_start_matches(is_inside).len();
+    let word = text[start..end].trim_end_matches('.');
+    let is_name = word.starts_with(char::is_alphanumeric)
+        && word.contains(char::is_alphabetic)
+        && (word.contains(is_joint) || word.starts_with(char::is_numeric))
+        && !word.contains("..")
+        && !word.split(is_joint).any(|part| part.starts_with(char::is_uppercase));
+    if is_name { error.with_hint(format!("if it is a name, quote it: `'{word}'`")) } else { error }
+}
+
 /// `token` must be a slice of the source.
 fn unsupported(source: &Source, token: &str) -> Option<InputError> {
-    let (what, hint) = match UNSUPPORTED.iter().find(|entry| entry.0.contains(&token)) {
-        Some(&(_, what, hint)) => (what, hint),
-        None if token.strip_prefix('#')?.starts_with(char::is_alphabetic) => {
-            ("a directive", "`#name` is reserved, and comments start with `%`")
+    let error = |cause: String| Some(source.error_in(token, cause));
+    match UNSUPPORTED.iter().find(|entry| entry.0.contains(&token)) {
+        Some(&(_, what, hint)) => {
+            Some(error(format!("{what} (`{token}`) is not supported"))?.with_hint(hint))
         }
-        None => return None,
-    };
-    Some(source.error_in(token, format!("{what} (`{token}`) is not supported")).with_hint(hint))
+        None if DIRECTIVES.contains(&token) || token == "#different" => {
+            error(format!("`{token}` can only start a statement"))
+        }
+        None if SETS.contains(&token) => error(format!("`{token}` cannot stand here")),
+        None if token == "#" => {
+            Some(error("`#` stands alone".into())?.with_hint("comments start with `%`"))
+        }
+        None if token.strip_prefix('#')?.starts_with(char::is_alphabetic) => {
+            let known = DIRECTIVES.into_iter().chain(SETS);
+            let hint = format!("there are {}", Vec::from_iter(known.clone()).join(", "));
+            Some(
+                error(format!("`{token}` is not supported"))?.with_hint(hint).suggest(token, known),
+            )
+        }
+        None => None,
+    }
 }

@@ -1,16 +1,20 @@
-//! The rule language, from text to checked statements.
+//! The rule language, from text to statements that are each checked by themselves.
 //!
-//! [`statements`] checks each statement by itself. [`ProgramChecks`] makes the checks that need the
-//! whole file.
+//! One `Parser` reads it all: terms in `parser`, and above those `conditions`, `statements` and
+//! `directives`.
 
 pub(crate) mod ast;
-mod checks;
+mod conditions;
+mod directives;
 mod expression;
 mod lexer;
 mod parser;
+mod predicates;
 mod safety;
-#[cfg(test)]
-mod tests;
+mod statements;
 
-pub(crate) use checks::{Predicate, ProgramChecks, indicator, predicate};
-pub(crate) use parser::{goal, statements};
+pub(crate) use conditions::goal;
+pub(crate) use directives::{Item, Items, block_comments, definitions, item_at};
+pub(crate) use expression::{OVERFLOW, constant_value, may_be_number, operate};
+pub(crate) use parser::Constants;
+pub(crate) use predicates::{Predicate, indicator, predicate};

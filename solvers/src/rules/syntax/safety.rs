@@ -1,83 +1,178 @@
-//! Safety, as in Datalog: each variable of a statement must get its value from a match or an `is`.
+//! Safety, as in Datalog: each variable must get its value from a match, an `is` or a range.
+//!
+//! As in clingo, a variable that occurs only within sets is local to each element that has it.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
+use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use suppose::terms::Term;
 
-use super::ast::{Condition, Spanned};
+use super::ast::{Condition, Expression, Head, Set, Span, Spanned, Statement, Symbol};
 use crate::{InputError, Source};
 
-/// Orders a body so that each condition comes after those that bind what it needs, and otherwise
-/// as written. `variables` are all those of the statement, in the order written.
+type Variables = FxHashSet<Term>;
+
+/// Orders the conditions of a statement so that each comes after those that bind what it needs, and
+/// finds the outer variables of its sets. `written` are its variables, with their places.
 pub(super) fn order(
     source: &Source,
-    body: Vec<Spanned<Condition>>,
-    variables: &[Spanned<Term>],
-) -> Result<Vec<Spanned<Condition>>, InputError> {
-    if variables.is_empty() {
-        return Ok(body);
+    statement: &mut Statement,
+    written: &[Spanned<Term>],
+) -> Result<(), InputError> {
+    let safety = Safety { source, written, span: statement.span.clone() };
+    let in_body = statement.body.iter().flat_map(|condition| condition.value.variables());
+    let in_head = statement.head_terms().filter(|_| statement.selection.is_none());
+    let in_head = Vec::from_iter(in_head.flat_map(Term::variables).cloned());
+    let global = Variables::from_iter(in_body.chain(&in_head).cloned());
+
+    let Statement { head, probabilities, selection, body, .. } = statement;
+    if let Some(set) = selection {
+        let members = Vec::from_iter(head.atoms().enumerate().map(|(at, atom)| {
+            Vec::from_iter([atom].into_iter().chain(probabilities.get(at)).cloned())
+        }));
+        safety.order_set(set, &members, &global)?;
     }
-    let roles: Vec<_> =
-        body.iter().map(|condition| VariableRoles::of(condition, variables)).collect();
-    let mut missing: Vec<usize> = roles.iter().map(|roles| roles.needs.len()).collect();
-    let mut waiting: FxHashMap<&Term, Vec<usize>> = FxHashMap::default();
-    for (index, roles) in roles.iter().enumerate() {
-        for variable in roles.needs {
-            waiting.entry(&variable.value).or_default().push(index);
+    let mut expressions: Vec<&mut Expression> = Vec::new();
+    match head {
+        Head::Different(set) => safety.order_set(set, &[], &global)?,
+        Head::Constraint(both) => expressions.extend([&mut both.left, &mut both.right]),
+        _ => {}
+    }
+    for condition in body.iter_mut() {
+        match &mut condition.value {
+            Condition::Is(_, value) => expressions.push(value),
+            Condition::Range(_, ends) => expressions.extend(ends),
+            Condition::Test(both) | Condition::Bound(both) => {
+                expressions.extend([&mut both.left, &mut both.right])
+            }
+            Condition::Atom(_) | Condition::Equality(..) | Condition::Not(_) => {}
         }
     }
+    for symbol in expressions.into_iter().flatten() {
+        if let Symbol::Count(set) | Symbol::Sum(set) = &mut symbol.value {
+            safety.order_set(set, &[], &global)?;
+        }
+    }
+    safety.order(body, None, in_head.iter())
+}
 
-    let mut ready: BinaryHeap<_> =
-        (0..body.len()).filter(|&i| missing[i] == 0).map(Reverse).collect();
-    let mut bound = FxHashSet::default();
-    let mut order = Vec::with_capacity(body.len());
-    while let Some(Reverse(index)) = ready.pop() {
-        order.push(index);
-        for variable in roles[index].binds {
-            bound.insert(&variable.value);
-            for waiter in waiting.remove(&variable.value).into_iter().flatten() {
-                missing[waiter] -= 1;
-                if missing[waiter] == 0 {
-                    ready.push(Reverse(waiter));
+struct Safety<'a> {
+    source: &'a Source,
+    written: &'a [Spanned<Term>],
+    span: Span,
+}
+
+impl Safety<'_> {
+    /// `members` has the terms that each element of a selection stands for.
+    fn order_set(
+        &self,
+        set: &mut Arc<Set>,
+        members: &[Vec<Term>],
+        global: &Variables,
+    ) -> Result<(), InputError> {
+        let (set, mut outer) = (Arc::make_mut(set), IndexSet::<Term>::new());
+        for (at, element) in set.elements.iter_mut().enumerate() {
+            let terms = element.tuple().chain(members.get(at).into_iter().flatten());
+            let needed = Vec::from_iter(terms.flat_map(Term::variables).cloned());
+            let given = element.variables().chain(&needed).filter(|one| global.contains(*one));
+            let given = Vec::from_iter(given.cloned());
+            self.order(&mut element.conditions, Some(&given), needed.iter())?;
+            avoid_cross_products(&mut element.conditions, &given);
+            outer.extend(given);
+        }
+        set.outer = outer.into_iter().collect();
+        Ok(())
+    }
+
+    /// Orders a body, or with the `outer` variables the conditions of an element. Fails unless they
+    /// bind their own variables and those that are `needed` after them.
+    fn order<'a>(
+        &self,
+        conditions: &mut Vec<Spanned<Condition>>,
+        outer: Option<&[Term]>,
+        needed: impl Iterator<Item = &'a Term>,
+    ) -> Result<(), InputError> {
+        let mut bound = FxHashSet::from_iter(outer.unwrap_or_default());
+        let needs = |one: &'_ Spanned<Condition>| {
+            let terms = one.value.terms().skip(binding_terms(&one.value, outer.is_some()));
+            Vec::from_iter(terms.flat_map(Term::variables).filter(|v| !bound.contains(v)).cloned())
+        };
+        let needs = Vec::from_iter(conditions.iter().map(needs));
+        let mut missing = Vec::from_iter(needs.iter().map(Vec::len));
+        let mut waiting: FxHashMap<&Term, Vec<usize>> = FxHashMap::default();
+        for (index, needs) in needs.iter().enumerate() {
+            needs.iter().for_each(|variable| waiting.entry(variable).or_default().push(index));
+        }
+
+        let mut ready: BinaryHeap<_> =
+            (0..missing.len()).filter(|&i| missing[i] == 0).map(Reverse).collect();
+        let mut order = Vec::with_capacity(conditions.len());
+        while let Some(Reverse(index)) = ready.pop() {
+            order.push(index);
+            for variable in conditions[index].value.variables() {
+                bound.insert(variable);
+                for waiter in waiting.remove(variable).into_iter().flatten() {
+                    missing[waiter] -= 1;
+                    ready.extend((missing[waiter] == 0).then_some(Reverse(waiter)));
                 }
             }
         }
+
+        // An unsafe variable of a condition comes first, since it may be why a later one is unbound.
+        let unbound =
+            needs.into_iter().flatten().chain(needed.cloned()).filter(|v| !bound.contains(v));
+        if let Some(error) = self.unsafe_error(unbound, &bound) {
+            return Err(error);
+        }
+        let mut unordered = Vec::from_iter(conditions.drain(..).map(Some));
+        conditions.extend(order.into_iter().filter_map(|index| unordered[index].take()));
+        Ok(())
     }
 
-    // An unsafe variable of the body is reported first, since it may be why one in the head is
-    // unbound.
-    let needed = roles.iter().flat_map(|roles| roles.needs);
-    if let Some(Spanned { value, span }) =
-        needed.chain(variables).find(|v| !bound.contains(&v.value))
-    {
-        let name = value.to_string();
-        let known = variables.iter().filter(|variable| bound.contains(&variable.value));
-        return Err(source
+    fn unsafe_error(
+        &self,
+        unbound: impl Iterator<Item = Term>,
+        bound: &FxHashSet<&Term>,
+    ) -> Option<InputError> {
+        // A variable that hoisting made is unbound only because another is.
+        let variable = unbound.min_by_key(|variable| variable.to_string().starts_with('#'))?;
+        let place = self.written.iter().find(|written| written.value == variable);
+        let (span, name) = (place.map_or(&self.span, |place| &place.span), variable.to_string());
+        let known = self.written.iter().filter(|variable| bound.contains(&variable.value));
+        let error = self
+            .source
             .error(span.clone(), format!("variable `{name}` is unsafe: nothing gives it a value"))
             .with_hint("bind it with an atom after `:-`, or start it in lower case if it is a name")
-            .suggest(&name, known.map(|variable| variable.value.to_string())));
+            .suggest(&name, known.map(|variable| variable.value.to_string()));
+        Some(error)
     }
-    let mut body: Vec<_> = body.into_iter().map(Some).collect();
-    Ok(order.into_iter().filter_map(|index| body[index].take()).collect())
 }
 
-/// The variables that a condition binds, and those that must be bound before it.
-struct VariableRoles<'a> {
-    binds: &'a [Spanned<Term>],
-    needs: &'a [Spanned<Term>],
+/// How many of the condition's first terms it binds. It needs the others. Within a set, an equality
+/// matches its left side against its right.
+fn binding_terms(condition: &Condition, is_in_set: bool) -> usize {
+    match condition {
+        Condition::Equality(..) if !is_in_set => 2,
+        Condition::Atom(_) | Condition::Equality(..) | Condition::Is(..) | Condition::Range(..) => {
+            1
+        }
+        Condition::Test(_) | Condition::Not(_) | Condition::Bound(_) => 0,
+    }
 }
 
-impl<'a> VariableRoles<'a> {
-    fn of(condition: &Spanned<Condition>, variables: &'a [Spanned<Term>]) -> Self {
-        let before = |offset| variables.partition_point(|variable| variable.span.start < offset);
-        let own = &variables[before(condition.span.start)..before(condition.span.end)];
-        let (binds, needs) = own.split_at(match &condition.value {
-            Condition::Atom(_) | Condition::Equality(..) => own.len(),
-            Condition::Is(result, _) => usize::from(result.is_variable()),
-            Condition::Test(_) | Condition::Bound(_) => 0,
-        });
-        VariableRoles { binds, needs }
+/// Among atoms that follow each other, takes first one that shares a variable with what is bound.
+fn avoid_cross_products(conditions: &mut [Spanned<Condition>], outer: &[Term]) {
+    let mut bound = Variables::from_iter(outer.iter().cloned());
+    for at in 0..conditions.len() {
+        let mut atoms =
+            conditions[at..].iter().take_while(|one| matches!(one.value, Condition::Atom(_)));
+        if let Some(joined) = atoms.position(|one| one.value.variables().any(|v| bound.contains(v)))
+        {
+            conditions[at..=at + joined].rotate_right(1);
+        }
+        bound.extend(conditions[at].value.variables().cloned());
     }
 }

@@ -2,7 +2,9 @@
 
 mod by_cases;
 mod directed;
+mod modelling;
 mod oracle;
+mod over_data;
 mod random;
 mod searches;
 
@@ -149,7 +151,7 @@ fn the_repl_survives_faults_and_a_late_equality() {
     let found = run_with_input(&["repl"], lines);
     let expected = "given: {a}\n{}\n1 environment\ngiven: {}\n{a}\n1 environment\n";
     assert_eq!((found.status, &*found.stdout), (Some(0), expected));
-    assert!(found.stderr.contains("skipped that match") && found.stderr.contains("negation"));
+    assert!(found.stderr.contains("skipped that match") && found.stderr.contains("reserved"));
 }
 
 #[test]

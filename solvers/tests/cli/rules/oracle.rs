@@ -11,7 +11,7 @@ pub const FALSE: Atoms = 1;
 pub type Family = BTreeSet<BTreeSet<String>>;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+pub enum Kind {
     Rule,
     Assume,
     Choose,
@@ -22,6 +22,8 @@ struct Instance {
     kind: Kind,
     heads: Vec<Atoms>,
     body: Atoms,
+    /// A further condition on the atoms that hold.
+    test: Option<Box<dyn Fn(Atoms) -> bool>>,
 }
 
 #[derive(Default)]
@@ -116,15 +118,28 @@ impl World {
                 let atoms = body.iter().filter(|condition| test(condition).is_none());
                 let body = atoms.fold(0, |all, atom| all | self.bit(&ground(atom)));
                 let heads = head.split(" ; ").map(|atom| self.bit(&ground(atom))).collect();
-                self.instances.push(Instance { kind, heads, body });
+                self.instances.push(Instance { kind, heads, body, test: None });
             }
         }
     }
 
     fn axiom(&mut self, head: &str, body: &[&str]) {
-        let body = body.iter().fold(0, |all, atom| all | self.bit(atom));
-        let heads = vec![self.bit(head)];
-        self.instances.push(Instance { kind: Kind::Rule, heads, body });
+        self.instance(Kind::Rule, &[head], body);
+    }
+
+    /// A ground statement. A choice or disjunction without members is a contradiction.
+    pub fn instance(&mut self, kind: Kind, heads: &[impl AsRef<str>], body: &[impl AsRef<str>]) {
+        let body = body.iter().fold(0, |all, atom| all | self.bit(atom.as_ref()));
+        let (kind, heads) = match heads {
+            [] => (Kind::Rule, vec![FALSE]),
+            _ => (kind, heads.iter().map(|head| self.bit(head.as_ref())).collect()),
+        };
+        self.instances.push(Instance { kind, heads, body, test: None });
+    }
+
+    /// Adds a condition to the latest instance.
+    pub fn only_where(&mut self, test: impl Fn(Atoms) -> bool + 'static) {
+        self.instances.last_mut().unwrap().test = Some(Box::new(test));
     }
 
     fn add_bounds(&mut self) {
@@ -155,7 +170,9 @@ impl World {
     }
 
     fn active(&self, held: Atoms) -> impl Iterator<Item = &Instance> {
-        self.instances.iter().filter(move |instance| instance.body & !held == 0)
+        let passes =
+            move |instance: &Instance| instance.test.as_ref().is_none_or(|test| test(held));
+        self.instances.iter().filter(move |instance| instance.body & !held == 0 && passes(instance))
     }
 
     fn close(&self, env: Atoms, mut held: Atoms) -> Atoms {
@@ -198,6 +215,10 @@ impl World {
 
     pub fn assumptions(&self) -> Atoms {
         self.offered(Atoms::MAX, &[Kind::Assume, Kind::Choose])
+    }
+
+    pub fn free_assumptions(&self) -> Atoms {
+        self.offered(Atoms::MAX, &[Kind::Assume])
     }
 
     /// Each environment, smallest first, with what it entails.

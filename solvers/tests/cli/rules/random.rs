@@ -7,7 +7,8 @@ use suppose::{Budget, Env, Order, Strategy};
 use suppose_solvers::testing::plain_and_stressed;
 use suppose_solvers::{Loader, Program, Source};
 
-use super::oracle::{Family, World};
+use super::oracle::{Atoms, Family, World};
+use super::over_data;
 
 fn source(text: &str) -> Source {
     Source::new("random", text)
@@ -19,9 +20,12 @@ fn load(text: &str, rng: &mut Rng) -> Program {
 
 fn each_world(check: impl Fn(&mut World, &mut Rng, &str)) {
     plain_and_stressed(|| {
-        for seed in 0..400 {
+        for seed in 0..600 {
             let rng = &mut Rng::with_seed(seed);
-            let mut world = World::random(rng, seed % 4 == 1, seed % 3 == 1);
+            let mut world = match seed {
+                ..400 => World::random(rng, seed % 4 == 1, seed % 3 == 1),
+                _ => over_data::random(rng),
+            };
             let text = world.statements.join("\n");
             check(&mut world, rng, &text);
         }
@@ -98,5 +102,30 @@ fn solutions_agree_under_every_strategy_and_order() {
                 assert_eq!(found, expected, "{strategy:?}, {order:?}, {given:?} in\n{text}");
             }
         }
+    });
+}
+
+#[test]
+fn conflicts_and_repairs_agree() {
+    each_world(|world, rng, text| {
+        let free = world.free_assumptions();
+        let subsets = std::iter::successors(Some(free), |&env| Some(env.checked_sub(1)? & free));
+        let subsets = Vec::from_iter(subsets.map(|env| (env, world.solutions(env).is_empty())));
+        let minimal = |sets: Vec<Atoms>| -> Family {
+            let is_minimal =
+                |set: &&Atoms| sets.iter().all(|other| other == *set || other & !**set != 0);
+            sets.iter().filter(is_minimal).map(|&set| world.names(set)).collect()
+        };
+        let conflicts = minimal(subsets.iter().filter(|set| set.1).map(|set| set.0).collect());
+        let repairs =
+            minimal(subsets.iter().filter(|set| !set.1).map(|set| free & !set.0).collect());
+        let (mut program, budget) = (load(text, rng), Budget::new());
+        program.settle_integers(&budget).unwrap();
+        let found =
+            program.conflicts(None, &budget).unwrap().map(|set| set.unwrap().into_iter().collect());
+        assert_eq!(Family::from_iter(found), conflicts, "{text}");
+        let found =
+            program.repairs(None, &budget).unwrap().map(|set| set.unwrap().into_iter().collect());
+        assert_eq!(Family::from_iter(found), repairs, "{text}");
     });
 }

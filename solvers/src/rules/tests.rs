@@ -1,5 +1,8 @@
-use super::ast::*;
-use super::*;
+use super::checks::check;
+use super::inputs::Inputs;
+use super::strata::Strata;
+use super::syntax::ast::*;
+use super::syntax::{self, Constants};
 use crate::formats::tests::{assert_refused, assert_robust, source};
 use crate::{InputError, Source};
 
@@ -17,10 +20,16 @@ x in -1..10. choose y(N) in 0..N :- größe(N).
 false :- x #>= 5."#;
 
 fn read(source: &Source) -> Result<(Vec<Statement>, Vec<InputError>), InputError> {
-    let statements: Vec<_> = statements(source).collect::<Result<_, _>>()?;
-    let mut checks = ProgramChecks::default();
-    statements.iter().for_each(|statement| checks.note(statement));
-    Ok((statements, checks.check(source)?))
+    let mut inputs = Inputs::default();
+    inputs.roots.push(source.clone().into());
+    let text = inputs.read()?;
+    let warnings = check(&text, 0)?;
+    Strata::of(&text.statements, &text.sources)?;
+    Ok((text.statements, warnings))
+}
+
+fn goal(source: &Source) -> Result<Spanned<Goal>, InputError> {
+    syntax::goal(source, &Constants::default())
 }
 
 fn postfix(expression: &Expression) -> String {
@@ -81,15 +90,28 @@ fn errors_give_the_line_and_the_cause() {
         ("p :- A is B, B is A.", 1, "`B` is unsafe"),
         ("p :- start(T) #> 1.", 1, "`T` is unsafe"),
         ("p(9223372036854775808).", 1, "overflows"),
-        ("p :-\n not q.", 2, "negation (`not`)"),
+        ("p :-\n not q(X).", 2, "`X` is unsafe"),
+        ("not p.", 1, "only before an atom of a body"),
+        ("p :- q(X), not X < 1.", 1, "`not` takes an atom"),
+        ("choose p(X) : q(Y).", 1, "`X` is unsafe"),
+        (":- #count { X : q(Y) } > 1.", 1, "`X` is unsafe"),
+        ("p(N + 1).", 1, "`N` is unsafe"),
+        ("p(1..3) ; q.", 1, "ambiguous"),
+        ("has(libc6-dev).", 1, "quote it: `'libc6-dev'`"),
+        ("has(python3.11).", 1, "quote it: `'python3.11'`"),
+        ("has(9wm).", 1, "quote it: `'9wm'`"),
+        ("p(1..n).", 1, "`#const`"),
+        ("#const n = 1.\n#const n = 2.", 2, "another value"),
+        ("#const m = n.\n#const n = 2.", 2, "before it is defined"),
+        ("#const n = 1 / 0.", 1, "has a value"),
+        ("# note", 1, "comments start with `%`"),
+        ("p :- #count { X : #sum { 1 } > X } > 1.", 1, "cannot stand in a set"),
+        ("#order fast.", 1, "`declared` or `dynamic`"),
         ("p :- \\+ q.", 1, "negation"),
         ("p(choose).", 1, "`choose` is a reserved word"),
-        ("#show p/1.", 1, "directive (`#show`)"),
-        ("{ a }.", 1, "aggregate"),
+        ("#shwo p/1.", 1, "did you mean `#show`"),
+        ("{ a }.", 1, "choice rule"),
         ("p :- q(X), X == 1.", 1, "(`==`) is not supported"),
-        ("p(N+1) :- q(N).", 1, "M is N + 1"),
-        ("p(1..3).", 1, "ranges"),
-        ("p :- q(N), M = N + 1.", 1, "only in `is`"),
         ("p :- x < 3.", 1, "`x` is not an integer"),
         ("x * (y + 1) #= 3.", 1, "not linear"),
         ("x / 2 #= 3.", 1, "not linear"),
@@ -134,4 +156,15 @@ fn long_inputs_overflow_no_stack() {
     let (statements, _) = read(&source(&format!("p(X0) :- {steps} X100000 is {nested}."))).unwrap();
     assert_eq!(statements[0].body.len(), 100_001);
     assert!(statements[0].body.is_sorted_by(|a, b| a.span.start > b.span.start));
+}
+
+#[test]
+fn the_syntax_for_data_is_read_however_it_is_saved() {
+    let program = r#"#const n = 2 * 3. #show at/2. #order dynamic.
+cell(1..n, f(n - 1)).
+choose no(R) ; at(R, V) : V = 1..R + 1, not cell(V, _) :- cell(R, _).
+has(Q) : cell(Q, X) ; other :- has(X).
+#sum { 2 * W, R : at(R, W) ; x(1) } #\= #count { 1..3 } :- #count { R : no(R) } #> 1.
+x(1..2) in 0..n + 1. #different { x(I) + I : cell(I, _) }."#;
+    assert_robust(|source| read(source).map(|(statements, _)| statements.len()), program);
 }

@@ -1,0 +1,297 @@
+//! Data, directives, `not`, conditions and sums, through the command.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
+
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use super::{answer, ask};
+use crate::{Run, run};
+
+fn sample(command: &str, name: &str, flags: &[&str]) -> Value {
+    let path = format!("samples/{name}.sup");
+    assert!(fs::read_to_string(&path).unwrap().lines().count() < 25);
+    run(&[&[command, &path, "--json"], flags].concat()).json(0)
+}
+
+/// Runs a command on the first of the files, which are written to a new folder.
+fn with_files(command: &str, files: &[(&str, &str)]) -> Run {
+    let folder = TempDir::new().unwrap();
+    for (name, text) in files {
+        let path = folder.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, text).unwrap();
+    }
+    let mut words = Vec::from_iter(command.split(' '));
+    words.insert(1, files[0].0);
+    let mut binary = std::process::Command::new(env!("CARGO_BIN_EXE_suppose"));
+    let output = binary.args(words).current_dir(&folder).output().unwrap();
+    let [stdout, stderr] = [output.stdout, output.stderr].map(|b| String::from_utf8(b).unwrap());
+    Run { status: output.status.code(), stdout, stderr }
+}
+
+/// The atoms of `p` in the first solution.
+#[track_caller]
+fn atoms_of_p(program: &str) -> Value {
+    answer("solve --show p", program)["shown"][0].take()
+}
+
+#[test]
+fn the_sudoku_has_one_solution_which_keeps_the_rules() {
+    let found = sample("solve", "sudoku", &[]);
+    assert_eq!(found["count"], 1);
+    let cells = found["solutions"][0].as_array().unwrap().iter().map(|atom| {
+        let digits = Vec::from_iter(atom.as_str().unwrap().bytes().filter(u8::is_ascii_digit));
+        [0, 1, 2].map(|at| digits[at] - b'1')
+    });
+    let claims = cells.flat_map(|[r, c, v]| [(0, r, v), (1, c, v), (2, r / 3 * 3 + c / 3, v)]);
+    assert_eq!(BTreeSet::from_iter(claims).len(), 3 * 81);
+}
+
+#[test]
+fn the_other_models_have_their_answers() {
+    let digits = ["d=7", "e=5", "m=1", "n=6", "o=0", "r=8", "s=9", "y=2"];
+    assert_eq!(sample("solve", "money", &[])["solutions"], json!([digits]));
+    let wishes = [["wish(1,6)", "wish(2,6)", "wish(3,6)"], ["wish(3,7)", "wish(4,7)", "wish(5,7)"]];
+    assert_eq!(sets(&sample("conflicts", "roster", &[])["conflicts"]), sets(&json!(wishes)));
+    let fewest = ["grant(buyer,raise)", "grant(manager,approve)"].map(|grant| [grant]);
+    assert_eq!(
+        sets(&sample("repairs", "audit", &["--max-size", "1"])["repairs"]),
+        sets(&json!(fewest))
+    );
+    let clashes = [["want(shop)", "want(vpn)"], ["want(shop)", "want(wiki)"]];
+    assert_eq!(sets(&sample("conflicts", "packages", &[])["conflicts"]), sets(&json!(clashes)));
+}
+
+fn sets(list: &Value) -> BTreeSet<BTreeSet<String>> {
+    serde_json::from_value(list.clone()).unwrap()
+}
+
+#[test]
+fn debian_packages_have_their_known_conflicts() {
+    let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data/debian");
+    let Ok(expected) = fs::read(data.join("expected.json")) else {
+        let notice = format!("skipped: there is no {}\n", data.display());
+        return std::io::Write::write_all(&mut std::io::stderr(), notice.as_bytes()).unwrap();
+    };
+    let names = ["needs.csv", "clashes.csv", "wanted.csv"];
+    let texts = names.map(|name| fs::read_to_string(data.join(name)).unwrap());
+    let mut files = vec![("packages.sup", include_str!("../../../samples/packages.sup"))];
+    files.extend(names.into_iter().zip(texts.iter().map(String::as_str)));
+    let found = with_files("conflicts --json", &files).json(0)["conflicts"].to_string();
+    let found = serde_json::from_str(&found.replace("want(", "").replace([')', '\''], "")).unwrap();
+    assert_eq!(
+        sets(&found),
+        sets(&serde_json::from_slice::<Value>(&expected).unwrap()["conflicts_among_wanted"])
+    );
+}
+
+#[test]
+fn cells_are_read_as_spreadsheets_save_them() {
+    let read = |directive: &str, table: &str| {
+        with_files(
+            "solve --show p --json",
+            &[("a.sup", &format!("#csv {directive} \"t.csv\".")), ("t.csv", table)],
+        )
+    };
+    for table in [
+        "a,B c\n1,x y\n0.5,007\n",
+        "\u{feff}A;b c;\r\n1; x y ;\r\n;;\r\n0,5;007;",
+        "note\t\"B c\"\ta\n\"two\nlines, \"\"quoted\"\"\"\tx y\t1\n\n\t007\t5e-1\n",
+        "sep=|\na|B c\n1|x y\n0.5|007\n",
+    ] {
+        assert_eq!(
+            read("p(a, \"B c\")", table).json(0)["shown"][0],
+            json!(["p(1,'x y')", "p(0.5,'007')"]),
+            "{table}"
+        );
+    }
+    let odd = ["p(-3,'5%')", "p('','99999999999999999999')"];
+    assert_eq!(read("p", "-3,5%\n,99999999999999999999").json(0)["shown"][0], json!(odd));
+    assert_eq!(read("p(a)", "a\n").json(0)["shown"][0], json!([]));
+    for (directive, table, words) in [
+        ("p(sorce)", "source,target\n", "a.sup:1:8: `t.csv` has no column `sorce`"),
+        ("p(a)", "a,a\n", "t.csv:1:1: two columns"),
+        ("p(a)", "a,b\n1,2\n\n1,2,3\n", "t.csv:4:1: the number of cells is 3"),
+        ("p", "1,2\n3\n", "t.csv:2:1: the number of cells is 1"),
+        ("p", "1,\"2\n3,4\n5,\"6\"\n", "t.csv:1:1: a quote"),
+        ("p(a)", "", "t.csv: the file is empty"),
+    ] {
+        read(directive, table).assert_refused(words);
+    }
+}
+
+#[test]
+fn proofs_cite_the_file_and_the_row() {
+    let files = [
+        ("main.sup", "% first\n#include \"lib/rules.sup\". start(a).\ngoal :- way(c), extra."),
+        (
+            "lib/rules.sup",
+            "#csv link(from, to) \"links.csv\".\nway(X) :- start(X).\nway(Y) :- way(X), link(X, Y).",
+        ),
+        ("lib/links.csv", "from,to,note\nx,y,\"two\nlines\"\n\na,c,\n"),
+        ("more.sup", "\nextra."),
+    ];
+    let proof = with_files("why goal --with more.sup", &files).stdout;
+    for (fact, place) in [
+        ("link(a,c)", "lib/links.csv:5"),
+        ("start(a)", "main.sup:2"),
+        ("way(c)", "lib/rules.sup:3"),
+        ("extra", "more.sup:2"),
+        ("goal", "main.sup:3"),
+    ] {
+        let is_it = |line: &str| {
+            line.contains(&format!(". {fact} ")) && line.ends_with(&format!("[{place}]"))
+        };
+        assert!(proof.lines().any(is_it), "{fact} in\n{proof}");
+    }
+}
+
+#[test]
+fn includes_are_read_once_and_in_their_place() {
+    let main = "choose a ; b. #include \"x.sup\". choose e(n) ; f. #include \"x.sup\".";
+    let found =
+        with_files("solve --json", &[("m.sup", main), ("x.sup", "choose c ; d. #const n = 1.")])
+            .json(0);
+    assert_eq!(
+        (&found["solutions"][1], &found["solutions"][0][2]),
+        (&json!(["a", "c", "f"]), &json!("e(1)"))
+    );
+    let cycle = [("m.sup", "#include \"x.sup\"."), ("x.sup", "\n#include \"./m.sup\".")];
+    with_files("solve", &cycle).assert_refused(
+        "x.sup:2:1: the includes form a cycle: m.sup includes x.sup includes m.sup",
+    );
+    with_files("solve", &cycle[..1]).assert_refused("m.sup:1:1: cannot read `x.sup`");
+    with_files("solve", &[("m.sup", "#include \".\".")]).assert_refused("not an ordinary file");
+    let chain = Vec::from_iter(
+        (0..120).map(|n| (format!("{n}.sup"), format!("#include \"{}.sup\".", n + 1))),
+    );
+    let chain = Vec::from_iter(chain.iter().map(|(name, text)| (&**name, &**text)));
+    with_files("solve", &chain).assert_refused("at most 100 deep");
+}
+
+#[test]
+fn constants_ranges_and_arithmetic_stand_in_terms() {
+    assert_eq!(atoms_of_p("p(1..n, f(n * 2)). #const n = 2."), json!(["p(1,f(4))", "p(2,f(4))"]));
+    assert_eq!(
+        atoms_of_p("#const n = 5. n. n(n). p(X - 1) :- n, n(X), n(X + 0), X = 1..n."),
+        json!(["p(4)"])
+    );
+    assert_eq!(
+        atoms_of_p("p(0). p(M) :- p(N), N < 2, M = N + 1. p(9..8)."),
+        json!(["p(0)", "p(1)", "p(2)"])
+    );
+    assert_eq!(atoms_of_p("q(7). p(X) :- q(X), X = 0..9000000000000."), json!(["p(7)"]));
+    assert_eq!(
+        atoms_of_p("% #const n = 1.\np(n, \"#const n = 2.\")."),
+        json!(["p(n,\"#const n = 2.\")"])
+    );
+    let program = "#const n = 2. #const m = n + 1. choose x in 1..m.";
+    assert_eq!(answer("solve --const n=4", program)["count"], 5);
+    assert_eq!(answer("label x#=m", program)["label"], json!([["x=3"]]));
+}
+
+#[test]
+fn show_and_order_shape_the_answer() {
+    let program = "choose a ; b. p(1) :- a. p(1, 2). x in 0..1. x #= 1. #show p/1. #show x/0.";
+    assert_eq!(ask("solve", program).stdout, "{x=1, p(1)}\n{x=1}\n2 solutions\n");
+    assert_eq!(answer("solve", program)["solutions"], json!([["a"], ["b"]]));
+    let program = "#order dynamic. choose a(1..3). choose b(1..2). :- a(1), b(1).";
+    let [own, dynamic, declared] = ["", " --order dynamic", " --order declared"]
+        .map(|flag| ask(&format!("solve{flag}"), program).stdout);
+    assert!(own == dynamic && own != declared);
+}
+
+#[test]
+fn tables_are_read_modulo_equalities_that_always_hold() {
+    let program = "u(a). u(c). u(f(b)). u(g(b)). banned(b). banned(f(a)). a = b. p(U) :- u(U), not banned(U).";
+    assert_eq!(atoms_of_p(program), json!(["p(c)", "p(g(b))"]));
+    assert_eq!(
+        atoms_of_p("q(a). q(b). q(c). a = b. p(N) :- N = #count { X : q(X) }."),
+        json!(["p(2)"])
+    );
+    assert_eq!(
+        atoms_of_p("assume z. a = b :- z. q(1). p(X) :- X = 1..2, not q(X)."),
+        json!(["p(2)"])
+    );
+}
+
+#[test]
+fn sums_mix_atoms_and_integer_variables() {
+    let program = "choose t(I) ; n(I) :- I = 1..3. total in 0..9. total #= #sum { I : t(I) }. total #> 4. #show total.";
+    let found = answer("solve", program);
+    assert_eq!(
+        (&found["shown"], &found["undecided"]),
+        (&json!([["total=6"], ["total=5"]]), &Value::Null)
+    );
+    let program = "choose q(1..6) in 1..6. #different { q(1..6) }.
+        #different { q(I) + I : I = 1..6 }. #different { I - q(I) : I = 1..6 }.";
+    assert_eq!(answer("solve", program)["count"], 4);
+    let program = "x(1..3) in 0..1. assume a. assume b. #different { x(1..3) } :- a. #sum { x(I) : I = 1..3 } #= 3 :- b.";
+    assert_eq!(answer("conflicts", program)["conflicts"], json!([["a"]]));
+    let program = "w(a, 0.25). w(b, 0.75). choose P :: v(X) : w(X, P).";
+    assert_eq!(answer("probability v(b)", program)["probability"], 0.75);
+}
+
+#[test]
+fn what_cannot_be_evaluated_is_refused_with_its_reason() {
+    for (program, words) in [
+        (
+            "assume up.\nway :- up.\np :- not way.",
+            ":3:10: `not` takes only fixed predicates, but `way` depends on `up` (line 2), which is assumed (line 1)",
+        ),
+        (
+            "p :- not q.\nq :- r. r :- p.",
+            "`q` depends on `r`, which depends on `p`, which is concluded here",
+        ),
+        ("assume z. a = b :- z. q(a).\np :- not q(b).", "depends on an equality"),
+        ("assume z. a = b :- z. a.\np :- not b.", "an equality depends on `z`"),
+        ("a = b. a.\np :- not b.", "an equality has the name of this predicate"),
+        (
+            "choose x in 0..1. q :- x #> 0.\np :- not q.",
+            "an integer variable (line 1), which is chosen",
+        ),
+        ("assume q(1).\nchoose p(X) : q(X).", "a condition after `:` must be fixed"),
+        ("assume q(1).\n:- #count { X : q(X) } > 0.", "compare the sum with `#>=`"),
+        ("q(1) ; q(2).\n#count { X : q(X) } #< 2.", "cannot range over cases"),
+        (
+            "assume q(1..2).\n#count { X : q(X) } #> 0.",
+            ":2:1: this needs to know where `q(1)` is absent",
+        ),
+        ("assume g. choose q(1..2) :- g.\n:- #count { X : q(X) } #< 1.", "is absent"),
+        ("choose q(a) ; q(b).\n#sum { X : q(X) } #> 0.", "`a` is not a number"),
+        ("q(a).\n#sum { X : q(X) } #> 0.", "`a` is not an integer"),
+        ("p(1..2000, 1..2000).", "limited to 1000000"),
+        ("n(2000000000000).\np(1..N) :- n(N).", ":2:3: ranges and conditions are limited"),
+        ("n(1500). :- n(N), X = 1..N, #count { 1..N } < X.", "limited to 1000000"),
+        ("x(1..301) in 0..999.\n#different { x(1..301) }.", "at most 300"),
+    ] {
+        let found = ask("solve", program);
+        assert!(found.status == Some(2) && found.stderr.contains(words), "{program}: {found:?}");
+    }
+}
+
+#[test]
+fn programs_that_mean_something_else_here_get_a_warning() {
+    for (program, words) in [
+        ("a in 0..1. b in 0..1. distinct a, b.", "write `#different { a ; b }.`"),
+        ("choose y in 1..3. :- y = 3.", "write `y #= 3`"),
+        ("owner(u). holder(P) :- owner(U), P = user(U).", "as in `holder(user(U))`"),
+        ("%* off\na.\n% *%", "ends with its line"),
+        ("%* off *% a.", "ends with its line"),
+        ("b. a : b.", "a rule has `:-`"),
+        ("cell(1). #show cel/1.", "did you mean `cell/1`"),
+    ] {
+        let warnings = answer("solve", program)["warnings"].take();
+        assert!(
+            warnings.as_array().unwrap().len() == 1
+                && warnings[0].as_str().unwrap().contains(words),
+            "{warnings}"
+        );
+    }
+    let harmless = "%*****%\n%* note *%\nq(times(0, a)). E = 0 :- E = times(0, X). %** more";
+    assert_eq!(answer("solve", harmless)["warnings"], Value::Null);
+    ask("solve", "%* some\nwords here\n*%").assert_refused("no `%* *%` comments");
+}

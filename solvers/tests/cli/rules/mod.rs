@@ -6,6 +6,7 @@ mod modelling;
 mod oracle;
 mod over_data;
 mod random;
+mod rewording;
 mod searches;
 
 use serde_json::{Value, json};

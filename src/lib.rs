@@ -66,7 +66,7 @@ pub use budget::Budget;
 pub use calls::Store;
 pub use calls::{Call, Executor, Job, Reject, Threads, Value, Verdict};
 pub use error::{Error, RuleError, RuleFailure, RuleResult, StoreError};
-pub use explain::{Case, Proof, Reason, Step};
+pub use explain::{Case, Gap, Proof, Reason, Step};
 pub use families::{Sum, SumError, all_different};
 pub use ids::Node;
 pub use labels::{Compiled, Importance};

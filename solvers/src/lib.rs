@@ -47,7 +47,10 @@ pub use formats::uvl::FeatureModel;
 pub use isolation::{Isolation, Isolator};
 pub use named_sets::NamedSets;
 pub use puzzles::{parity, queens};
-pub use rules::{Goal, LabelOptions, Loader, NamedProof, NamedStep, Program, ProgramError, Reader};
+pub use rules::{
+    Goal, Instance, LabelOptions, Lack, LackKind, Loader, Missing, NamedProof, NamedStep, Program,
+    ProgramError, Prospect, Reader, Reading, Refutation, WhyNot,
+};
 pub use soft_clauses::SoftClauses;
 
 /// The Rust examples of the manual, which run as tests.

@@ -34,6 +34,12 @@ pub(crate) struct Tuning {
     /// The most atoms of a rule's body that pass a goal's values on to the others. Each is joined
     /// again for every atom after it. No workload is known to have set it.
     pub most_sources_of_bindings: usize,
+    /// The partial matches of one body that `why-not` tries before it settles for the nearest so far.
+    /// It can change which instances are shown. No workload is known to have set it.
+    pub steps_for_nearest: usize,
+    /// The rule runs, beyond twice the program's own, that `why-not` spends on supposing its goal. It
+    /// can change which proof is shown. No workload is known to have set it.
+    pub runs_for_a_supposition: u64,
     /// How many clauses or variables are loaded between two checks of the budget. No workload is
     /// known to have set it.
     pub load_steps_per_budget_check: usize,
@@ -48,6 +54,8 @@ impl Tuning {
         min_probe_sample: 128,
         max_sets_examined_for_undecided: 256,
         most_sources_of_bindings: 8,
+        steps_for_nearest: 20_000,
+        runs_for_a_supposition: 100_000,
         load_steps_per_budget_check: 4096,
     };
 

@@ -3,6 +3,7 @@
 
 mod builder;
 mod consequences;
+mod gaps;
 mod proof;
 mod prover;
 mod splits;
@@ -11,6 +12,7 @@ use crate::error::Error;
 use crate::focus::{Extent, Focus, Priority};
 use crate::ids::Node;
 use crate::sets::Env;
+pub use gaps::Gap;
 pub use proof::{Case, Proof, Reason, Step};
 use prover::Prover;
 use splits::first_open;
@@ -31,6 +33,24 @@ pub(crate) fn why(
         (Node::FALSE, refutation) => Ok(refutation),
         (_, Some(_)) => Ok(None),
         (_, None) => prove(goal),
+    }
+}
+
+/// What keeps `goal` from holding in `given`, or `None` if it holds.
+pub(crate) fn why_not(
+    goal: Node,
+    given: &Env,
+    exhaustive: bool,
+    focus: &mut Focus,
+) -> Result<Option<Vec<Gap>>, Error> {
+    match holding(vec![goal, Node::FALSE], given, exhaustive, focus)?[..] {
+        [first, ..] if first == goal => Ok(None),
+        [_, ..] => Ok(Some(Vec::new())),
+        [] => {
+            focus.start(given, Priority::SmallestFirst)?;
+            focus.run(Priority::SmallestFirst, Extent::Everything)?;
+            Ok(Some(gaps::gaps(goal, focus.trail(), focus.network())))
+        }
     }
 }
 

@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::builder::ProofBuilder;
 use super::proof::Proof;
-use super::splits::{first_open, open_near};
+use super::splits::{first_open, most_constrained, open_near};
 use crate::error::Error;
 use crate::focus::{Cause, Extent, Focus, Priority};
 use crate::ids::{ChoiceId, Node};
@@ -215,7 +215,7 @@ impl<'a> Prover<'a> {
             } else if !is_full && self.steps > end {
                 return Ok(Outcome::Stopped);
             } else {
-                let Some(split) = self.next_split(goal, attempt, splits.last()) else {
+                let Some(split) = self.next_split(goal, attempt, splits.last())? else {
                     return Ok(Outcome::Lacking);
                 };
                 splits.push(split);
@@ -231,7 +231,7 @@ impl<'a> Prover<'a> {
         goal: Node,
         attempt: Attempt,
         outer: Option<&CaseSplit>,
-    ) -> Option<CaseSplit> {
+    ) -> Result<Option<CaseSplit>, Error> {
         let (focus, is_full) = (&*self.focus, attempt == Attempt::Full);
         let active = focus.trail().active();
         let looks_near = goal != Node::FALSE && outer.is_none_or(|o| o.is_near || !is_full);
@@ -239,12 +239,19 @@ impl<'a> Prover<'a> {
         let from = outer.map_or(if is_full { 0 } else { active.len() }, |outer| outer.scanned);
         let (choice, scanned, is_near) = match near.flatten() {
             Some(choice) => (choice, from, true),
-            None => first_open(from, self.exhaustive, focus).map(|at| (active[at], at, false))?,
+            None => match first_open(from, self.exhaustive, focus) {
+                None => return Ok(None),
+                Some(at) if self.exhaustive && is_full && goal == Node::FALSE => {
+                    (most_constrained(at, self.focus)?, at, false)
+                }
+                Some(at) => (active[at], at, false),
+            },
         };
+        let focus = &*self.focus;
         let members = &focus.network().choice(choice).members;
         let first = (0..members.len()).min_by_key(|&at| self.blame.get(&members[at])).unwrap_or(0);
         let level = focus.level();
-        Some(CaseSplit { choice, level, scanned, is_near, first, conclusions: Vec::new() })
+        Ok(Some(CaseSplit { choice, level, scanned, is_near, first, conclusions: Vec::new() }))
     }
 
     /// Closes the splits that a case's `conclusion` finishes, and enters the next case. If there is

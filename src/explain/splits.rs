@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
+use crate::error::Error;
 use crate::focus::Focus;
 use crate::ids::{ChoiceId, Node};
 use crate::tuning::Tuning;
@@ -12,6 +13,33 @@ use crate::tuning::Tuning;
 pub(super) fn first_open(from: usize, exhaustive: bool, focus: &Focus) -> Option<usize> {
     let active = focus.trail().active();
     (from..active.len()).find(|&at| focus.trail().is_open(active[at], exhaustive, focus.network()))
+}
+
+/// Among the open choices and disjunctions from the position `first` on, which has one, that with the
+/// fewest members that do not fail at once. It runs no rule.
+pub(super) fn most_constrained(first: usize, focus: &mut Focus) -> Result<ChoiceId, Error> {
+    let (level, active) = (focus.level(), focus.trail().active()[first..].to_vec());
+    let mut best = (usize::MAX, active[0]);
+    for id in active {
+        if !focus.trail().is_open(id, true, focus.network()) {
+            continue;
+        }
+        let (members, mut alive) = (focus.network().choice(id).members.clone(), 0);
+        for &member in &members {
+            focus.meter.tick(16)?;
+            focus.push(member)?;
+            focus.propagate()?;
+            alive += usize::from(!focus.is_dead());
+            focus.pop_to(level);
+        }
+        // Where no member fails, nothing suggests that the choice bears on the contradiction.
+        let rank = if alive == members.len() { usize::MAX - 1 } else { alive };
+        best = std::cmp::min_by_key(best, (rank, id), |one| one.0);
+        if alive == 0 {
+            break;
+        }
+    }
+    Ok(best.1)
 }
 
 /// An open disjunction from which a few recorded justifications lead to `goal`. The search for it is

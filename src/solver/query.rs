@@ -7,7 +7,7 @@ use super::solutions::Solutions;
 use super::state::Solver;
 use crate::budget::{Budget, Meter};
 use crate::error::Error;
-use crate::explain::{self, Proof};
+use crate::explain::{self, Gap, Proof};
 use crate::focus::{Extent, Priority};
 use crate::ids::Node;
 use crate::labels::{Asked, Compiled, Labels, Scope};
@@ -219,6 +219,37 @@ impl<'a> Query<'a> {
         let Settings { scope, exhaustive, .. } = self.settings;
         self.solver.about(&[node], |solver| {
             explain::why(node, &scope.given, exhaustive, &mut solver.focus)
+        })
+    }
+
+    /// Why `node` does not hold in what is given, or `None` if it does: each way to it and what that
+    /// lacks, nearest first, and then breadth first the same for each node that is lacking.
+    ///
+    /// The ways are its assumption and its justifications. To find those, the rules that bear on it
+    /// run in every consistent environment, as for a [`label`](Self::label). The list is empty if
+    /// nothing concludes the node, or if what is given is nogood.
+    ///
+    /// ```
+    /// let mut solver = suppose::Solver::new();
+    /// let mut cx = solver.root();
+    /// let (side, area) = (cx.var("side"), cx.var("area"));
+    /// let sides = cx.choose(side, [2, 3]);
+    /// cx.rule("square", side, move |cx, side| {
+    ///     cx.derive(area, side * side);
+    ///     Ok(())
+    /// });
+    /// let (nine, [two, three]) = (cx.node(area, 9), [2, 3].map(|n| cx.node(side, n)));
+    ///
+    /// let gaps = solver.query().given([sides[0]]).why_not(nine)?.expect("it does not hold");
+    /// assert_eq!((gaps[0].rule(), gaps[0].lacks()), ("square", &[three][..]));
+    /// assert_eq!((gaps[1].assumption(), gaps[1].rival()), (Some(sides[1]), Some(two)));
+    /// # Ok::<(), suppose::Error>(())
+    /// ```
+    pub fn why_not(self, node: Node) -> Result<Option<Vec<Gap>>, Error> {
+        let Settings { scope, exhaustive, .. } = self.settings;
+        self.solver.about(&[node], |Solver { focus, labels, .. }| {
+            Labels::of(labels, &Scope::default(), focus)?.saturate(focus)?;
+            explain::why_not(node, &scope.given, exhaustive, focus)
         })
     }
 

@@ -186,6 +186,7 @@ impl List<'_> {
             && (self.wants_more() || self.total.as_ref() == Some(&count));
         let summary = self.summary(&count, complete, outcome.is_err());
         self.output.note_complete(complete);
+        self.output.was_empty = complete && count == "0";
         self.output.line(summary)?;
         self.output.listed = None;
         if options.json {

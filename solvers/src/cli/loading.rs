@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use suppose::terms::{Term, View};
 use suppose_solvers::{Loader, Program, Source};
 
-use super::{Failure, Session};
+use super::{Failure, Session, trace};
 
 #[derive(Clone, Debug, Default, clap::Args)]
 #[group(skip)]
@@ -23,6 +23,10 @@ impl LoadOptions {
         self.with.is_empty() && self.constants.is_empty()
     }
 
+    pub fn further_files(&self) -> &[PathBuf] {
+        &self.with
+    }
+
     /// Reads the further files.
     pub fn loader(&self, session: &mut Session) -> Result<Loader, Failure> {
         let constants = self.constants.iter();
@@ -35,6 +39,7 @@ impl LoadOptions {
     pub fn load(&self, source: Source, session: &mut Session) -> Result<Program, Failure> {
         let program = self.loader(session)?.load(source)?;
         session.output.warn(program.warnings());
+        trace::follow(&program);
         Ok(program)
     }
 }

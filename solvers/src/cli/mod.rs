@@ -5,6 +5,7 @@
 
 mod chances;
 mod commands;
+mod conflicts;
 mod diagnostic;
 mod escape;
 mod failure;
@@ -26,6 +27,7 @@ mod session;
 mod shown;
 mod trace;
 mod watchdog;
+mod why_not;
 
 use std::process::ExitCode;
 

@@ -26,7 +26,7 @@ pub struct Options {
     /// Print the counters
     #[arg(long, global = true)]
     pub stats: bool,
-    /// Show rules, choices, nogoods and backjumps as they happen
+    /// Show rules, choices, nogoods and backjumps as they happen; the first of each kind, or --all
     #[arg(long, global = true)]
     pub trace: bool,
 }

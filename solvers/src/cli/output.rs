@@ -13,6 +13,7 @@ use super::escape::{printable, printable_json};
 use super::options::Options;
 use super::pacing::BUFFER_BYTES;
 use super::progress::Progress;
+use super::trace;
 use super::watchdog::Watchdog;
 
 pub struct Output {
@@ -24,6 +25,8 @@ pub struct Output {
     pub(super) listed: Option<u64>,
     /// Whether that list is the whole answer.
     pub(super) is_one_list: bool,
+    /// Whether the last list was proved to have no member.
+    pub(super) was_empty: bool,
     pub(super) watchdog: Watchdog,
     sink: Box<dyn Write>,
     has_keys: bool,
@@ -42,6 +45,7 @@ impl Output {
             progress: None,
             listed: None,
             is_one_list: false,
+            was_empty: false,
             watchdog: Watchdog::default(),
             sink,
             has_keys: false,
@@ -104,6 +108,7 @@ impl Output {
     pub fn close(&mut self) -> io::Result<()> {
         self.progress = None;
         self.watchdog.lock().budget = None;
+        trace::summarize();
         let mut stats = std::mem::take(&mut self.stats);
         if !stats.iter().any(|stat| stat.0 == "rule_runs") {
             stats.insert(0, ("rule_runs", 0.into()));

@@ -1,5 +1,6 @@
 //! A proof as text, with its cases indented, or as JSON.
 
+use std::collections::BTreeSet;
 use std::io;
 
 use serde_json::{Value, json};
@@ -12,10 +13,12 @@ use super::output::Output;
 /// does not widen every line.
 const WIDEST: usize = 40;
 const DEEPEST: usize = 12;
+/// The most steps that are printed unasked.
+const LONGEST: usize = 60;
 
 pub fn print(steps: &[NamedStep], output: &mut Output) -> io::Result<()> {
     if output.options.json {
-        return output.field("steps", Value::from_iter(steps.iter().enumerate().map(to_json)));
+        return output.field("steps", to_json(steps));
     }
     let indented = |(step, depth): (&NamedStep, usize)| {
         let verb = if step.reason == Reason::Supposed { "suppose " } else { "" };
@@ -28,6 +31,27 @@ pub fn print(steps: &[NamedStep], output: &mut Output) -> io::Result<()> {
         output.line(format_args!("{number:digits$}. {fact:width$}  {}", justification(step)))?;
     }
     Ok(())
+}
+
+/// The text of a proof among other things. Without `--all`, a long one gives way to the statements that
+/// it uses.
+pub fn print_within_reason(steps: &[NamedStep], output: &mut Output) -> io::Result<()> {
+    if output.options.json {
+        return Ok(());
+    }
+    if output.options.all || steps.len() <= LONGEST {
+        return print(steps, output);
+    }
+    let cited = steps.iter().filter_map(|step| Some((step.file.as_ref()?, step.line?, &step.rule)));
+    let cited = BTreeSet::from_iter(cited);
+    output.line(format_args!("a proof of {} steps (--all prints it), from", steps.len()))?;
+    for (file, line, rule) in cited.iter().take(LONGEST) {
+        output.line(format_args!("  {rule}  [{file}:{line}]"))?;
+    }
+    match cited.len().saturating_sub(LONGEST) {
+        0 => Ok(()),
+        more => output.line(format_args!("  and {more} more")),
+    }
 }
 
 /// For each step, the number of suppositions that it rests on.
@@ -69,7 +93,11 @@ fn justification(step: &NamedStep) -> String {
     }
 }
 
-fn to_json((id, step): (usize, &NamedStep)) -> Value {
+pub fn to_json(steps: &[NamedStep]) -> Value {
+    Value::from_iter(steps.iter().enumerate().map(step_to_json))
+}
+
+fn step_to_json((id, step): (usize, &NamedStep)) -> Value {
     let reason = format!("{:?}", step.reason).to_lowercase();
     let NamedStep { fact, rule, line, from, .. } = step;
     let mut entry =

@@ -15,7 +15,10 @@ use super::picture::{PictureOption, draw_proof};
 use super::probability::ProbabilityOptions;
 use super::search::SearchOptions;
 use super::shown::Show;
-use super::{Failure, Session, proof, trace};
+use super::{Failure, Session, diagnostic, proof, trace, why_not};
+
+const NO_SOLUTION_NOTE: &str = "note: `why-not` with the goal `false` proves this, \
+    and `conflicts --explain` finds the assumptions to blame";
 
 #[derive(Clone, Debug, Default, clap::Args)]
 pub struct Givens {
@@ -56,6 +59,8 @@ pub enum Question {
         #[command(flatten)]
         picture: PictureOption,
     },
+    /// Tell what a goal lacks in what is given, and whether a solution has it
+    WhyNot(GoalArgument),
     /// Show the interval of each integer variable
     Bounds,
 }
@@ -136,7 +141,8 @@ impl Question {
         let text = match self {
             Question::Label { goal, .. }
             | Question::Probability { goal, .. }
-            | Question::Why { goal, .. } => goal.goal.join(" "),
+            | Question::Why { goal, .. }
+            | Question::WhyNot(goal) => goal.goal.join(" "),
             _ => "false".to_owned(),
         };
         let read_evidence = |program: &mut Program| match self {
@@ -167,6 +173,7 @@ impl Question {
                 let is_given = givens.given_all || !given.is_empty();
                 why(&goal, program, is_given.then_some(&given), picture, session)
             }
+            Question::WhyNot(_) => why_not::print(&goal, program, &given, session),
             Question::Bounds => bounds(program, &given, session),
         }
     }
@@ -221,6 +228,10 @@ impl Solve {
             session.output.field("shown", shown)?;
         }
         print_undecided(Vec::from_iter(undecided.into_inner()), &mut session.output)?;
+        if std::mem::take(&mut session.output.was_empty) && !options.json {
+            session.output.flush()?;
+            diagnostic::line(NO_SOLUTION_NOTE);
+        }
         outcome
     }
 }
@@ -336,13 +347,21 @@ fn why(
         _ => false,
     };
     let name = |env| Names(program.reader().names(env, program.solver().network()));
+    let is_false = goal.to_string() == "false";
+    let has_search =
+        program.solver().network().choices().next().is_some() || program.reader().has_integers();
     output.line(match (&found, given) {
         (Some(found), _) => format!("{goal} holds in {}:", name(&found.used)),
         (None, Some(given)) if is_nogood => {
             format!("{} is inconsistent, so only `false` holds there", name(given))
         }
+        (None, _) if is_false && has_search => format!(
+            "false does not follow from {} without a search; `why-not` with this goal tells whether \
+            there is a solution, and `conflicts --explain` proves the conflicts",
+            given.map_or("any environment".to_owned(), |given| name(given).to_string())
+        ),
         (None, Some(given)) => format!("{goal} does not hold in {}", name(given)),
-        (None, None) if goal.to_string() == "false" => "every environment is consistent".to_owned(),
+        (None, None) if is_false => "every environment is consistent".to_owned(),
         (None, None) => format!("{goal} holds in no consistent environment"),
     })?;
     output.field("environment", found.as_ref().map(|found| name(&found.env).0))?;

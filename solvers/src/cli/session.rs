@@ -33,7 +33,7 @@ pub fn leak<T>(value: T) -> ManuallyDrop<T> {
 impl Session {
     pub fn start(options: Options) -> Session {
         if options.trace {
-            super::trace::start();
+            super::trace::start(options.all);
         }
         let limits = Limits::watch(options);
         let output = Output::new(options, Box::new(io::stdout()));

@@ -16,7 +16,7 @@ impl Program {
             return Ok(None);
         }
         let mut bounds = self.reader().bounds(&self.query(given, budget)?.context()?)?;
-        if self.analysis.has_cases {
+        if self.analysis.has_cases && !bounds.is_empty() {
             self.tighten(&mut bounds, given, budget)?;
         }
         Ok(Some(bounds))

@@ -16,7 +16,17 @@ impl Program {
         max_size: Option<usize>,
         budget: &Budget,
     ) -> Result<NamedSets<'_, String>, Error> {
-        self.among_free(NamedSets::conflicts, max_size, budget)
+        self.conflicts_given(&Env::new(), max_size, budget)
+    }
+
+    /// The [`conflicts`](Self::conflicts) among the other free assumptions, where `given` is true.
+    pub fn conflicts_given(
+        &mut self,
+        given: &Env,
+        max_size: Option<usize>,
+        budget: &Budget,
+    ) -> Result<NamedSets<'_, String>, Error> {
+        self.among_free(NamedSets::conflicts, given, max_size, budget)
     }
 
     /// The minimal sets of free assumptions to give up so that the rest have a solution.
@@ -25,7 +35,17 @@ impl Program {
         max_size: Option<usize>,
         budget: &Budget,
     ) -> Result<NamedSets<'_, String>, Error> {
-        self.among_free(NamedSets::repairs, max_size, budget)
+        self.repairs_given(&Env::new(), max_size, budget)
+    }
+
+    /// The [`repairs`](Self::repairs) that keep `given`.
+    pub fn repairs_given(
+        &mut self,
+        given: &Env,
+        max_size: Option<usize>,
+        budget: &Budget,
+    ) -> Result<NamedSets<'_, String>, Error> {
+        self.among_free(NamedSets::repairs, given, max_size, budget)
     }
 
     /// The integer variables that bounds leave more than one value in the solutions behind the
@@ -56,10 +76,18 @@ impl Program {
         let Some(intervals) = self.compiled.families.intervals else { return Ok(Vec::new()) };
         intervals.allow_counting(&mut self.compiled.solver);
         let undecided = self.undecided(budget)?;
+        self.reason_beyond_bounds();
+        Ok(undecided)
+    }
+
+    /// Has later searches seek weighted sums, and integers for the variables that are not searched.
+    pub(super) fn reason_beyond_bounds(&mut self) {
+        if let Some(intervals) = self.compiled.families.intervals {
+            intervals.allow_counting(&mut self.compiled.solver);
+        }
         if let Some(intervals) = self.unsearched_integers() {
             intervals.settle(&mut self.compiled.solver);
         }
-        Ok(undecided)
     }
 
     /// A proof that `given` is inconsistent by a weighted sum of constraints, if one is found.
@@ -91,14 +119,15 @@ impl Program {
     fn among_free<'a>(
         &'a mut self,
         ask: fn(Query<'a>, Vec<(Assumption, String)>) -> NamedSets<'a, String>,
+        given: &Env,
         max_size: Option<usize>,
         budget: &Budget,
     ) -> Result<NamedSets<'a, String>, Error> {
-        let free = self.free_assumptions(budget)?;
+        let free = self.free_assumptions(budget)?.difference(given);
         let names = self.reader().names(&free, self.solver().network());
         let members = self.compiled.declarations.in_order(&free).into_iter().zip(names).collect();
         let unsearched = self.unsearched_integers();
-        let query = self.query(&Env::new(), budget)?.max_size(max_size.unwrap_or(usize::MAX));
+        let query = self.query(given, budget)?.max_size(max_size.unwrap_or(usize::MAX));
         Ok(ask(query, members).resting_on(unsearched))
     }
 }

@@ -37,8 +37,8 @@ pub(super) struct DeferredStatement {
     pub kind: DeferredKind,
     pub origin: Origin,
     pub is_ground: bool,
-    /// Whether it makes the same requests in every environment.
-    pub is_fixed: bool,
+    /// The statement, if its head has variables. Later statements can make its matches vary.
+    open: Option<Statement>,
     /// Whether conditions find its members, so that their number varies.
     is_selection: bool,
     has_probabilities: bool,
@@ -73,15 +73,21 @@ impl DeferredStatement {
         analysis: &Analysis,
     ) -> Self {
         let is_selection = statement.selection.is_some();
+        let is_ground = !is_selection && statement.head_terms().all(Term::is_ground);
         DeferredStatement {
             kind,
             origin: origin.clone(),
-            is_ground: !is_selection && statement.head_terms().all(Term::is_ground),
-            is_fixed: analysis.has_fixed_body(statement),
+            is_ground,
+            open: (!is_ground).then(|| statement.clone()),
             is_selection,
             has_probabilities: !statement.probabilities.is_empty(),
             is_summed: analysis.strata.is_summed_choice(statement),
         }
+    }
+
+    /// Whether it can have matches beyond those of the empty environment.
+    pub fn may_request_more(&self, analysis: &Analysis) -> bool {
+        self.open.as_ref().is_some_and(|statement| !analysis.has_fixed_body(statement))
     }
 
     /// The atoms of one of its requests, and their probabilities.

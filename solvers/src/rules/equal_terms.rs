@@ -41,6 +41,15 @@ impl EqualTerms {
         self.least.is_empty()
     }
 
+    /// The terms within equations that equal `term`, in order.
+    pub fn class_of(&self, term: &Term) -> Vec<Term> {
+        let least = self.canonical(term);
+        let members = self.least.iter().filter(|(_, own)| **own == least);
+        let mut class = Vec::from_iter(members.map(|(member, _)| member.clone()));
+        class.sort();
+        class
+    }
+
     /// A term that is the same for all that equal `term`.
     pub fn canonical(&self, term: &Term) -> Term {
         let (mut done, mut open) = (FxHashMap::<Term, Term>::default(), vec![term]);

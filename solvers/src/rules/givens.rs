@@ -46,7 +46,7 @@ impl Program {
         if self
             .compiled
             .deferred_statements()
-            .any(|o| o.stage() == Stage::Assumptions && may_request_more(o))
+            .any(|o| o.stage() == Stage::Assumptions && o.may_request_more(&self.analysis))
         {
             self.compiled.want_all(&self.analysis);
             self.declare_up_to(Stage::Choices, &free(self), budget)?;
@@ -55,7 +55,7 @@ impl Program {
         Ok(free(self))
     }
 
-    fn declared(&self) -> impl Iterator<Item = (Assumption, String)> {
+    pub(super) fn declared(&self) -> impl Iterator<Item = (Assumption, String)> {
         let (network, all) =
             (self.solver().network(), self.compiled.declarations.declared(|_| true));
         Vec::from_iter(&all).into_iter().map(|one| (one, network.describe(network.assumed(one))))
@@ -71,8 +71,10 @@ impl Program {
         // The atom may still be requested later, or never be because an inconsistent program stops
         // running rules. Either way it is accepted if a statement could request it.
         let is_inconsistent = self.compiled.is_inconsistent;
-        let deferred_statements =
-            self.compiled.deferred_statements().filter(|o| is_inconsistent || may_request_more(o));
+        let deferred_statements = self
+            .compiled
+            .deferred_statements()
+            .filter(|o| is_inconsistent || o.may_request_more(&self.analysis));
         deferred_statements
             .flat_map(DeferredStatement::atoms)
             .find_map(|declared| declared.pattern.matches(atom))?;
@@ -83,9 +85,4 @@ impl Program {
         let never = cx.node(never, ());
         Some(cx.given(&[never]).assume(class, atom.clone()))
     }
-}
-
-/// Whether the statement can have matches beyond those of the empty environment.
-fn may_request_more(statement: &DeferredStatement) -> bool {
-    !statement.is_ground && !statement.is_fixed
 }

@@ -6,7 +6,8 @@
 //! body, and `action` draws the conclusion. The assumptions and choices of `assume` and `choose`
 //! are made later, by `deferred`, and a statement with variables waits in `demand` until a question
 //! needs it. `program` holds the result, and `goals`, `proof`, `bounds`,
-//! `conflicts`, `probability` and `givens` each add one kind of question to it.
+//! `conflicts`, `refutation`, `why_not`, `probability`
+//! and `givens` each add one kind of question to it.
 
 mod action;
 mod analysis;
@@ -34,12 +35,14 @@ mod inputs;
 mod joins;
 mod loader;
 mod matches;
+mod nearest;
 mod pitfalls;
 mod plan;
 mod probability;
 mod program;
 mod proof;
 mod reader;
+mod refutation;
 mod selection;
 mod sideways;
 mod sources;
@@ -49,9 +52,13 @@ mod tables;
 #[cfg(test)]
 mod tests;
 mod transitivity;
+mod why_not;
 
 pub use goals::{Goal, LabelOptions};
 pub use loader::Loader;
+pub use nearest::{Instance, Lack, LackKind};
 pub use program::{Program, ProgramError};
 pub use proof::{NamedProof, NamedStep};
 pub use reader::Reader;
+pub use syntax::Reading;
+pub use why_not::{Missing, Prospect, Refutation, WhyNot};

@@ -15,8 +15,8 @@ use super::demand::Need;
 use super::inputs::{Directives, Inputs};
 use super::reader::Reader;
 use super::sources::Sources;
-use super::syntax::Constants;
 use super::syntax::ast::Statement;
+use super::syntax::{self, Constants, Reading};
 use crate::{InputError, Source};
 
 /// The statements of a rule file, ready for questions.
@@ -108,6 +108,22 @@ impl Program {
             self.compiled.add(text.statements, &self.sources, &self.analysis);
         }
         Ok(())
+    }
+
+    /// Whether `source` has whole statements, by their syntax alone. An editor or a REPL can so tell
+    /// when to [`add`](Self::add) it.
+    pub fn reading(&self, source: &Source) -> Reading {
+        syntax::reading(source, &self.directives.constants)
+    }
+
+    /// The same statements, compiled anew. It shares no assumption, goal or work with this program, and
+    /// reads no file again.
+    #[must_use]
+    pub fn copy(&self) -> Program {
+        let mut copy = Program::empty(self.confines_equality, Constants::default());
+        copy.inputs = self.inputs.clone();
+        copy.add_all([]).expect("it was checked before");
+        copy
     }
 
     /// Recompiles the program so that all its atoms have `layout`, unless they support that already.

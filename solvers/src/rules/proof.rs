@@ -81,7 +81,7 @@ impl Program {
 
     /// Names the steps of the engine's proof. It leaves out presence assumptions, what only steered
     /// the work, and steps that only restate their single antecedent.
-    fn name_proof(&self, proof: &Proof, env: Env) -> NamedProof {
+    pub(super) fn name_proof(&self, proof: &Proof, env: Env) -> NamedProof {
         let network = self.solver().network();
         let (mut steps, mut places) = (Vec::<NamedStep>::new(), Vec::<Option<usize>>::new());
         let mut used = Env::new();
@@ -108,9 +108,15 @@ impl Program {
                 Some((supposed.join(", "), places[case.conclusion()]?))
             });
             let place = step.line().map(|line| self.sources.locate(line));
+            // A body of tests, or of terms that are present, leaves the engine no antecedent.
+            let has_body = step.rule().contains(":-") && !fact.contains(":-");
+            let reason = match step.reason() {
+                Reason::Premise if has_body => Reason::Derived,
+                reason => reason,
+            };
             steps.push(NamedStep {
                 fact,
-                reason: step.reason(),
+                reason,
                 rule: step.rule().to_owned(),
                 file: place.map(|(source, _)| source.name().to_owned()),
                 line: place.map(|(_, line)| line),

@@ -95,6 +95,17 @@ impl Reader {
         Ok(open.map(|(variable, _)| variable.to_string()).collect())
     }
 
+    /// Where a line of the engine's rules is: `line 3` in the first source, and `more.sup:3` in
+    /// another. The engine counts lines through all the sources.
+    pub fn cite(&self, line: u32) -> String {
+        match self.sources.locate(line) {
+            (source, line) if Arc::ptr_eq(source, self.sources.locate(1).0) => {
+                format!("line {line}")
+            }
+            (source, line) => format!("{}:{line}", source.name()),
+        }
+    }
+
     /// Turns the failure of a rule into an error that points at its statement.
     pub fn blame(&self, failure: &RuleFailure, network: &Network) -> InputError {
         let cause = failure.cause();

@@ -71,3 +71,14 @@ fn the_lattice_shows_what_only_the_atms_explores() {
     assert!(large.contains(">451<") && !large.contains("q0="));
     run(&["compare", "queens", "3", "--picture", "x.png"]).assert_refused(".svg");
 }
+
+#[test]
+fn a_wide_lattice_keeps_what_was_visited_and_fits_a_page() {
+    let svg = draw(&["compare", "solve", "samples/pc.sup"], "", "wide.svg");
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    assert!(document.root_element().attribute("width").unwrap().parse::<u32>().unwrap() < 1400);
+    let texts = texts(&svg);
+    let solution = &texts.iter().find(|text| text.0 == "solution").unwrap().1;
+    let solutions = texts.iter().filter(|text| text.1 == *solution && text.0.contains("case("));
+    assert_eq!(solutions.count(), 3 * 7);
+}

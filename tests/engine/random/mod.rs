@@ -3,6 +3,7 @@
 mod by_cases;
 mod cases;
 mod checker;
+mod gaps;
 mod guarantees;
 mod labellers;
 mod larger;

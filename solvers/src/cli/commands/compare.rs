@@ -10,7 +10,7 @@ use super::puzzles::{Bits, Board};
 use super::rules::RuleFile;
 use crate::cli::picture::{Exploration, PictureOption, draw_strategies};
 use crate::cli::search::{OrderOption, STRATEGIES, counters};
-use crate::cli::{Failure, Session, questions};
+use crate::cli::{Failure, Session, questions, trace};
 
 /// Solve one problem with each strategy, and show their work side by side
 #[derive(Debug, clap::Args)]
@@ -110,6 +110,7 @@ impl Problem {
         let mut program = source.map(|(source, loader)| loader.load(source.clone())).transpose()?;
         if is_first {
             session.output.warn(program.as_ref().map_or(&[], Program::warnings));
+            program.iter().for_each(trace::follow);
             session.show_progress();
         }
         session.renew_budget();

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 use suppose_solvers::{ClauseFormat, Clauses, Configurator, Feature, FeatureModel, Pick, Source};
 
-use super::conflicts::print_sets;
+use crate::cli::conflicts::print_sets;
 use crate::cli::list::{Member, Names};
 use crate::cli::output::Output;
 use crate::cli::{Failure, Session, leak};

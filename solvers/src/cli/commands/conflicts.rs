@@ -2,12 +2,15 @@
 
 use std::path::PathBuf;
 
-use suppose_solvers::{ClauseFormat, Clauses, NamedSets, Program, SoftClauses, Source};
+use suppose_solvers::{ClauseFormat, Clauses, SoftClauses, Source};
 
-use crate::cli::list::{List, Member, Names, Numbers};
+use crate::cli::conflicts::{
+    ExplainOption, MinimalOptions, MinimalSets, print_empty_list, print_sets,
+};
+use crate::cli::list::Numbers;
 use crate::cli::loading::LoadOptions;
-use crate::cli::options::Options;
-use crate::cli::{Failure, Session, leak, questions};
+use crate::cli::questions::{self, Givens};
+use crate::cli::{Failure, Session, leak};
 
 /// List the minimal sets of clauses or assumptions that cannot hold together
 #[derive(Debug, clap::Args)]
@@ -15,6 +18,8 @@ use crate::cli::{Failure, Session, leak, questions};
 pub struct Conflicts {
     #[command(flatten)]
     input: Input,
+    #[command(flatten)]
+    explain: ExplainOption,
 }
 
 /// List the minimal sets of clauses or assumptions to give up
@@ -30,14 +35,15 @@ pub struct Repairs {
 struct Input {
     /// A cnf, gcnf or wcnf file, or a rule file
     file: PathBuf,
-    /// Only the sets of up to K members
-    #[arg(long, value_name = "K")]
-    max_size: Option<usize>,
+    #[command(flatten)]
+    options: MinimalOptions,
     /// The file's format, where its extension or content does not tell
     #[arg(long)]
     format: Option<Format>,
     #[command(flatten)]
     loading: LoadOptions,
+    #[command(flatten)]
+    givens: Givens,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -52,18 +58,18 @@ enum Format {
 
 impl Conflicts {
     pub fn run(self, session: &mut Session) -> Result<(), Failure> {
-        self.input.run("conflicts", session)
+        self.input.run("conflicts", self.explain.explain, session)
     }
 }
 
 impl Repairs {
     pub fn run(self, session: &mut Session) -> Result<(), Failure> {
-        self.input.run("repairs", session)
+        self.input.run("repairs", false, session)
     }
 }
 
 impl Input {
-    fn run(self, key: &'static str, session: &mut Session) -> Result<(), Failure> {
+    fn run(self, key: &'static str, explain: bool, session: &mut Session) -> Result<(), Failure> {
         let source = session.read(&self.file)?;
         let clauses = match self.format {
             None if holds_clauses(&source) => Clauses::parse(&source),
@@ -72,44 +78,27 @@ impl Input {
             Some(Format::Wcnf) => Clauses::parse_as(&source, ClauseFormat::Wcnf),
             Some(Format::Sup) | None => {
                 let mut program = leak(self.loading.load(source, session)?);
-                session.show_progress();
-                let outcome = self.ask_program(key, &mut program, session);
-                session.output.engine_stats(program.solver().stats());
+                let question = MinimalSets { key, options: self.options, explain };
+                let outcome = question.ask(&mut program, &self.givens, session);
                 return outcome.map_err(|failure| questions::locate_failure(failure, &program));
             }
         }?;
         if !self.loading.is_empty() {
             return Err(Failure::Usage("--with and --const are for rule files".to_owned()));
         }
+        if explain || self.givens.given_all || !self.givens.given.is_empty() {
+            return Err(Failure::Usage("--given and --explain are for rule files".to_owned()));
+        }
         session.show_progress();
         let soft = SoftClauses::new(&clauses, session.budget.clone());
         let mut soft = leak(soft.map_err(|error| print_empty_list(key, error.into(), session))?);
         let mut sets = leak(match key {
-            "conflicts" => soft.conflicts(self.max_size),
-            _ => soft.repairs(self.max_size),
+            "conflicts" => soft.conflicts(self.options.max_size),
+            _ => soft.repairs(self.options.max_size),
         });
         let options = session.output.options;
         let outcome = print_sets(session.output.list(key)?, options, &mut sets, Numbers);
         session.output.engine_stats(sets.stats());
-        outcome
-    }
-
-    fn ask_program(
-        &self,
-        key: &'static str,
-        program: &mut Program,
-        session: &mut Session,
-    ) -> Result<(), Failure> {
-        let undecided = program.settle_integers(&session.budget);
-        let undecided = undecided.map_err(|error| print_empty_list(key, error.into(), session))?;
-        let sets = match key {
-            "conflicts" => program.conflicts(self.max_size, &session.budget),
-            _ => program.repairs(self.max_size, &session.budget),
-        };
-        let mut sets = leak(sets.map_err(|error| print_empty_list(key, error.into(), session))?);
-        let options = session.output.options;
-        let outcome = print_sets(session.output.list(key)?, options, &mut sets, Names);
-        questions::print_undecided(undecided, &mut session.output)?;
         outcome
     }
 }
@@ -126,47 +115,5 @@ fn holds_clauses(source: &Source) -> bool {
         ("cnf" | "gcnf" | "wcnf" | "dimacs", _) | (_, ["p", "cnf" | "gcnf" | "wcnf", ..]) => true,
         (_, [_, literals @ .., "0"]) => literals.iter().all(|word| word.parse::<i64>().is_ok()),
         _ => false,
-    }
-}
-
-/// Prints an empty, incomplete list for a run that was stopped before its search began, so that the
-/// answer keeps its shape. Returns the failure.
-fn print_empty_list(key: &'static str, failure: Failure, session: &mut Session) -> Failure {
-    if matches!(failure, Failure::Input(_) | Failure::Stopped(suppose::Error::Rule(_))) {
-        return failure;
-    }
-    let list = session.output.list(key).map_err(Failure::from);
-    list.and_then(|list| list.finish(Err(failure))).expect_err("the failure is passed on")
-}
-
-/// Prints the sets, with their total where the search comes to know it.
-pub fn print_sets<T: Clone, M: Member>(
-    mut list: List<'_>,
-    options: Options,
-    sets: &mut NamedSets<'_, T>,
-    mut show: impl FnMut(Vec<T>) -> M,
-) -> Result<(), Failure> {
-    let finish = |list: List<'_>, sets: &NamedSets<'_, T>| match sets.is_settled() {
-        true => list.finish(Ok(())),
-        false => list.finish_in_doubt("a search for integers gave up"),
-    };
-    // If the budget stops `total`, the loop below counts the sets found so far and then meets the
-    // same error.
-    if options.count
-        && options.limit.is_none()
-        && let Ok(total) = sets.total()
-    {
-        return finish(list.with_total(total), sets);
-    }
-    while list.wants_more() {
-        match sets.next() {
-            Some(Ok(set)) => list.push(&show(set))?,
-            Some(Err(error)) => return list.finish(Err(error.into())),
-            None => break,
-        }
-    }
-    match sets.known_total() {
-        Some(total) => finish(list.with_total(total), sets),
-        None => finish(list, sets),
     }
 }

@@ -1,4 +1,4 @@
-//! `suppose solve`, `label`, `probability`, `nogoods`, `why` and `bounds`
+//! `suppose solve`, `label`, `probability`, `nogoods`, `why`, `why-not` and `bounds`
 
 use std::path::PathBuf;
 
@@ -81,6 +81,18 @@ Example:
         #[command(flatten)]
         picture: PictureOption,
     },
+    /// Tell what a goal lacks in what is given, and whether a solution has it
+    #[command(after_help = "\
+With the goal `false`, it proves that there is no solution, if there is none.
+
+Example:
+  $ suppose why-not pc.sup 'needs(radiator)' --given 'case(mini)'")]
+    WhyNot {
+        #[command(flatten)]
+        input: RuleFile,
+        #[command(flatten)]
+        goal: GoalArgument,
+    },
     /// Show the interval of each integer variable of a rule file
     #[command(after_help = "Example:\n  $ suppose bounds budget.sup --given hotel")]
     Bounds {
@@ -101,6 +113,7 @@ impl Rules {
             }
             Rules::Nogoods { input, exhaustive } => (input, Question::Nogoods(exhaustive)),
             Rules::Why { input, goal, picture } => (input, Question::Why { goal, picture }),
+            Rules::WhyNot { input, goal } => (input, Question::WhyNot(goal)),
             Rules::Bounds { input } => (input, Question::Bounds),
         };
         let mut program = leak(input.loading.load(session.read(&input.file)?, session)?);

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use suppose::Stats;
+use unicode_width::UnicodeWidthStr;
 
 use super::exploration::{Exploration, Status};
 use super::file::save;
@@ -18,6 +19,10 @@ const STATUSES: [(Status, Paint, &str); 5] = [
     (Status::Solution, Paint::GREEN, "solution"),
     (Status::Untouched, Paint::PLAIN, "no rule ran"),
 ];
+
+/// The most characters in a row of boxes, and how many the frame of a box and its gap take up.
+const WIDEST_ROW: usize = 160;
+const FRAME: usize = 3;
 
 /// Draws `runs` to `path`. `lattices` is empty, or has one entry for each run.
 pub fn draw_strategies(
@@ -37,7 +42,15 @@ pub fn draw_strategies(
         counted("label updates", |stats| stats.label_updates),
         Chart { title: "time", bars: times.collect() },
     ];
-    let graphs = Vec::from_iter(runs.iter().zip(lattices).map(|(run, seen)| lattice(run.0, seen)));
+    let mut graphs =
+        Vec::from_iter(runs.iter().zip(lattices).map(|(run, seen)| lattice(run.0, seen)));
+    if graphs.iter().any(is_too_wide) {
+        let is_visited = |at: usize| {
+            let mut statuses = lattices.iter().filter_map(|one| Some(one.0.get(at)?.1));
+            statuses.any(|status| !matches!(status, Status::Untouched | Status::RuledOut))
+        };
+        graphs = graphs.into_iter().map(|graph| condensed(graph, is_visited)).collect();
+    }
     let key = STATUSES.iter().filter(|_| !graphs.is_empty()).map(|&(_, paint, text)| (paint, text));
     save(&Picture { charts, key: key.collect(), graphs }, path)
 }
@@ -57,4 +70,30 @@ fn lattice(name: &str, Exploration(envs): &Exploration) -> Graph {
             .extend((0..at).filter(|&upper| is_below(&envs[upper].0)).map(|upper| (upper, at)));
     }
     graph
+}
+
+fn width(cell: &Cell) -> usize {
+    cell.text.width() + FRAME
+}
+
+fn is_too_wide(graph: &Graph) -> bool {
+    let row = |row| graph.boxes.iter().filter(move |cell| cell.row == row).map(width);
+    graph.boxes.iter().any(|cell| row(cell.row).sum::<usize>() > WIDEST_ROW)
+}
+
+/// A lattice without its lines and the boxes that no strategy visited, and with its rows wrapped.
+fn condensed(graph: Graph, is_visited: impl Fn(usize) -> bool) -> Graph {
+    let visited = graph.boxes.into_iter().enumerate().filter(|(at, _)| is_visited(*at));
+    let mut boxes = Vec::from_iter(visited.map(|(_, cell)| cell));
+    boxes.sort_by_key(|cell| cell.row);
+    let (mut row, mut used, mut size) = (0, 0, None);
+    for cell in &mut boxes {
+        let is_larger = size.replace(cell.row).is_some_and(|size| size != cell.row);
+        if is_larger || used + width(cell) > WIDEST_ROW {
+            (row, used) = (row + 1, 0);
+        }
+        (cell.row, used) = (row, used + width(cell));
+    }
+    let title = format!("{}, in the environments that some strategy visits", graph.title);
+    Graph { title, boxes, ..Graph::default() }
 }

@@ -84,7 +84,8 @@ impl Canvas {
         self.text(MARGIN, self.height + FONT, FONT, &graph.title);
         let has_notes = graph.boxes.iter().any(|cell| !cell.note.is_empty());
         let (first_top, height) = (self.height + 2.0 * FONT, if has_notes { 38.0 } else { 22.0 });
-        let top = |at: usize| first_top + (height + 36.0) * graph.boxes[at].row as f64;
+        let gap = if graph.lines.is_empty() { 8.0 } else { 36.0 };
+        let top = |at: usize| first_top + (height + gap) * graph.boxes[at].row as f64;
         let middles = place(graph);
         for &(upper, lower) in &graph.lines {
             let (x1, y1, y2) = (middles[upper], top(upper) + height, top(lower));

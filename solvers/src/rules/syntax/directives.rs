@@ -51,6 +51,35 @@ impl<'a> Items<'a> {
     }
 }
 
+/// How far a text reads as statements. See [`Program::reading`](crate::Program::reading).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reading {
+    /// It is any number of whole statements.
+    Whole,
+    /// It ends within a statement, which more text could complete.
+    Unfinished,
+    /// It has a fault.
+    Faulty,
+}
+
+pub(crate) fn reading(source: &Source, constants: &Constants) -> Reading {
+    let mut items = Items::new(source, constants);
+    loop {
+        match items.next() {
+            Ok(Some(_)) => {}
+            Ok(None) => return Reading::Whole,
+            Err(_) => {
+                let lexer = &items.parser.lexer;
+                let read = &source.text()[..lexer.end];
+                let is_cut =
+                    lexer.token.is_empty() && (!read.ends_with('.') || read.ends_with(".."));
+                return if is_cut { Reading::Unfinished } else { Reading::Faulty };
+            }
+        }
+    }
+}
+
 /// The item that starts at this byte.
 pub(crate) fn item_at(
     source: &Source,

@@ -6,8 +6,10 @@ mod modelling;
 mod oracle;
 mod over_data;
 mod random;
+mod repl;
 mod rewording;
 mod searches;
+mod why_not;
 
 use serde_json::{Value, json};
 
@@ -88,6 +90,7 @@ fn assumptions_that_rules_make_can_all_be_given() {
 fn bounds_follow_by_cases() {
     let program = "x in -50..100. p ; q ; r. x #= 37 :- p. x #= -4 :- q. x #> 100 :- r.";
     assert_eq!(answer("bounds", program)["bounds"], json!({"x": [-4, 37]}));
+    assert_eq!(answer("bounds", "p ; q.")["bounds"], json!({}));
 }
 
 #[test]
@@ -143,6 +146,26 @@ fn an_endless_branch_costs_nothing_until_it_is_entered() {
 fn the_trace_shows_no_helper() {
     let trace = ask("solve --trace", "choose a(1) ; z. b(1, 2). c(2). p :- a(X), b(X, Y), c(Y).");
     assert!(trace.stderr.contains("on b(1,2), c(2), a(1)  in {a(1)}"), "{}", trace.stderr);
+}
+
+#[test]
+fn a_long_trace_is_cut_and_says_so() {
+    let program = "n(1..60). choose a(X) ; b(X) :- n(X). c(0). c(X) :- a(X), c(X - 1).";
+    let [cut, all] =
+        ["", " --all"].map(|all| ask(&format!("solve --limit 1 --trace{all}"), program));
+    let runs = |run: &Run| run.stderr.lines().filter(|line| line.starts_with("run")).count();
+    let summary = format!("left out: {} run ", runs(&all) - runs(&cut));
+    assert!(cut.stderr.contains(&summary) && !all.stderr.contains("left out"), "{}", cut.stderr);
+    let widest = |run: &Run| run.stderr.lines().map(str::len).max().unwrap();
+    assert!(widest(&cut) < 200 && widest(&all) > 400);
+}
+
+#[test]
+fn the_trace_counts_lines_within_their_file() {
+    let trace = run(&["solve", "samples/audit.sup", "--trace"]).stderr;
+    assert!(trace.contains("line 4: user(U) :-"), "{trace}");
+    let trace = ask("solve --trace", "#include \"samples/network.sup\".").stderr;
+    assert!(trace.contains("samples/network.sup:7: assume"), "{trace}");
 }
 
 #[test]

@@ -194,7 +194,7 @@ impl World {
     }
 
     /// What holds in every consistent case, which is everything if there is none.
-    fn entailed(&self, env: Atoms, supposed: Atoms, exhaustive: bool) -> Atoms {
+    pub fn entailed(&self, env: Atoms, supposed: Atoms, exhaustive: bool) -> Atoms {
         let held = self.close(env, supposed);
         if held & FALSE != 0 {
             return Atoms::MAX;

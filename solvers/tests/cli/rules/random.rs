@@ -10,15 +10,15 @@ use suppose_solvers::{Loader, Program, Source};
 use super::oracle::{Atoms, Family, World};
 use super::over_data;
 
-fn source(text: &str) -> Source {
+pub fn source(text: &str) -> Source {
     Source::new("random", text)
 }
 
-fn load(text: &str, rng: &mut Rng) -> Program {
+pub fn load(text: &str, rng: &mut Rng) -> Program {
     if rng.bool() { Program::load(source(text)) } else { Loader::new().load(source(text)) }.unwrap()
 }
 
-fn each_world(check: impl Fn(&mut World, &mut Rng, &str)) {
+pub fn each_world(check: impl Fn(&mut World, &mut Rng, &str)) {
     plain_and_stressed(|| {
         for seed in 0..600 {
             let rng = &mut Rng::with_seed(seed);

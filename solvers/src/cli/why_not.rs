@@ -1,0 +1,146 @@
+//! `why-not`: what a goal lacks, and whether a solution has it.
+
+use std::io;
+
+use serde_json::{Map, Value, json};
+use suppose::Env;
+use suppose_solvers::{Goal, Instance, Lack, LackKind, Missing, Program, Prospect};
+
+use super::list::Names;
+use super::output::Output;
+use super::{Failure, Session, proof};
+
+/// How many missing facts the text explains without `--all`.
+const SHOWN: usize = 6;
+
+pub fn print(
+    goal: &Goal,
+    program: &mut Program,
+    given: &Env,
+    session: &mut Session,
+) -> Result<(), Failure> {
+    if !goal.is_ground() {
+        return Err(Failure::Usage(
+            "`why-not` takes a goal without variables; `label` lists the matches".into(),
+        ));
+    }
+    let (found, output) = (program.why_not(goal, given, &session.budget)?, &mut session.output);
+    let names = Names(program.reader().names(given, program.solver().network()));
+    output.field("holds", found.is_none())?;
+    let Some(found) = found else {
+        return Ok(output.line(format_args!("{goal} holds in {names}; `why` prints the proof"))?);
+    };
+    output.line(format_args!("{goal} does not hold in {names}"))?;
+    output.field("missing", Value::from_iter(found.missing.iter().map(missing_to_json)))?;
+    let shown = if output.options.all { found.missing.len() } else { SHOWN };
+    found.missing.iter().take(shown).try_for_each(|missing| print_missing(missing, output))?;
+    if found.missing.len() > shown {
+        output.line("(--all explains more of what is lacking)")?;
+    }
+    let has_choices = program.solver().network().choices().next().is_some();
+    print_prospect(goal, found.prospect, has_choices, output)
+}
+
+fn print_missing(missing: &Missing, output: &mut Output) -> io::Result<()> {
+    let Missing { fact, detail, instances, .. } = missing;
+    let detail = detail.as_ref().map(|detail| format!(" ({detail})")).unwrap_or_default();
+    output.line("")?;
+    if instances.is_empty() {
+        return output.line(match &*detail {
+            "" => format!("no statement concludes {fact}"),
+            _ => format!("{fact} is not entailed{detail}"),
+        });
+    }
+    output.line(format_args!("nearest to {fact}{detail}:"))?;
+    let mut cited = None;
+    for Instance { rule, file, line, bindings, lacks, .. } in instances {
+        if cited.replace((rule, file, line)) != cited {
+            output.line(format_args!("  {rule}  [{file}:{line}]"))?;
+        }
+        let values =
+            Vec::from_iter(bindings.iter().map(|(name, value)| format!("{name} = {value}")));
+        let with =
+            if values.is_empty() { String::new() } else { format!("with {}: ", values.join(", ")) };
+        output
+            .line(format_args!("    {with}{}", Vec::from_iter(lacks.iter().map(say)).join("; ")))?;
+    }
+    Ok(())
+}
+
+/// The name of a lack's kind in JSON, and what the text says of its condition.
+fn wording(kind: LackKind) -> (&'static str, &'static str) {
+    match kind {
+        LackKind::Unconcluded => ("unconcluded", "is concluded by no statement"),
+        LackKind::NotGiven => ("not_given", "is not given"),
+        LackKind::NotChosen => ("not_chosen", "is not chosen yet"),
+        LackKind::Excluded => ("excluded", "is not chosen"),
+        LackKind::OnlyACase => ("only_a_case", "is only one of the cases"),
+        LackKind::Negated => ("negated", "fails"),
+        LackKind::Failed => ("failed", "fails"),
+        LackKind::NotEntailed => ("not_entailed", "is not entailed"),
+        _ => ("absent", "does not hold"),
+    }
+}
+
+fn say(lack: &Lack) -> String {
+    let detail = match (&lack.detail, lack.kind) {
+        (None, _) => String::new(),
+        (Some(atom), LackKind::Excluded | LackKind::Negated) => format!(", since {atom} holds"),
+        (Some(detail), _) => format!(" ({detail})"),
+    };
+    format!("{} {}{detail}", lack.condition, wording(lack.kind).1)
+}
+
+fn missing_to_json(missing: &Missing) -> Value {
+    let instances = missing.instances.iter().map(|instance| {
+        let Instance { rule, file, line, bindings, lacks, .. } = instance;
+        let bindings = bindings.iter().map(|(name, value)| (name.clone(), json!(value)));
+        let lacks = Value::from_iter(lacks.iter().map(|Lack { condition, kind, detail, .. }| {
+            json!({"condition": condition, "kind": wording(*kind).0, "detail": detail})
+        }));
+        let bindings = Map::from_iter(bindings);
+        json!({"rule": rule, "file": file, "line": line, "bindings": bindings, "lacks": lacks})
+    });
+    json!({"fact": missing.fact, "detail": missing.detail, "instances": Value::from_iter(instances)})
+}
+
+fn print_prospect(
+    goal: &Goal,
+    prospect: Prospect,
+    has_choices: bool,
+    output: &mut Output,
+) -> Result<(), Failure> {
+    let mut paragraph = |text: String| output.line("").and_then(|()| output.line(text));
+    let (solution, refutations) = match prospect {
+        Prospect::InSolution(names) => {
+            paragraph(format!("it holds in the solution {}", Names(names.clone())))?;
+            (Some(names), Vec::new())
+        }
+        Prospect::Unsolvable(steps) => (None, vec![(Vec::new(), steps)]),
+        Prospect::InNoSolution(refutations) => {
+            if goal.to_string() == "false" {
+                paragraph("what is given has a solution".to_owned())?;
+            } else if has_choices {
+                paragraph("it holds in no solution".to_owned())?;
+            }
+            (None, refutations.into_iter().map(|one| (one.supposed, one.steps)).collect())
+        }
+        Prospect::Unknown(error) => return Err(error.into()),
+        _ => return Ok(()),
+    };
+    let mut entries = Vec::new();
+    for (supposed, steps) in refutations {
+        output.line("")?;
+        output.line(match &supposed[..] {
+            [] => "what is given has no solution:".to_owned(),
+            [only] if *only == goal.to_string() => format!("{goal} would be contradictory:"),
+            _ => {
+                format!("it would follow from {}, which no solution has:", Names(supposed.clone()))
+            }
+        })?;
+        proof::print_within_reason(&steps, output)?;
+        entries.push(json!({"supposed": supposed, "steps": proof::to_json(&steps)}));
+    }
+    output.field("solution", solution)?;
+    Ok(output.field("refutations", entries)?)
+}

@@ -40,6 +40,12 @@ pub(crate) struct Tuning {
     /// The rule runs, beyond twice the program's own, that `why-not` spends on supposing its goal. It
     /// can change which proof is shown. No workload is known to have set it.
     pub runs_for_a_supposition: u64,
+    /// The looks at the budget after which a proof by cases over the choices gives way to one step by
+    /// search. Four nurses in `roster.sup` reach it, and the conflicts of five take a small part of it.
+    pub proof_effort: u64,
+    /// How many constraints that step tries to do without. Each try compiles the program and searches
+    /// again. No workload is known to have set it.
+    pub most_constraints_tried: usize,
     /// How many clauses or variables are loaded between two checks of the budget. No workload is
     /// known to have set it.
     pub load_steps_per_budget_check: usize,
@@ -55,6 +61,8 @@ impl Tuning {
         max_sets_examined_for_undecided: 256,
         most_sources_of_bindings: 8,
         steps_for_nearest: 20_000,
+        proof_effort: 10_000,
+        most_constraints_tried: 30,
         runs_for_a_supposition: 100_000,
         load_steps_per_budget_check: 4096,
     };

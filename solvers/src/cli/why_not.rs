@@ -30,12 +30,15 @@ pub fn print(
     let Some(found) = found else {
         return Ok(output.line(format_args!("{goal} holds in {names}; `why` prints the proof"))?);
     };
-    output.line(format_args!("{goal} does not hold in {names}"))?;
     output.field("missing", Value::from_iter(found.missing.iter().map(missing_to_json)))?;
-    let shown = if output.options.all { found.missing.len() } else { SHOWN };
-    found.missing.iter().take(shown).try_for_each(|missing| print_missing(missing, output))?;
-    if found.missing.len() > shown {
-        output.line("(--all explains more of what is lacking)")?;
+    // That `false` does not follow without a search is beside the point, if there may be no solution.
+    if goal.to_string() != "false" || matches!(found.prospect, Prospect::InNoSolution(_)) {
+        output.line(format_args!("{goal} does not hold in {names}"))?;
+        let shown = if output.options.all { found.missing.len() } else { SHOWN };
+        found.missing.iter().take(shown).try_for_each(|one| print_missing(one, output))?;
+        if found.missing.len() > shown {
+            output.line("(--all explains more of what is lacking)")?;
+        }
     }
     let has_choices = program.solver().network().choices().next().is_some();
     print_prospect(goal, found.prospect, has_choices, output)
@@ -130,7 +133,9 @@ fn print_prospect(
     };
     let mut entries = Vec::new();
     for (supposed, steps) in refutations {
-        output.line("")?;
+        if goal.to_string() != "false" {
+            output.line("")?;
+        }
         output.line(match &supposed[..] {
             [] => "what is given has no solution:".to_owned(),
             [only] if *only == goal.to_string() => format!("{goal} would be contradictory:"),

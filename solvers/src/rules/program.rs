@@ -51,6 +51,8 @@ pub struct Program {
     warnings: Vec<InputError>,
     /// Whether only what equalities can reach is matched modulo equality.
     confines_equality: bool,
+    /// In a copy that `why_not` has made: the goal that is a premise there.
+    pub(super) supposition: Option<Source>,
 }
 
 /// Why a question about a [`Program`] has no answer.
@@ -74,7 +76,16 @@ impl Program {
     pub(super) fn empty(confines_equality: bool, constants: Constants) -> Program {
         let (sources, directives, analysis, warnings) = Default::default();
         let (inputs, compiled) = (Inputs::new(constants), Compiled::new(Layout::default(), None));
-        Program { inputs, sources, directives, analysis, compiled, warnings, confines_equality }
+        Program {
+            inputs,
+            sources,
+            directives,
+            analysis,
+            compiled,
+            warnings,
+            confines_equality,
+            supposition: None,
+        }
     }
 
     /// Adds more statements. After an error the program is as it was.
@@ -140,7 +151,7 @@ impl Program {
         self.inputs.clone().read().expect("it was read before").statements
     }
 
-    fn compile_all(&mut self, statements: Vec<Statement>, layout: Layout) {
+    pub(super) fn compile_all(&mut self, statements: Vec<Statement>, layout: Layout) {
         self.compiled = Compiled::new(layout, self.analysis.equality_reach.clone());
         self.compiled.add(statements, &self.sources, &self.analysis);
         self.compiled.add_shadows(&self.sources, &self.analysis);

@@ -157,7 +157,10 @@ impl Program {
         if is_fixed || matches!(wanted, Wanted::False) {
             return Ok(Prospect::InNoSolution(Vec::new()));
         }
-        if let Some(steps) = self.refute_supposing(goal, wanted, given, budget)? {
+        // To suppose an equality would change what the program was compiled for.
+        if !matches!(wanted, Wanted::Equality(..))
+            && let Some(steps) = self.refute_supposing(goal, given, budget)?
+        {
             let supposed = vec![goal.to_string()];
             return Ok(Prospect::InNoSolution(vec![Refutation { supposed, steps }]));
         }
@@ -185,27 +188,12 @@ impl Program {
     fn refute_supposing(
         &self,
         goal: &Goal,
-        wanted: &Wanted,
         given: &Env,
         budget: &Budget,
     ) -> Result<Option<Vec<NamedStep>>, ProgramError> {
         let runs = 2 * self.solver().stats().rule_runs + Tuning::current().runs_for_a_supposition;
         self.in_copy(given, budget, |copy, given| {
-            let node = match wanted {
-                Wanted::Atom(atom) => {
-                    let cx = &mut copy.compiled.solver.root();
-                    let class = copy.compiled.classes.atom(cx, atom).class;
-                    cx.node(class, atom.clone())
-                }
-                // An equality would change what the program was compiled for.
-                Wanted::Equality(..) | Wanted::False => return Ok(None),
-                Wanted::Bound(_) => {
-                    let goal = copy.goal(&Source::new("<goal>", goal.to_string()))?;
-                    goal.node.expect("a bound has no variables")
-                }
-            };
-            copy.compiled.complete_strata(budget, &copy.analysis)?;
-            copy.compiled.solver.root().given(&[]).named("supposition").justify(node);
+            copy.suppose(Source::new("<goal>", goal.to_string()), budget)?;
             match copy.refute(given, &budget.clone().rule_runs(runs)) {
                 Err(
                     ProgramError::Input(_)

@@ -132,6 +132,25 @@ fn every_kind_of_conflict_has_a_proof() {
 }
 
 #[test]
+fn a_proof_that_is_too_long_gives_way_to_the_constraints_that_matter() {
+    let program = "assume on. pigeon(1..9). choose at(P, 1..8) :- pigeon(P). choose a ; b.
+        :- a, at(1, 1).
+        :- at(P, H), at(Q, H), P < Q, on.";
+    let facts = |steps: &Value| {
+        Value::from_iter(steps.as_array().unwrap().iter().map(|step| step["fact"].clone()))
+    };
+    let expected = json!(["on", ":- at(P, H), at(Q, H), P < Q, on.", "false"]);
+    assert_eq!(facts(&answer("conflicts --explain", program)["proofs"][0]), expected);
+    assert_eq!(facts(&answer("why-not on", program)["refutations"][0]["steps"]), expected);
+}
+
+#[test]
+fn a_supposed_goal_reaches_the_search_for_integers() {
+    let program = "x in 0..9. y in 0..9. x #= y. assume odd. x + y #= 9 :- odd.";
+    assert_eq!(answer("why-not odd", program)["refutations"][0]["supposed"], json!(["odd"]));
+}
+
+#[test]
 fn what_is_given_is_in_no_conflict_or_repair() {
     let program = "assume p. assume q. assume r. choose a ; b. :- p, q. :- r, a.";
     assert_eq!(answer("conflicts --given p", program)["conflicts"], json!([["q"]]));

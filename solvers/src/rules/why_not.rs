@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
-use suppose::{Budget, Count, Env, Error, Node};
+use suppose::{Budget, Env, Error, Node};
 
 use super::goals::{Goal, LabelOptions};
 use super::nearest::{Instance, LackKind, Nearest, Wanted};
@@ -226,7 +226,7 @@ impl Program {
                     return Ok(Some(solution));
                 }
             }
-            if label.is_complete() || label.count() < Count::from(enough) {
+            if label.is_complete() || label.count() < enough {
                 break;
             }
             enough = enough.saturating_mul(16);

@@ -17,6 +17,9 @@ use crate::rules::syntax::Predicate;
 use crate::rules::syntax::ast::Comparison;
 use crate::rules::tables::Table;
 
+/// The values that satisfy a condition, and those that are only offered.
+pub(super) type Rows = [Arc<[Term]>; 2];
+
 /// The atoms of one predicate, each in its canonical spelling.
 struct Atoms {
     held: Table,
@@ -77,7 +80,7 @@ impl<'a> Known<'a> {
     }
 
     /// The atoms that may match `pattern`: those that hold, and those that are only offered.
-    pub fn rows(&mut self, pattern: &Term) -> Result<[Arc<[Term]>; 2], Error> {
+    pub fn rows(&mut self, pattern: &Term) -> Result<Rows, Error> {
         let operator = Some(pattern.operator()).filter(|operator| operator.is_ground());
         let key = (operator.cloned().unwrap_or(Term::variable("Any")), pattern.parts().len());
         if !self.atoms.contains_key(&key) {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use suppose::Error;
 use suppose::terms::{Bindings, Term};
 
-use super::known::Known;
+use super::known::{Known, Rows};
 use crate::rules::arithmetic::{self, Linear};
 use crate::rules::syntax::ast::{Condition, Expression, Spanned, Symbol};
 use crate::tuning::Tuning;
@@ -38,8 +38,7 @@ struct Branch {
     before: NearMatch,
     at: usize,
     pattern: Term,
-    /// The values that satisfy it, and those that are only offered.
-    rows: [Arc<[Term]>; 2],
+    rows: Rows,
     next: usize,
 }
 
@@ -190,7 +189,7 @@ impl Search<'_, '_> {
         Ok(true)
     }
 
-    fn range(&self, state: &NearMatch) -> Option<(usize, [Arc<[Term]>; 2], Term)> {
+    fn range(&self, state: &NearMatch) -> Option<(usize, Rows, Term)> {
         state.open.iter().find_map(|&at| {
             let Condition::Range(result, ends) = &self.conditions[at].value else { return None };
             let mut inputs = self.conditions[at].value.terms().skip(1).flat_map(Term::variables);

@@ -15,7 +15,7 @@ fn repl(lines: &str) -> Run {
 fn a_statement_takes_any_number_of_lines() {
     let lines = "% A comment.\n\nassume a. % another\nx in 0..\n9.\nx + 1 % more\n  #>= 4\n  :- a.
         list(1).\nsolve :-\n a.\ng :-\nsolve\n, list(1).\nlabel g % why not\ngive a\nbounds\n";
-    let found = repl(&lines);
+    let found = repl(lines);
     assert_eq!(
         (&*found.stdout, &*found.stderr),
         ("{a}\n1 environment\ngiven: {a}\nx in 3..9\n", "")

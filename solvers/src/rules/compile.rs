@@ -109,7 +109,8 @@ impl Compiled {
                 deferred.push(one);
                 AtomPattern { class, pattern }
             });
-            let is_modulo_equality = is_reached(&statement);
+            let is_modulo_equality = is_reached(&statement)
+                && !reach.as_ref().is_some_and(|reach| reach.spares_body(&statement));
             self.schedule(Waiting { statement, action, is_modulo_equality }, analysis);
         }
         let (statements, declarations) = (deferred.into(), self.declarations.clone());

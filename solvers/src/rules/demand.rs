@@ -284,10 +284,14 @@ impl Target<'_> {
 }
 
 fn needs(statement: &Statement, analysis: &Analysis) -> Vec<Need> {
+    let may_change_predicate =
+        |atom| analysis.equality_reach.as_ref().is_some_and(|all| all.may_change_predicate(atom));
     match statement.head {
         Head::Assume(_) | Head::Choice(_) if analysis.has_fixed_body(statement) => {
             vec![Need::Assumptions]
         }
+        // Its atoms may be needed under any name, so every question needs it.
+        _ if statement.head.atoms().any(may_change_predicate) => vec![Need::Consistency],
         // Without a member, it is a contradiction.
         Head::Cases(_) if statement.selection.is_some() => {
             let atoms = statement.head.atoms().map(|atom| Need::Atoms(predicate(atom)));

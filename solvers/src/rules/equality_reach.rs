@@ -46,7 +46,20 @@ impl EqualityReach {
 
     /// Whether the atoms of this one's predicate are matched modulo equality.
     pub fn has_atom(&self, atom: &Term) -> bool {
-        self.predicates.contains(&predicate(atom)) || self.has_symbol(atom.operator())
+        self.predicates.contains(&predicate(atom)) || self.may_change_predicate(atom)
+    }
+
+    /// Whether the atom may equal one of another predicate.
+    pub fn may_change_predicate(&self, atom: &Term) -> bool {
+        self.has_symbol(atom.operator())
+    }
+
+    /// Whether the statement can do without demons, although its head may be in reach: its body has
+    /// only atoms that are not, and no goal can narrow it.
+    pub fn spares_body(&self, statement: &Statement) -> bool {
+        (statement.has_ground_body() || matches!(statement.head, Head::Equality(..)))
+            && statement.body.iter().all(|one| matches!(one.value, Condition::Atom(_)))
+            && statement.needed_atoms().all(|atom| !self.has_atom(atom) && !self.has_symbol(atom))
     }
 
     /// Whether its body must be matched modulo equality.

@@ -167,3 +167,16 @@ fn a_proof_names_only_the_givens_that_it_uses() {
     assert_eq!((&found["environment"], &found["used"]), (&json!(["a", "b"]), &json!(["b"])));
     assert!(ask("why g --given-all", program).stdout.starts_with("g holds in {b}:"));
 }
+
+#[test]
+fn a_goal_needs_the_rules_of_atoms_that_equal_it() {
+    let base = "n(1). r(X) :- n(X). assume z.";
+    for (question, key, rest) in [
+        ("label b", "label", "a = b. a :- r(1), z. c :- b."),
+        ("label g", "label", "p(1) = q. p(X) :- r(X), z. g :- q."),
+        ("label q(1)", "label", "p = q. p(X) ; s(X) :- r(X), z. :- s(1). t :- q(1)."),
+        ("nogoods", "nogoods", "p = q. p(X) :- r(X), z. :- q(1)."),
+    ] {
+        assert_eq!(answer(question, &format!("{base} {rest}"))[key], json!([["z"]]), "{rest}");
+    }
+}

@@ -54,12 +54,6 @@ impl Booleans {
         Literal::Variable(cx.assumed(yes), cx.assumed(no))
     }
 
-    /// A new node that is no variable, and holds only where it is derived.
-    pub fn fresh_node(&mut self, cx: &mut Cx<'_>) -> Node {
-        self.count += 1;
-        cx.node(self.class, (self.count, true))
-    }
-
     /// Adds the clause of `literals`. With a `condition`, it applies only where that node holds.
     pub fn require(
         &mut self,

@@ -3,7 +3,7 @@
 
 use std::ops::RangeInclusive;
 
-use suppose::{Budget, Cx, Error, Node};
+use suppose::{Budget, Cx, Error, Node, Sum};
 
 use crate::booleans::{Booleans, Literal};
 use crate::tuning::Tuning;
@@ -90,61 +90,23 @@ impl<'a> Encoder<'a> {
         }
     }
 
-    /// Allows at most `most` true `members` where `parent` is true. Output `k` of a sorting network
-    /// holds where more than `k` inputs do. Its wires are derived nodes, so no search decides them.
+    /// Allows at most `most` true `members` where `parent` is true.
     fn at_most(&mut self, parent: Literal, members: &[Literal], most: usize) -> Result<(), Error> {
         if most >= members.len() {
             return Ok(());
         }
-        let mut wires = Vec::from_iter(members.iter().map(|member| match member {
-            Literal::Variable(holds, _) => *holds,
-            Literal::Constant(_) => unreachable!("each feature has a variable"),
-        }));
-        for [(low, needs_low), (high, needs_high)] in self.comparators(wires.len(), most)? {
-            let inputs = [wires[low], wires[high]];
-            if needs_low {
-                wires[low] = self.wire()?;
-                inputs.iter().for_each(|&input| self.cx.given(&[input]).justify(wires[low]));
-            }
-            if needs_high {
-                wires[high] = self.wire()?;
-                self.cx.given(&inputs).justify(wires[high]);
-            }
+        self.budget.check()?;
+        let mut count = Sum::unlimited();
+        for member in members {
+            let Literal::Variable(holds, _) = *member else {
+                unreachable!("each feature has a variable")
+            };
+            count.add(1, holds, None);
         }
-        self.booleans.require(&mut self.cx.given(&[wires[most]]), self.condition, [!parent]);
+        let excess = count.at_least(&mut self.cx, most as i64 + 1);
+        let excess = excess.expect("it has no limit, and needs no complement");
+        self.booleans.require(&mut self.cx.given(&[excess]), self.condition, [!parent]);
         Ok(())
-    }
-
-    fn wire(&mut self) -> Result<Node, Error> {
-        self.auxiliaries += 1;
-        check_budget_periodically(self.auxiliaries, self.budget)?;
-        Ok(self.booleans.fresh_node(&mut self.cx))
-    }
-
-    /// The comparators that `output` needs of the odd-even merge sort of Batcher, "Sorting Networks
-    /// and Their Applications". Near either end their number is linear. Each has its two positions,
-    /// and whether its result there is needed.
-    fn comparators(&self, inputs: usize, output: usize) -> Result<Vec<[(usize, bool); 2]>, Error> {
-        let (mut is_needed, mut comparators) = (vec![false; inputs], Vec::new());
-        is_needed[output] = true;
-        for round in (0..inputs.next_power_of_two().ilog2()).rev() {
-            let run = 1 << round;
-            for gap in (0..=round).map(|power| 1 << power) {
-                self.budget.check()?;
-                for low in (gap % run..inputs - gap).rev() {
-                    let high = low + gap;
-                    if (low - gap % run) & gap == 0
-                        && low / (2 * run) == high / (2 * run)
-                        && (is_needed[low] || is_needed[high])
-                    {
-                        comparators.push([low, high].map(|at| (at, is_needed[at])));
-                        (is_needed[low], is_needed[high]) = (true, true);
-                    }
-                }
-            }
-        }
-        comparators.reverse();
-        Ok(comparators)
     }
 
     /// A literal that is equivalent to the disjunction of `inputs`.

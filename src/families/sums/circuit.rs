@@ -46,9 +46,14 @@ pub(super) struct Circuit {
     /// A gate holds where both wires of one of its pairs do. Its inputs come before it.
     gates: Vec<SmallVec<[[Wire; 2]; 2]>>,
     justifications: usize,
+    most_justifications: usize,
 }
 
 impl Circuit {
+    pub fn new(most_justifications: usize) -> Self {
+        Circuit { most_justifications, ..Circuit::default() }
+    }
+
     /// The wire that holds where the weights of the `inputs` that hold reach `limit`, which is
     /// positive, as they are. `None` if the circuit is too large.
     pub fn at_least(&mut self, mut inputs: Vec<(u128, Node)>, limit: u128) -> Option<Wire> {
@@ -77,7 +82,7 @@ impl Circuit {
 
     fn count(&mut self, wires: &[Wire]) -> Option<Count> {
         match *wires {
-            _ if self.counts.len() > 2 * MAX_JUSTIFICATIONS => None,
+            _ if self.counts.len() / 2 > self.most_justifications => None,
             [] => Some(self.add(Shape::Single(Wire::False), 0)),
             [wire] => Some(self.add(Shape::Single(wire), 1)),
             _ => {
@@ -134,7 +139,7 @@ impl Circuit {
         }
         let wire = self.gate(ways);
         self.digits.insert((count, n), wire);
-        (self.justifications <= MAX_JUSTIFICATIONS).then_some(wire)
+        (self.justifications <= self.most_justifications).then_some(wire)
     }
 
     fn gate(&mut self, mut ways: SmallVec<[[Wire; 2]; 2]>) -> Wire {

@@ -36,6 +36,7 @@ use circuit::{Circuit, MAX_JUSTIFICATIONS, Wire};
 #[derive(Clone, Debug, Default)]
 pub struct Sum {
     terms: Vec<(i64, Node, Option<Node>)>,
+    is_unlimited: bool,
 }
 
 /// Why a [`Sum`] cannot be compared with a limit.
@@ -52,6 +53,12 @@ impl Sum {
     /// A sum without terms.
     pub fn new() -> Self {
         Sum::default()
+    }
+
+    /// One that is never [too large](SumError::TooLarge). With equal weights, n terms take at most
+    /// about n log² n justifications.
+    pub fn unlimited() -> Self {
+        Sum { is_unlimited: true, ..Sum::default() }
     }
 
     /// Adds `weight` where `node` holds, and nothing where its `complement` does.
@@ -79,7 +86,8 @@ impl Sum {
             inputs.push((weight.unsigned_abs().into(), input.ok_or(SumError::NoComplement(node))?));
             missing += if is_negative { i128::from(weight).abs() } else { 0 };
         }
-        let mut circuit = Circuit::default();
+        let mut circuit =
+            Circuit::new(if self.is_unlimited { usize::MAX } else { MAX_JUSTIFICATIONS });
         let output = match u128::try_from(missing) {
             Ok(missing @ 1..) => circuit.at_least(inputs, missing).ok_or(SumError::TooLarge)?,
             _ => Wire::True,

@@ -103,6 +103,8 @@ pub(crate) struct SolutionTuning {
     pub effort_for_parts: u64,
     /// The ticks, for each node, of one search for a place to run them. Likewise.
     pub ticks_ahead_per_node: u64,
+    /// The steps of a search for a derivation of one rule's antecedents. Likewise.
+    pub derivation_steps: usize,
 }
 
 /// Conflicts and repairs.
@@ -361,6 +363,7 @@ impl Tuning {
             choices_before_parts: 4096,
             effort_for_parts: 16,
             ticks_ahead_per_node: 1024,
+            derivation_steps: 256,
         },
         minimal: MinimalTuning {
             listing_head_start: 30_000_000,

@@ -89,12 +89,15 @@ pub trait Family: Any + Send + Sync {
         None
     }
 
-    /// What an introduced node is about, such as the numbers of its variables, so that independent
-    /// parts of a problem can be solved apart. A family that answers promises that nodes bear on each
-    /// other only through chains of shared subjects, and that it makes no node or conclusion that a
-    /// rule or family waits for, but for conclusions among the nodes that it was introduced to.
-    fn subjects(&self, node: Node) -> Option<Vec<usize>> {
-        let _ = node;
+    /// What a watched node is about, such as hashes of the variables in it. Independent parts of a
+    /// problem are then solved apart, and a label leaves out the nodes that it does not need.
+    ///
+    /// A family answers for all its nodes or for none, and may stop answering as the network grows.
+    /// While it answers, it and its labeller promise two things. They conclude a watched node or a
+    /// contradiction only from nodes that are linked with it by a chain of shared subjects. And all
+    /// else that a rule or a family may wait for, they write when a node is introduced.
+    fn subjects(&self, network: &Network, node: Node) -> Option<Vec<u64>> {
+        let _ = (network, node);
         None
     }
 
@@ -135,18 +138,6 @@ pub trait Labeller: Send + Sync {
     fn resume(&mut self, cx: &mut LabellerCx<'_>) -> RuleResult {
         let _ = cx;
         Ok(())
-    }
-
-    /// What a watched node is about, such as hashes of the variables in it. Questions then leave out
-    /// the nodes that they do not need.
-    ///
-    /// A labeller answers for all its nodes or for none, and may stop answering as the network grows.
-    /// While it answers, it promises to need no [`gain`](Self::gain) for what it writes to the
-    /// network, and to support a node or a contradiction only from nodes that are linked by a chain
-    /// of shared subjects.
-    fn subjects(&self, node: Node, network: &Network) -> Option<Vec<u64>> {
-        let _ = (node, network);
-        None
     }
 }
 

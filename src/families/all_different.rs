@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use crate::{AnyClass, Datum, Family, FamilyCx, Node, RuleResult, Solver, Var};
+use crate::{AnyClass, Datum, Family, FamilyCx, Network, Node, RuleResult, Solver, Var};
 
 /// Makes it a contradiction for two of `vars` to have the same value. Where detectors on each
 /// pair of variables would cost a run for each pair of values, this costs a look-up for each value.
@@ -50,7 +50,7 @@ impl<T: Datum> Family for AllDifferent<T> {
     }
 
     /// All the nodes have one subject, and so are searched together.
-    fn subjects(&self, _: Node) -> Option<Vec<usize>> {
+    fn subjects(&self, _: &Network, _: Node) -> Option<Vec<u64>> {
         Some(vec![0])
     }
 }

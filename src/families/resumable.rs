@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use crate::{Env, Error, Labeller, LabellerCx, Network, Node, RuleResult};
+use crate::{Env, Error, Labeller, LabellerCx, Node, RuleResult};
 
 /// A labeller that saves its position before each `tick`, so that a stopped call can be finished.
 pub(crate) trait Interruptible: Labeller {
@@ -81,9 +81,5 @@ impl<L: Interruptible> Labeller for Resumable<L> {
             }
         };
         self.catch_stop(result)
-    }
-
-    fn subjects(&self, node: Node, network: &Network) -> Option<Vec<u64>> {
-        self.inner.subjects(node, network)
     }
 }

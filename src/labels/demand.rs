@@ -133,7 +133,8 @@ impl Demand {
         table.grow(network.node_count());
         for (index, (family, labeller)) in families.iter().zip(labellers).enumerate() {
             if !self.needy_families.contains(&index)
-                && labeller.as_deref().is_some_and(|own| needs_all(family, own, network))
+                && labeller.is_some()
+                && needs_all(family, network)
             {
                 self.needy_families.insert(index);
                 self.want_whole(family.nodes(network).collect());
@@ -145,9 +146,9 @@ impl Demand {
                 self.want(node);
             }
             let watchers = families.iter().zip(labellers).filter(|f| f.0.watches(node, network));
-            for labeller in watchers.filter_map(|(_, labeller)| labeller.as_ref()) {
+            for (installed, _) in watchers.filter(|(_, labeller)| labeller.is_some()) {
                 self.want_part(node);
-                let needed = match labeller.subjects(node, network) {
+                let needed = match installed.family.subjects(network, node) {
                     Some(subjects) => self.subjects.add(node, subjects),
                     None => vec![node],
                 };
@@ -254,11 +255,8 @@ impl Demand {
     }
 }
 
-/// Whether the labeller of a family that is in use names no [subjects](Labeller::subjects).
-pub(super) fn needs_all(
-    family: &InstalledFamily,
-    labeller: &dyn Labeller,
-    network: &Network,
-) -> bool {
-    family.nodes(network).next().is_some_and(|node| labeller.subjects(node, network).is_none())
+/// Whether a family is in use and names no [subjects](crate::Family::subjects).
+pub(super) fn needs_all(installed: &InstalledFamily, network: &Network) -> bool {
+    let first = installed.nodes(network).next();
+    first.is_some_and(|node| installed.family.subjects(network, node).is_none())
 }

@@ -128,7 +128,7 @@ impl Lists {
     /// Whether a labeller is in use that may write to the network, as a rule does.
     pub fn has_writer(&self, focus: &Focus) -> bool {
         focus.families.iter().zip(&self.labellers).any(|(installed, labeller)| {
-            labeller.as_deref().is_some_and(|own| needs_all(installed, own, focus.network()))
+            labeller.is_some() && needs_all(installed, focus.network())
         })
     }
 

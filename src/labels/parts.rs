@@ -54,11 +54,10 @@ impl Parts {
         for (family, _) in families().filter(|(_, labeller)| labeller.is_none()) {
             opaque.extend(connect(&mut family.nodes(network)));
         }
-        for (family, labeller) in families() {
-            let Some(labeller) = labeller else { continue };
+        for (family, _) in families().filter(|(_, labeller)| labeller.is_some()) {
             let mut first_of = FxHashMap::default();
             for node in family.nodes(network) {
-                for subject in labeller.subjects(node, network).unwrap_or_else(|| vec![0]) {
+                for subject in family.family.subjects(network, node).unwrap_or_else(|| vec![0]) {
                     parts.union(first_of.entry(subject).or_insert(node).index(), node.index());
                 }
             }

@@ -1,5 +1,5 @@
 //! Which nodes a labeller may reason from to reach another: those that are linked with it through
-//! their [subjects](crate::Labeller::subjects).
+//! their [subjects](crate::Family::subjects).
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

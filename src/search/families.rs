@@ -97,7 +97,7 @@ fn related_by(family: &InstalledFamily, focus: &Focus) -> Option<Vec<Vec<Node>>>
     nodes.sort_unstable();
     let (mut sets, mut first_about) = (UnionFind::new(nodes.len()), IndexMap::new());
     for (at, &node) in nodes.iter().enumerate() {
-        for subject in family.family.subjects(node)? {
+        for subject in family.family.subjects(focus.network(), node)? {
             sets.union(at, *first_about.entry(subject).or_insert(at));
         }
     }

@@ -7,6 +7,7 @@
 //! | [`backbone`] | Finds the assumptions that some solution allows |
 //! | [`pending`] | Runs rules ahead, and sets aside the [`components`] that no candidate bears on |
 //! | [`oracle`] | Tells the last three whether a set of assumptions has a solution |
+//! | [`derivation`] | Tells `pending` whether the antecedents of a rule can hold together, and by which assumptions |
 //! | [`cdcl`] | Finds one solution, by clause learning over the network |
 //! | [`families`] | Tells whether families bear on a search, and on which nodes together |
 //! | [`sat`] | Clauses, propagation and conflict analysis; knows nothing of the network |
@@ -14,6 +15,7 @@
 mod backbone;
 mod cdcl;
 mod components;
+mod derivation;
 mod families;
 mod minimal;
 mod oracle;

@@ -8,6 +8,7 @@
 use rustc_hash::FxHashSet;
 
 use super::components::{Components, Pending};
+use super::derivation::{Derivation, derive};
 use super::oracle::{Answer, Oracle};
 use super::sat::Lit;
 use crate::agenda::{Consumer, Knowledge};
@@ -52,6 +53,8 @@ impl Oracle {
         let size = focus.network().node_count() as u64;
         let effort = Tuning::current().solutions.effort_for_parts * size;
         let ration = focus.meter.ration(effort);
+        // A question that has searched for long can afford more searches for places to run rules.
+        let effort = effort + focus.knowledge.stats.choices;
         let outcome = self.run_rules(effort, focus).and_then(|()| {
             let pending = self.pending(focus)?;
             pending.map(|pending| self.set_aside(pending, focus)).transpose()
@@ -109,7 +112,7 @@ impl Oracle {
         reach: &Reach,
         focus: &mut Focus,
     ) -> Result<Option<Vec<Consumer>>, Error> {
-        let Focus { knowledge, meter, .. } = focus;
+        let Focus { knowledge, meter, .. } = &mut *focus;
         let limit = Tuning::current().minimal.pending_per_node * knowledge.network.node_count();
         let mut consumers = match reach.pending(limit, knowledge, meter) {
             Ok(Some(consumers)) => consumers,
@@ -120,11 +123,31 @@ impl Oracle {
         consumers.retain(|consumer| !self.refuted.contains(consumer));
         let (mut live, is_consistent) = (Vec::new(), self.assume(&[]).is_ok());
         for consumer in consumers.into_iter().filter(|_| is_consistent) {
-            let (lits, ticks) = (self.antecedents(&consumer, knowledge), self.ticks());
-            live.extend((!self.cdcl.propagation_refutes(&lits)).then_some(consumer));
-            meter.tick(1 + (self.ticks() - ticks) as usize / 4)?;
+            let (lits, ticks) = (self.antecedents(&consumer, &focus.knowledge), self.ticks());
+            let is_refuted = self.cdcl.propagation_refutes(&lits);
+            focus.meter.tick(1 + (self.ticks() - ticks) as usize / 4)?;
+            // A detector is harmless enough to be kept without a closer look.
+            let is_live = !is_refuted
+                && (is_free_detector(&consumer, &focus.knowledge)
+                    || !matches!(
+                        self.derivation(&consumer, reach, focus)?,
+                        Derivation::Impossible
+                    ));
+            live.extend(is_live.then_some(consumer));
         }
         Ok(Some(live))
+    }
+
+    fn derivation(
+        &mut self,
+        consumer: &Consumer,
+        reach: &Reach,
+        focus: &mut Focus,
+    ) -> Result<Derivation, Error> {
+        let (nodes, ticks) = (focus.knowledge.antecedents(consumer), self.ticks());
+        let (found, steps) = derive(nodes, reach, &mut self.cdcl, focus);
+        focus.meter.tick(4 * steps + (self.ticks() - ticks) as usize / 4)?;
+        Ok(found)
     }
 
     /// Tries to run or refute each of `consumers`, as long as `effort` lasts, and returns whether that
@@ -167,25 +190,30 @@ impl Oracle {
         if consumers.is_empty() {
             return Ok(Vec::new());
         }
-        let Focus { knowledge, meter, .. } = focus;
-        let network = &knowledge.network;
-        let decided = |assumption| match network.choices_of(assumption) {
+        let decided = |assumption, network: &Network| match network.choices_of(assumption) {
             [] => network.atom(assumption),
             _ => network.assumed(assumption),
         };
-        let (mut viable, encoding) =
-            (Vec::from_iter(self.assumable(network)), self.cdcl.encoding());
+        let network = focus.network();
+        let mut viable = Vec::from_iter(self.assumable(network));
         viable.retain(|&assumption| {
-            let lit = encoding.lit(decided(assumption), network);
-            !encoding.sat.is_false(lit)
+            let lit = self.cdcl.encoding().lit(decided(assumption, network), network);
+            !self.sat().is_false(lit)
         });
-        let reach = Reach::of(viable, knowledge);
+        let reach = Reach::of(viable, &focus.knowledge);
         let with_support = |consumer: Consumer| {
+            if !is_free_detector(&consumer, &focus.knowledge)
+                && let Derivation::Found(lits) = self.derivation(&consumer, &reach, focus)?
+            {
+                return Ok((consumer, lits));
+            }
+            // The first support that forward chaining finds is cheap, but may be contradictory.
+            let Focus { knowledge, meter, .. } = focus;
+            let (network, encoding) = (&knowledge.network, self.cdcl.encoding());
             let support = reach.0.support(knowledge.antecedents(&consumer), network);
             meter.tick(8 + support.len())?;
-            // The cases of disjunctions are decided last, in their own way.
-            let members = support.iter().filter(|&a| network.case(a).is_none());
-            Ok((consumer, members.map(|a| encoding.lit(decided(a), network)).collect()))
+            let lits = support.iter().map(|a| encoding.lit(decided(a, network), network));
+            Ok((consumer, lits.collect()))
         };
         consumers.into_iter().rev().map(with_support).collect()
     }

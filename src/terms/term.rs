@@ -183,6 +183,9 @@ impl From<i64> for Term {
 impl Ord for Term {
     /// The first pair of parts that differ decides, so only one path is ever followed.
     fn cmp(&self, other: &Term) -> Ordering {
+        if self == other {
+            return Ordering::Equal;
+        }
         let (mut left, mut right) = (self, other);
         loop {
             let order = left.rank().cmp(&right.rank());

@@ -179,6 +179,9 @@ impl Question {
     }
 }
 
+/// After so many, a search for each undecided variable is likely to cost less than reading on.
+const SOLUTIONS_READ_BY_A_COUNT: u64 = 1024;
+
 impl Solve {
     fn print(
         &self,
@@ -202,9 +205,11 @@ impl Solve {
         };
         let (mut shown, undecided) = (Vec::new(), RefCell::new(IndexSet::<String>::new()));
         let is_checked = Cell::new(true);
-        // A count reads solutions only while that may find another variable undecided or undeclared.
+        let may_find_more = || most_undecided != Some(undecided.borrow().len());
+        // A count reads its first solutions while that may find another variable undecided, and any
+        // while one may be undeclared.
         let must_read = |solutions: &Solutions<'_>| {
-            let may_find = most_undecided != Some(undecided.borrow().len())
+            let may_find = (may_find_more() && solutions.found() < SOLUTIONS_READ_BY_A_COUNT)
                 || solutions.found() == 0
                 || reader.check_declared(solutions.solver().network()).is_err();
             is_checked.set(may_find);
@@ -223,6 +228,11 @@ impl Solve {
         let outcome = search.try_print(query, session, must_read, read);
         if !is_checked.get() {
             reader.check_declared(program.solver().network())?;
+            if outcome.is_ok() && may_find_more() {
+                let known = |name: &str| undecided.borrow().contains(name);
+                let others = program.other_undecided(known, given, &session.budget)?;
+                undecided.borrow_mut().extend(others);
+            }
         }
         if keeps_shown {
             session.output.field("shown", shown)?;

@@ -1,12 +1,14 @@
 //! The intervals of a program's integer variables, including what follows by cases.
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 use suppose::intervals::{Constraint, Relation};
 use suppose::terms::Term;
-use suppose::{Budget, Env, Error, Node};
+use suppose::{Budget, Context, Env, Error, Node, Order};
 
 use super::program::{Program, ProgramError};
 use super::reader::Bounds;
+use super::syntax::predicate;
 
 impl Program {
     /// Each integer variable's interval in `given`, or `None` if that is inconsistent. An interval
@@ -20,6 +22,49 @@ impl Program {
             self.tighten(&mut bounds, given, budget)?;
         }
         Ok(Some(bounds))
+    }
+
+    /// After the solutions in `given` have been counted: the variables that one of them leaves
+    /// [undecided](crate::Reader::undecided), other than the `known` ones. It searches once for each.
+    pub fn other_undecided(
+        &mut self,
+        known: impl Fn(&str) -> bool,
+        given: &Env,
+        budget: &Budget,
+    ) -> Result<Vec<String>, ProgramError> {
+        let Some(intervals) = self.compiled.families.intervals else { return Ok(Vec::new()) };
+        let unsearched =
+            FxHashSet::from_iter(self.analysis.unsearched_integers.iter().map(predicate));
+        let (reader, mut undecided) = (self.reader(), IndexSet::<String>::new());
+        let class = self.compiled.solver.root().hidden_class("question");
+        for variable in intervals.variables(self.solver().network()) {
+            let name = variable.to_string();
+            if known(&name)
+                || undecided.contains(&name)
+                || !unsearched.contains(&predicate(&variable))
+            {
+                continue;
+            }
+            let cx = &mut self.compiled.solver.root();
+            let question = cx.assume(class, variable.clone());
+            let asked = cx.assumed(question);
+            intervals.keep_undecided(&mut cx.given(&[asked]), variable);
+            self.compiled.presence_assumptions.insert(question);
+            let query = self.query(&given.iter().chain([question]).collect(), budget)?;
+            let read = |solution: Context<'_>| reader.undecided(&solution);
+            let Some(found) = query.order(Order::Dynamic).solutions().map(read).next() else {
+                continue;
+            };
+            undecided.extend(found??);
+            if !undecided.contains(&name) {
+                // It is not declared there, and no search can be told to seek where it is.
+                for found in self.query(given, budget)?.solutions().map(read) {
+                    undecided.extend(found??);
+                }
+                break;
+            }
+        }
+        Ok(Vec::from_iter(undecided.into_iter().filter(|name| !known(name))))
     }
 
     /// Finds the tightest bounds that hold, by binary searches that run side by side.

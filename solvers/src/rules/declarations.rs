@@ -3,6 +3,7 @@
 //! Rules write here as they run. What they read can only raise an error, so no conclusion depends
 //! on the order in which they ran.
 
+use std::cmp::Ordering;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
@@ -15,11 +16,27 @@ use suppose::{Assumption, Env, Node, Probabilities};
 pub(super) struct Declaration {
     pub line: u32,
     pub offset: usize,
-    /// The terms of the request.
-    pub request: Arc<[Term]>,
+    pub request: Request,
     pub position: usize,
     /// Whether it comes from `assume`, and not from `choose`.
     pub is_free: bool,
+}
+
+/// The terms of a request as one tuple. Requests sort by those terms.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Request(pub Term);
+
+impl Ord for Request {
+    fn cmp(&self, other: &Self) -> Ordering {
+        // The members of a wide choice share a long request, which must not be read for each of them.
+        if self == other { Ordering::Equal } else { self.0.arguments().cmp(other.0.arguments()) }
+    }
+}
+
+impl PartialOrd for Request {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 /// The probability of an assumption, and where it was given.

@@ -18,7 +18,7 @@ use suppose::{
 use super::action::Origin;
 use super::analysis::Analysis;
 use super::atoms::{AtomPattern, Families};
-use super::declarations::{Declaration, Declarations, Weight};
+use super::declarations::{Declaration, Declarations, Request, Weight};
 use super::sources::Sources;
 use super::syntax::ast::{self, Statement};
 use super::syntax::{Predicate, predicate};
@@ -226,7 +226,7 @@ impl DeferredChoices {
         let first = Declaration {
             line: statement.origin.line,
             offset: statement.origin.span.start,
-            request: request.arguments().into(),
+            request: Request(request.clone()),
             position: 0,
             is_free: statement.stage() == Stage::Assumptions,
         };

@@ -269,6 +269,11 @@ impl Family for Matcher {
         self.unmentioned.retain(|&id| id.index() < self.store.classes.len());
     }
 
+    /// Until there is a demon it concludes nothing. From then on, any node may help to make a match.
+    fn subjects(&self, network: &Network, _: Node) -> Option<Vec<u64>> {
+        network.nodes(self.classes.requests).next().is_none().then(Vec::new)
+    }
+
     fn labeller(&self) -> Option<Box<dyn Labeller>> {
         let matcher = Matcher::new(self.classes, Arc::clone(&self.record));
         Some(Resumable::boxed(MatchLabeller { matcher, told: NodeSet::default() }))
@@ -292,11 +297,6 @@ impl Labeller for MatchLabeller {
         }
         self.matcher.learn(cx.network(), node);
         self.matcher.run(cx)
-    }
-
-    /// Until there is a demon it needs no label. From then on, any node may help to make a match.
-    fn subjects(&self, _: Node, network: &Network) -> Option<Vec<u64>> {
-        network.nodes(self.matcher.classes.requests).next().is_none().then(Vec::new)
     }
 }
 

@@ -1,10 +1,14 @@
 //! Equality in one context: congruence closure, which concludes the equations that have a node.
 
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
 use super::labeller::EqualityLabeller;
 use super::statements::{DISTINCT, Distinct, Equation, LITERALS, TermClasses, WATCHES};
 use crate::families::congruence::TermId;
 use crate::families::resumable::Resumable;
-use crate::{Class, Family, FamilyCx, Labeller, Node, RuleResult};
+use crate::{Class, Family, FamilyCx, Labeller, Network, Node, RuleResult};
 
 pub(super) struct EqualityFamily {
     pub equations: Class<Equation>,
@@ -91,9 +95,20 @@ impl Family for EqualityFamily {
         self.classes.pop();
     }
 
-    /// Congruence may link any two statements.
-    fn subjects(&self, _: Node) -> Option<Vec<usize>> {
-        Some(vec![0])
+    /// The names and literals in the node's terms. Congruence links no terms but through those.
+    fn subjects(&self, network: &Network, node: Node) -> Option<Vec<u64>> {
+        let sides = network.value(self.equations, node).into_iter().flat_map(Equation::sides);
+        let distinct = network.value(self.distinct, node).into_iter().flat_map(|terms| &terms.0);
+        let (mut open, mut seen) = (Vec::from_iter(sides.chain(distinct)), FxHashSet::default());
+        let mut subjects = Vec::new();
+        while let Some(term) = open.pop() {
+            if term.parts().is_empty() {
+                subjects.push(FxBuildHasher.hash_one(term));
+            } else if seen.insert(term) {
+                open.extend(term.parts());
+            }
+        }
+        Some(subjects)
     }
 
     fn labeller(&self) -> Option<Box<dyn Labeller>> {

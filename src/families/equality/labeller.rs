@@ -8,11 +8,10 @@
 //! congruence, and merge terms that are always equal into *strong classes*, which need no labels.
 
 use std::cmp::Reverse;
-use std::hash::BuildHasher;
 use std::ops::Range;
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::{SmallVec, smallvec};
 
 use super::congruent::{Cause, CongruenceQueue, Equalities, SupportQueue};
@@ -20,7 +19,7 @@ use super::statements::{DISTINCT, Distinct, Equation, LITERALS, WATCHES};
 use crate::families::congruence::{Merge, TermId};
 use crate::families::resumable::Interruptible;
 use crate::terms::Term;
-use crate::{Class, Env, Error, Labeller, LabellerCx, Network, Node, RuleResult};
+use crate::{Class, Env, Error, Labeller, LabellerCx, Node, RuleResult};
 
 /// Between calls, the product of `L(u,v)` and `L(v,w)` is covered by `L(u,w)` and the nogoods.
 ///
@@ -321,22 +320,6 @@ impl Labeller for EqualityLabeller {
             self.distinguish(cx, node, &terms, env);
         }
         Ok(self.propagate(cx)?)
-    }
-
-    /// The names and literals in the node's terms. Congruence links no terms but through those.
-    fn subjects(&self, node: Node, network: &Network) -> Option<Vec<u64>> {
-        let sides = network.value(self.equations, node).into_iter().flat_map(Equation::sides);
-        let distinct = network.value(self.distinct, node).into_iter().flat_map(|terms| &terms.0);
-        let (mut open, mut seen) = (Vec::from_iter(sides.chain(distinct)), FxHashSet::default());
-        let mut subjects = Vec::new();
-        while let Some(term) = open.pop() {
-            if term.parts().is_empty() {
-                subjects.push(FxBuildHasher.hash_one(term));
-            } else if seen.insert(term) {
-                open.extend(term.parts());
-            }
-        }
-        Some(subjects)
     }
 }
 

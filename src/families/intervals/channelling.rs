@@ -129,6 +129,11 @@ impl Family for Channelling {
 
     fn pop(&mut self) {}
 
+    /// Its justifications say all that it knows.
+    fn subjects(&self, _: &Network, _: Node) -> Option<Vec<u64>> {
+        Some(Vec::new())
+    }
+
     fn labeller(&self) -> Option<Box<dyn Labeller>> {
         Some(Resumable::boxed(self.clone()))
     }
@@ -143,11 +148,6 @@ impl Labeller for Channelling {
 
     fn gain(&mut self, _: &mut LabellerCx<'_>, _: Node, _: &Env) -> RuleResult {
         Ok(())
-    }
-
-    /// It needs no label.
-    fn subjects(&self, _: Node, _: &Network) -> Option<Vec<u64>> {
-        Some(Vec::new())
     }
 }
 

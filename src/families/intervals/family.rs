@@ -4,9 +4,10 @@
 //! Explanations are lazy, as in lazy clause generation: a bound gets a node only when a conclusion
 //! depends on it. Searches then learn nogoods over bounds, and proofs show them as steps.
 
+use std::hash::BuildHasher;
 use std::ops::Range;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::constraint::{Constraint, Value};
 use super::different::ValueExclusions;
@@ -17,6 +18,7 @@ use super::propagator::{Failure, Propagator};
 use super::ranges::{ValueRange, ValueRanges};
 use super::settling::{Marks, Refutation, Settler, SumText};
 use super::trail::{Event, EventId};
+use super::unfixed::Unfixed;
 use crate::families::resumable::Resumable;
 use crate::terms::Term;
 use crate::{Assumption, Class, Family, FamilyCx, Labeller, Network, Node, RuleError, RuleResult};
@@ -28,6 +30,7 @@ pub(super) struct IntervalFamily {
     ranges: ValueRanges,
     exclusions: ValueExclusions,
     settler: Settler,
+    unfixed: Unfixed,
     pub propagator: Propagator,
 }
 
@@ -47,6 +50,7 @@ impl IntervalFamily {
         ranges: Class<ValueRange>,
         marks: Marks,
         exclusions: ValueExclusions,
+        unfixed: Class<Term>,
     ) -> Self {
         let ranges = ValueRanges::new(ranges);
         IntervalFamily {
@@ -55,6 +59,7 @@ impl IntervalFamily {
             ranges,
             exclusions,
             settler: Settler::new(marks),
+            unfixed: Unfixed::new(unfixed),
             propagator: Propagator::default(),
         }
     }
@@ -80,9 +85,19 @@ impl IntervalFamily {
             Failure::Overflow(node) => return Err(IntervalError::overflow(node, cx.network())),
             Failure::Slow(node) => return Err(IntervalError::slow_fixpoint(node, cx.network())),
         };
+        self.explain_dead_end(cx, constraints, &bounds)
+    }
+
+    /// Concludes a contradiction from `nodes` and `bounds`.
+    fn explain_dead_end(
+        &self,
+        cx: &mut FamilyCx<'_>,
+        nodes: Vec<Node>,
+        bounds: &[EventId],
+    ) -> RuleResult {
         let mut justified = Justified { is_dead_end: true, ..Justified::default() };
-        let bounds = self.justify_bounds(cx, &bounds, &mut justified)?;
-        cx.explain(Node::FALSE, &distinct([constraints, bounds].concat()));
+        let bounds = self.justify_bounds(cx, bounds, &mut justified)?;
+        cx.explain(Node::FALSE, &distinct([nodes, bounds].concat()));
         Ok(())
     }
 
@@ -219,6 +234,7 @@ impl Family for IntervalFamily {
         if network.value(self.settler.marks.requests, node).is_some() {
             self.settler.hold_request(node);
         }
+        self.unfixed.hold(node, network);
         self.settler.hold(&statement.parts, is_value);
         let required = statement.parts.iter().try_for_each(|part| self.propagator.require(part));
         required.or_else(|failure| self.report_failure(cx, failure))
@@ -233,6 +249,11 @@ impl Family for IntervalFamily {
                 Err(failure) => return self.report_failure(cx, failure),
             }
         }
+        if let Some((node, bounds)) =
+            self.unfixed.violation(&self.translator, &self.propagator.trail)
+        {
+            return self.explain_dead_end(cx, vec![node], &bounds);
+        }
         let mut justified = Justified::default();
         for node in std::mem::take(&mut self.propagator.woken) {
             if !cx.holds(node) {
@@ -244,11 +265,13 @@ impl Family for IntervalFamily {
 
     fn push(&mut self) {
         self.settler.push();
+        self.unfixed.push();
         self.propagator.push();
     }
 
     fn pop(&mut self) {
         self.settler.pop();
+        self.unfixed.pop();
         self.propagator.pop();
     }
 
@@ -262,8 +285,13 @@ impl Family for IntervalFamily {
         Some(position(low)..position(high + 1))
     }
 
-    fn subjects(&self, node: Node) -> Option<Vec<usize>> {
-        self.translator.variables_of(node)
+    fn subjects(&self, network: &Network, node: Node) -> Option<Vec<u64>> {
+        let WatchedClasses { constraints, declarations, values } = self.translator.classes;
+        let variables = (network.value(constraints, node).into_iter().flat_map(|c| c.variables()))
+            .chain(network.value(declarations, node).map(|declaration| &declaration.0))
+            .chain(network.value(values, node).map(|value| &value.0))
+            .chain(network.value(self.unfixed.class, node));
+        Some(variables.map(|variable| FxBuildHasher.hash_one(variable)).collect())
     }
 
     fn labeller(&self) -> Option<Box<dyn Labeller>> {

@@ -136,12 +136,6 @@ impl Translator {
         self.variables.get_index_of(variable).map(|index| SignedVar::of(index, false))
     }
 
-    /// The numbers of the variables of `node`, if it has been translated.
-    pub fn variables_of(&self, node: Node) -> Option<Vec<usize>> {
-        let terms = self.statements.get(&node)?.parts.iter().take(1).flat_map(|part| &part.terms);
-        Some(terms.map(|term| term.1.variable()).collect())
-    }
-
     /// The constraint that `var` is at least `low`.
     pub fn bound(&self, var: SignedVar, low: i128) -> Constraint {
         let (relation, constant) =

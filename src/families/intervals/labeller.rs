@@ -11,11 +11,10 @@
 //! other.
 
 use std::collections::BTreeMap;
-use std::hash::BuildHasher;
 use std::ops::Range;
 use std::sync::Arc;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use super::error::{IntervalError, MAX_REPEATS};
 use super::front::{LabelledBound, ParetoFront};
@@ -25,7 +24,7 @@ use super::inequality::{
 };
 use super::sums::{PartialSum, Sums};
 use crate::families::resumable::Interruptible;
-use crate::{Env, Labeller, LabellerCx, Network, Node, RuleResult};
+use crate::{Env, Labeller, LabellerCx, Node, RuleResult};
 
 /// A bound that has yet to enter its front.
 struct Bound {
@@ -378,14 +377,6 @@ impl Labeller for IntervalLabeller {
             self.propagate(cx, propagation)?;
         }
         Ok(cx.tick(steps)?)
-    }
-
-    fn subjects(&self, node: Node, network: &Network) -> Option<Vec<u64>> {
-        let WatchedClasses { constraints, declarations, values } = self.translator.classes;
-        let variables = (network.value(constraints, node).into_iter().flat_map(|c| c.variables()))
-            .chain(network.value(declarations, node).map(|declaration| &declaration.0))
-            .chain(network.value(values, node).map(|value| &value.0));
-        Some(variables.map(|variable| FxBuildHasher.hash_one(variable)).collect())
     }
 }
 

@@ -20,6 +20,7 @@ mod splitting;
 mod sums;
 mod tolerances;
 mod trail;
+mod unfixed;
 
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
@@ -70,6 +71,7 @@ pub struct Intervals {
     classes: WatchedClasses,
     marks: Marks,
     groups: Class<Different>,
+    unfixed: Class<Term>,
     family: Installed<IntervalFamily>,
 }
 
@@ -85,10 +87,11 @@ impl Intervals {
         let groups = cx.class("");
         let exclusions = ValueExclusions::new(groups, cx.hidden_class("taken"));
         let (bounds, spans) = (cx.class(""), cx.hidden_class("span"));
-        let family = IntervalFamily::new(classes, bounds, spans, marks, exclusions);
-        let watched =
-            [&classes.all()[..], &[modes.into(), marks.requests.into(), groups.into()]].concat();
-        Intervals { classes, marks, groups, family: solver.install("bounds", &watched, family) }
+        let unfixed = cx.hidden_class("unfixed");
+        let family = IntervalFamily::new(classes, bounds, spans, marks, exclusions, unfixed);
+        let others = [modes.into(), marks.requests.into(), groups.into(), unfixed.into()];
+        let family = solver.install("bounds", &[&classes.all()[..], &others].concat(), family);
+        Intervals { classes, marks, groups, unfixed, family }
     }
 
     /// Adds the family to the solver that has `equality`. Variables then share their bounds where
@@ -235,6 +238,19 @@ impl Intervals {
         let open =
             self.bounds(context)?.into_iter().filter(|(_, range)| range.start() < range.end());
         Ok(open.map(|(variable, _)| variable).collect())
+    }
+
+    /// Where the antecedents of `cx` hold, a search takes it for a contradiction that the bounds leave
+    /// `variable` one value. It is meant for seeking a solution in which that is
+    /// [`undecided`](Self::undecided), under an assumption that is made for it. Labels ignore it.
+    pub fn keep_undecided(self, cx: &mut Cx<'_>, variable: Term) {
+        cx.derive(self.unfixed, variable);
+    }
+
+    /// The variables that have a declaration, whether or not it holds anywhere, in order.
+    pub fn variables(self, network: &Network) -> Vec<Term> {
+        let names = network.nodes(self.classes.declarations).map(|(_, declared)| &declared.0);
+        BTreeSet::from_iter(names).into_iter().cloned().collect()
     }
 
     /// Checks that each variable of each constraint has a declaration, whether or not it holds

@@ -26,6 +26,8 @@ pub(super) struct FocusSync {
     scanned: usize,
     /// The active choices before this one have a member assumed.
     settled: usize,
+    /// Likewise for the disjunctions among them.
+    settled_cases: usize,
     /// If a case is assumed: the levels, and the active choices, that there were before.
     before_cases: Option<(usize, usize)>,
     /// The assumptions that `follow` has made since they were last counted.
@@ -74,7 +76,7 @@ impl FocusSync {
     fn keep(&mut self, levels: usize, focus: &mut Focus) {
         self.needs.truncate(levels);
         self.before_cases.take_if(|before| before.0 >= levels);
-        self.settled = 0;
+        (self.settled, self.settled_cases) = (0, 0);
         focus.pop_to(self.base + levels);
     }
 
@@ -153,11 +155,16 @@ impl FocusSync {
     }
 
     /// The first disjunction in force without a case assumed.
-    pub fn open_disjunction(&self, focus: &Focus) -> Option<ChoiceId> {
-        focus.trail().active().iter().copied().filter(|&id| self.is_in_part(id)).find(|&id| {
+    pub fn open_disjunction(&mut self, focus: &Focus) -> Option<ChoiceId> {
+        while let Some(&id) = focus.trail().active().get(self.settled_cases) {
             let choice = focus.network().choice(id);
-            choice.cases.is_some() && !choice.members.iter().any(|&a| focus.trail().is_assumed(a))
-        })
+            let has_case = || choice.members.iter().any(|&case| focus.trail().is_assumed(case));
+            if choice.cases.is_some() && self.is_in_part(id) && !has_case() {
+                return Some(id);
+            }
+            self.settled_cases += 1;
+        }
+        None
     }
 
     /// Assumes a member of the choice whose literal is true. Returns false if there is none.

@@ -41,8 +41,7 @@ pub(super) struct Backbone {
 }
 
 impl Backbone {
-    /// Finds the backbone, and sets it at level 1. `None` if there is no
-    /// solution.
+    /// Finds the backbone, and sets it at level 1. `None` if there is no solution.
     pub fn assign(oracle: &mut Oracle, focus: &mut Focus) -> Result<Option<Self>, Error> {
         let Answer::Consistent = oracle.check(&[], u64::MAX, focus)? else { return Ok(None) };
         let encoding = oracle.cdcl.encoding();

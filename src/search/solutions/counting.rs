@@ -76,6 +76,9 @@ impl PartCounter {
                 return Ok(None);
             };
             trace_method("parts");
+            // The whole has a solution, so a part with only disjunctions has exactly one.
+            let is_choice = |&id: &_| focus.network().choice(id).cases.is_none();
+            waiting.retain(|part| part.choices.iter().any(is_choice));
             waiting.reverse();
             self.product = Some(Product { waiting, current: None, finished: 1.into() });
         }

@@ -250,7 +250,9 @@ impl DomainMatrix {
         let remaining = self.viable[first_word..=last_word].iter().map(|word| word & mask);
         let Some(first) = set_bits(remaining).next() else { return };
         let row = &self.clashes.0[(64 * first_word + first) * self.words..][..self.words];
-        for member in Vec::from_iter(set_bits(row.iter().copied())) {
+        let own = |at| if (first_word..=last_word).contains(&at) { mask } else { 0 };
+        let rivals = (0..self.words).map(|at| row[at] & self.viable[at] & !own(at));
+        for member in Vec::from_iter(set_bits(rivals)) {
             self.resolve(member, choice, resolvents);
         }
     }
@@ -260,8 +262,8 @@ impl DomainMatrix {
         let Field { first_word, last_word, mask, .. } = self.fields[choice];
         let clashes = &self.clashes.0[member * self.words..];
         let is_wiped_out =
-            (first_word..=last_word).all(|at| self.viable[at] & mask & !clashes[at] == 0);
-        if is_wiped_out && self.is_viable(member) && self.field_of[member] != choice {
+            || (first_word..=last_word).all(|at| self.viable[at] & mask & !clashes[at] == 0);
+        if self.is_viable(member) && self.field_of[member] != choice && is_wiped_out() {
             self.set_clash(member, member);
             resolvents.push(member);
         }

@@ -83,3 +83,66 @@ fn a_first_colouring_of_a_sparse_graph_takes_few_conflicts_for_each_node() {
         assert!(counter(&found, "backtracks") < nodes as u64, "{}", found["stats"]);
     }
 }
+
+#[test]
+fn a_count_names_the_undecided_variables_without_reading_every_solution() {
+    let free = lines(40, |at| format!("choose a({at}) ; b({at})."));
+    let cases = [
+        ("v in 3..3.", 4u64, Value::Null),
+        ("choose w in 0..2. v in 0..5. v #= w + 1.", 12, Value::Null),
+        ("n(1). n(2). v(X) in 1..X :- n(X).", 4, json!(["v(2)"])),
+        ("u in 0..1. v in 0..5. v #= 2 :- a(0). v #= 3 :- a(1).", 3, json!(["u", "v"])),
+    ];
+    for (integers, quarters, undecided) in cases {
+        let found = answer("solve --count --timeout 60", &(free.clone() + integers));
+        let count = quarters << 38;
+        assert_eq!(
+            (&found["count"], &found["undecided"]),
+            (&json!(count), &undecided),
+            "{integers}"
+        );
+    }
+}
+
+#[test]
+fn a_count_names_an_undecided_variable_that_only_late_solutions_declare() {
+    let free = lines(12, |at| format!("choose a({at}) ; b({at})."));
+    let integers = "assume off. u in 0..5 :- off. v in 0..5 :- b(0), b(1).";
+    assert_eq!(answer("solve --count", &(free + integers))["undecided"], json!(["v"]));
+}
+
+#[test]
+fn rules_in_awkward_places_keep_nothing_from_splitting() {
+    let pairs = lines(30, |at| format!("assume a({at}). assume b({at}).")) + ":- a(X), b(X).\n";
+    let choices = lines(40, |at| format!("choose c({at}) ; d({at})."));
+    for (place, solutions) in [
+        ("s ; p(1).", 1u64),
+        (
+            "choose s ; t. choose u ; v. :- s, u. w :- s. x :- u. p(1) :- w, x, y. y :- t. y :- v.",
+            3,
+        ),
+        ("choose s ; t. choose u ; v. :- s, u. p(1) :- s, u. p(1) :- p(2). p(2) :- p(1).", 3),
+        ("choose s ; t. choose u ; v. :- s, u. p(1) :- s, u. p(1) :- t, v.", 3),
+    ] {
+        let rule = format!("{place} q(X) :- p(X).");
+        assert_eq!(answer("conflicts --timeout 20", &(pairs.clone() + &rule))["count"], 30);
+        let found = answer("solve --count --timeout 20", &(choices.clone() + &rule));
+        assert_eq!(found["count"], solutions << 40, "{place}");
+    }
+}
+
+#[test]
+fn conflicts_and_counts_split_beside_an_equality_that_varies() {
+    let pairs = lines(30, |at| format!("assume a({at}). assume b({at}).")) + ":- a(X), b(X).\n";
+    let choices = lines(40, |at| format!("choose c({at}) ; d({at})."));
+    for equality in ["e = f :- z.", "e = f :- z. v in 0..3.", "n(1). e(X) = f(X) :- z, n(X)."] {
+        let found = answer("conflicts --timeout 60", &format!("{pairs} assume z. {equality}"));
+        assert_eq!(found["count"], 30, "{equality}");
+        let program = format!("{choices} choose z ; y. {equality}");
+        let found = answer("solve --count --timeout 60", &program);
+        assert_eq!(found["count"], 1u64 << 41, "{equality}");
+    }
+    // Only a chain of two equalities ties these choices together.
+    let tied = "choose z ; y. choose x ; w. e = f :- z. f = g :- x. distinct e, g.";
+    assert_eq!(answer("solve --count --timeout 60", &(choices + tied))["count"], 3u64 << 40);
+}

@@ -67,27 +67,37 @@ impl<'a> Rows<'a> {
         self.start + self.reader.position().byte() as usize
     }
 
-    /// Whether a cell of the row opens a quote that it does not close. The `csv` crate would take all
-    /// up to the next quote, or to the end of the file, for that cell.
-    fn has_open_quote(&self, row: &str) -> bool {
-        let (mut bytes, mut is_at_start) = (row.bytes().peekable(), true);
-        while let Some(byte) = bytes.next() {
-            if byte == b'"' && is_at_start {
-                while bytes.find(|&byte| byte == b'"').is_some() {
-                    if bytes.next_if_eq(&b'"').is_none() {
-                        is_at_start = false;
-                        break;
+    /// A misplaced quote of the row: its cause and a hint. The `csv` crate would accept it. It takes an
+    /// open quote to run to the next one or to the end of the file, and one after a space for text.
+    fn misplaced_quote(&self, row: &str) -> Option<(&'static str, &'static str)> {
+        let (mut rest, separator) = (row, char::from(self.separator));
+        let is_padding = |c: char| c != separator && c.is_whitespace();
+        loop {
+            if let Some(quoted) = rest.strip_prefix('"') {
+                let after =
+                    after_closing_quote(quoted).map(|text| text.trim_start_matches(is_padding));
+                match after.filter(|after| after.is_empty() || after.starts_with(separator)) {
+                    Some(after) => rest = after,
+                    None => {
+                        let cause = "a quote in this row does not end with its cell";
+                        return Some((cause, "within quotes, write a quote twice"));
                     }
                 }
-                if is_at_start
-                    || bytes.peek().is_some_and(|&next| next != self.separator && next != b' ')
-                {
-                    return true;
-                }
+            } else if rest.trim_start_matches(is_padding).starts_with('"') {
+                let cause = "a space stands before a quote that opens a cell";
+                return Some((cause, "put the quote right after the separator"));
             }
-            is_at_start = byte == self.separator;
+            rest = rest.split_once(separator)?.1;
         }
-        false
+    }
+}
+
+/// What follows the first quote that is not written twice.
+fn after_closing_quote(mut text: &str) -> Option<&str> {
+    loop {
+        let after = text.split_once('"')?.1;
+        let Some(more) = after.strip_prefix('"') else { return Some(after) };
+        text = more;
     }
 }
 
@@ -105,10 +115,8 @@ impl Iterator for Rows<'_> {
             }
             let row = text[start..self.offset()].trim_matches('\n');
             let span = self.source.span_of(row);
-            if self.has_open_quote(row) {
-                let error =
-                    self.source.error(span, "a quote in this row does not end with its cell");
-                return Some(Err(error.with_hint("within quotes, write a quote twice")));
+            if let Some((cause, hint)) = self.misplaced_quote(row) {
+                return Some(Err(self.source.error(span, cause).with_hint(hint)));
             }
             if cells.iter().any(|cell| !cell.is_empty()) {
                 let line =

@@ -13,6 +13,7 @@ use super::declarations::Declarations;
 use super::matches::{Evaluator, Failure};
 use super::selection::Selection;
 use super::syntax::ast::{Condition, Head, Span, Spanned};
+use super::syntax::without_comment;
 use super::tables::Tables;
 use crate::Source;
 
@@ -30,7 +31,7 @@ impl Origin {
     pub fn text(&self) -> String {
         let text = &self.source.text()[self.span.clone()];
         let last = text.rfind('\n').map_or(0, |newline| newline + 1);
-        let earlier = text[..last].lines().filter_map(|line| line.split('%').next());
+        let earlier = text[..last].lines().map(without_comment);
         let lines = earlier.chain([&text[last..]]).map(str::trim);
         Vec::from_iter(lines.filter(|line| !line.is_empty())).join(" ")
     }

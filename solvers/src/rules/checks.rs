@@ -51,9 +51,11 @@ pub(super) fn check(text: &Text, known_lines: u32) -> Result<Vec<InputError>, In
     warnings
         .extend(shown.filter_map(|shown| checks.warn_of_shown(shown, sources)).take(MAX_WARNINGS));
     let is_integer = |term: &Term| checks.integer_variables.defined.contains(&predicate(term));
+    let is_atom = |term: &Term| checks.atoms.defined.contains(&predicate(term));
     let new = text.statements.iter().filter(|statement| statement.line > known_lines);
-    warnings
-        .extend(new.filter_map(|one| pitfalls::find(one, is_integer, sources)).take(MAX_WARNINGS));
+    warnings.extend(
+        new.filter_map(|one| pitfalls::find(one, is_integer, is_atom, sources)).take(MAX_WARNINGS),
+    );
     Ok(warnings)
 }
 

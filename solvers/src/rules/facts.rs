@@ -43,6 +43,14 @@ pub(super) fn read(
                 .error(span, cause)
                 .with_hint("a cell that has a separator in it needs quotes"));
         }
+        let mut read = positions.iter().map(|&at| &cells[at]).filter(|_| has_decimal_commas);
+        if let Some(cell) = read.find(|cell| may_have_thousands(cell)) {
+            let cause = format!("between semicolons, the point in `{cell}` may mark thousands");
+            let [whole, decimal] = ["", ","].map(|mark| cell.replace('.', mark));
+            return Err(file
+                .error(span, cause)
+                .with_hint(format!("write `{whole}` or `{decimal}`")));
+        }
         let arguments = positions.iter().map(|&at| term(&cells[at], has_decimal_commas));
         let value = Term::compound(operator.clone(), arguments);
         Ok(Statement::fact(Head::Atom(Spanned { value, span: span.clone() }), span, line))
@@ -74,6 +82,15 @@ fn position(
             .suggest(name, cells)),
         _ => Err(file.error(header.span.clone(), format!("two columns are named `{name}`"))),
     }
+}
+
+/// Whether the cell is like `1.200`.
+fn may_have_thousands(cell: &str) -> bool {
+    cell.strip_prefix('-').unwrap_or(cell).split_once('.').is_some_and(|(high, low)| {
+        matches!((high.as_bytes(), low.len()), ([b'1'..=b'9', ..], 3))
+            && high.len() <= 3
+            && high.bytes().chain(low.bytes()).all(|byte| byte.is_ascii_digit())
+    })
 }
 
 /// An integer, a decimal or a name. Digits that are not how their number is written, as in `007`, are

@@ -1,5 +1,6 @@
 //! Reading a program: its sources, the files that they name, and its directives.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -69,16 +70,35 @@ impl Inputs {
         let (roots, mut constants) = (self.roots.clone(), self.overrides.clone());
         let (mut walk, mut defined) = (Walk::new(self), Definitions::default());
         for root in &roots {
-            walk.enter_root(root);
-            walk.define(root, &mut defined, &mut constants)?;
+            if walk.enter_root(root) {
+                walk.define(root, &mut defined, &mut constants)?;
+            }
         }
         let (mut walk, mut text) = (Walk::new(self), Text::default());
         for root in &roots {
-            walk.enter_root(root);
-            walk.read(root, &constants, &mut text)?;
+            if walk.enter_root(root) {
+                walk.read(root, &constants, &mut text)?;
+            }
         }
+        self.warn_of_unused_overrides(&defined, &mut text);
         text.directives.constants = constants;
         Ok(text)
+    }
+
+    fn warn_of_unused_overrides(&self, defined: &Definitions, text: &mut Text) {
+        let Some(first) = self.roots.first().filter(|_| !text.statements.is_empty()) else {
+            return;
+        };
+        let others = self.overrides.keys().filter(|name| !defined.values.contains_key(*name));
+        for name in BTreeSet::from_iter(others.map(Term::to_string)) {
+            let is_border = |c: char| !c.is_alphanumeric() && c != '_';
+            let mut words = text.sources.iter().flat_map(|source| source.text().split(is_border));
+            if !words.any(|word| word == name) {
+                let warning = first.file_error(format!("the program has no constant `{name}`"));
+                let known = BTreeSet::from_iter(defined.values.keys().map(Term::to_string));
+                text.warnings.push((1, warning.suggest(&name, known)));
+            }
+        }
     }
 }
 
@@ -103,10 +123,13 @@ impl<'a> Walk<'a> {
         Walk { inputs, open: Vec::new(), included: FxHashSet::default(), bytes: 0 }
     }
 
-    fn enter_root(&mut self, root: &Source) {
+    /// Returns false if an earlier source has included this very text.
+    fn enter_root(&mut self, root: &Source) -> bool {
         let path = Path::new(root.name()).canonicalize().unwrap_or_default();
-        self.included.insert(path.clone());
+        let is_known = !self.included.insert(path.clone())
+            && self.inputs.files.get(&path).is_some_and(|file| file.text() == root.text());
         self.open = vec![(path, root.name().to_owned())];
+        !is_known
     }
 
     /// The canonical path and the name of the file that a directive of `source` names.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
-use suppose::terms::{Bindings, Term};
+use suppose::terms::{Bindings, Term, View};
 
 use super::arithmetic::{self, EvalError, Linear, Sums, error};
 use super::indicators::indicator_of;
@@ -166,6 +166,29 @@ impl<'a> Evaluator<'a> {
         }))
     }
 
+    /// Refuses a condition of a set whose outcome an equality could change. Unlike those of a body, it is
+    /// judged by the spelling of its terms.
+    fn check_spelling(
+        &self,
+        condition: &Spanned<Condition>,
+        bindings: &Bindings,
+    ) -> Result<(), EvalError> {
+        let compared = match &condition.value {
+            _ if !self.has_equalities => return Ok(()),
+            Condition::Equality(left, right) => vec![bindings.apply(left), bindings.apply(right)],
+            Condition::Is(result, _) | Condition::Range(result, _) => vec![bindings.apply(result)],
+            _ => return Ok(()),
+        };
+        let is_name = |term: &&Term| matches!(term.view(), View::Name(_) | View::Compound(..));
+        match compared.iter().find(is_name) {
+            Some(name) if !compared.iter().any(Term::is_variable) => {
+                let cause = "where equalities are concluded, a condition after `:` compares only numbers and strings";
+                Err(error(&condition.span, format!("{cause}; put `{name}` in an atom instead")))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Fails if so many more values may not be tried.
     fn allow(&self, count: usize, span: &Span) -> Result<(), EvalError> {
         match self.tried.get().saturating_add(count) > MAX_VALUES {
@@ -186,6 +209,10 @@ impl Sums for Evaluator<'_> {
         let mut total = Linear::default();
         for ((first, _), ways) in self.tuples(set, outer)? {
             let weight = if is_count { Linear { terms: Vec::new(), constant: 1 } } else { first };
+            if let Some((_, decimal)) = weight.terms.iter().find(|t| t.1.as_decimal().is_some()) {
+                let cause = format!("the weight `{decimal}` is not an integer; use a smaller unit");
+                return Err(error(span, cause));
+            }
             let term = match (ways, weight.terms.first()) {
                 (None, _) => weight,
                 (Some(ways), None) => {
@@ -248,6 +275,11 @@ impl Iterator for Matches<'_> {
             for (at, condition) in self.conditions.iter().enumerate().skip(first) {
                 if !self.reads_atoms && matches!(condition.value, Condition::Atom(_)) {
                     continue;
+                }
+                if self.reads_atoms
+                    && let Err(error) = self.evaluator.check_spelling(condition, &bindings)
+                {
+                    return Some(Err(Failure { error, at, bindings }));
                 }
                 match self.evaluator.evaluate(condition, &mut bindings) {
                     Ok(Outcome::Holds(true)) => {}

@@ -3,14 +3,16 @@
 use suppose::terms::{Bindings, Term};
 
 use super::sources::Sources;
-use super::syntax::ast::{Condition, Head, Span, Statement};
-use super::syntax::may_be_number;
+use super::syntax::ast::{Condition, Element, Head, Role, Span, Statement, operands};
+use super::syntax::{may_be_number, predicate};
 use crate::InputError;
 
-/// The first pitfall of the statement. `is_integer` tells whether a term names an integer variable.
+/// The first pitfall of the statement. `is_integer` tells whether a term names an integer variable, and
+/// `is_atom` whether its predicate is defined.
 pub(super) fn find(
     statement: &Statement,
     is_integer: impl Fn(&Term) -> bool,
+    is_atom: impl Fn(&Term) -> bool,
     sources: &Sources,
 ) -> Option<InputError> {
     let warn = |span: &Span, cause: String, hint: String| {
@@ -43,6 +45,23 @@ pub(super) fn find(
             "a rule has `:-` before its body".to_owned(),
         );
     }
+    if let Head::Different(set) = &statement.head
+        && let [only] = &set.elements[..]
+        && only.others.is_empty()
+        && only.variables().all(|one| set.outer.contains(one))
+    {
+        let cause = "this `#different` has one member at a time, and so rules out nothing";
+        let hint = "bind its variables between the braces, as in `#different { x(I) : item(I) }`";
+        return warn(&statement.span, cause.to_owned(), hint.to_owned());
+    }
+    for (set, role) in statement.sets() {
+        let mut elements = set.elements.iter();
+        if let Some((span, cause, hint)) =
+            elements.find_map(|one| in_element(one, role, &is_integer, &is_atom))
+        {
+            return warn(span, cause, hint);
+        }
+    }
     statement.body.iter().find_map(|condition| {
         let Condition::Equality(left, right) = &condition.value else { return None };
         [(left, right), (right, left)].into_iter().find_map(|(one, other)| {
@@ -59,6 +78,45 @@ pub(super) fn find(
                 format!("`=` builds no term: it matches only a `{other}` that is present already");
             warn(&condition.span, cause, format!("put the term in the head, as in `{rewritten}`"))
         })
+    })
+}
+
+/// The first pitfall of an element of a set: its place, its cause and a hint.
+fn in_element(
+    element: &Element,
+    role: Role,
+    is_integer: impl Fn(&Term) -> bool,
+    is_atom: impl Fn(&Term) -> bool,
+) -> Option<(&Span, String, String)> {
+    let first = || operands(&element.value);
+    if let Some((_, span)) = first().find(|(term, _)| is_integer(term))
+        && let Some(other) =
+            element.others.iter().find(|&one| is_integer(one) && first().all(|own| own.0 != one))
+    {
+        let cause = format!("a comma makes one tuple, in which `{other}` is only a tag");
+        return Some((span, cause, "separate members with `;`".to_owned()));
+    }
+    let conditions = || element.conditions.iter();
+    if let Some((term, span)) = first().next().filter(|_| role != Role::Selecting)
+        && is_atom(term)
+        && !is_integer(term)
+        && conditions()
+            .flat_map(|one| one.value.terms())
+            .all(|one| predicate(one) != predicate(term))
+    {
+        let cause =
+            format!("before the `:`, `{term}` is a term, and counts whether or not it holds");
+        return Some((span, cause, format!("make it a condition too, as in `{term} : {term}`")));
+    }
+    conditions().find_map(|condition| {
+        let Condition::Equality(left, right) = &condition.value else { return None };
+        let (one, _) = [(left, right), (right, left)].into_iter().find(|(one, other)| {
+            is_integer(one) && (is_integer(other) || other.as_number().is_some())
+        })?;
+        let cause = format!("`=` compares terms, and does not see the value of `{one}`");
+        let hint =
+            "to count values, choose atoms, as in `choose value(I, V) : V = 1..9 :- item(I).`";
+        Some((&condition.span, cause, hint.to_owned()))
     })
 }
 

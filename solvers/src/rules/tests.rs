@@ -108,7 +108,7 @@ fn errors_give_the_line_and_the_cause() {
         ("p :- #count { X : #sum { 1 } > X } > 1.", 1, "cannot stand in a set"),
         ("#order fast.", 1, "`declared` or `dynamic`"),
         ("p :- \\+ q.", 1, "negation"),
-        ("p(choose).", 1, "`choose` is a reserved word"),
+        ("p(choose(a)).", 1, "`choose` is a reserved word"),
         ("#shwo p/1.", 1, "did you mean `#show`"),
         ("{ a }.", 1, "choice rule"),
         ("p :- q(X), X == 1.", 1, "(`==`) is not supported"),

@@ -8,6 +8,7 @@ use super::ast::{
     Atom, Comparison, Condition, Element, Expression, Goal, Relation, Set, Spanned, Symbol,
 };
 use super::expression::{check_integers, check_linear, into_term, may_be_number, single_term};
+use super::lexer::{is_reserved, reserved_word};
 use super::parser::{Constants, Parser};
 use crate::{InputError, Source};
 
@@ -188,6 +189,10 @@ impl Parser<'_> {
         let written = &self.source.text()[term.span.clone()];
         if !self.constants.is_empty() && self.constants.contains_key(&Term::name(written)) {
             return Ok(Spanned { value: Term::name(written), ..term });
+        }
+        if is_reserved(term.value.operator()) {
+            let word = written.trim_start_matches('(').split('(').next().unwrap_or(written);
+            return Err(reserved_word(self.source, word));
         }
         let error = |kind| {
             let cause = format!("expected an atom, found the {kind} `{}`", term.value);

@@ -114,6 +114,10 @@ pub(crate) fn block_comments(source: &Source) -> impl Iterator<Item = Span> {
     })
 }
 
+pub(crate) fn without_comment(line: &str) -> &str {
+    &line[..marks(line).find(|&at| line[at..].starts_with('%')).unwrap_or(line.len())]
+}
+
 /// Where each comment starts, and each `#` outside comments and quotes.
 fn marks(text: &str) -> impl Iterator<Item = usize> {
     let (mut closer, mut is_escaped) = (None, false);

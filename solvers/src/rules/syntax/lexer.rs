@@ -97,28 +97,21 @@ impl<'a> Lexer<'a> {
         let shift = |span: Span| start + span.start..start + span.end;
         let (mut first, mut is_plain) = (None, true);
         let parsed = Term::parse_prefix(rest, |leaf, span| {
-            is_plain &= !is_reserved(leaf) && !is_constant(leaf);
+            let is_keyword = is_reserved(leaf) && !is_data(self.source.text(), shift(span.clone()));
+            is_plain &= !is_keyword && !is_constant(leaf);
             if leaf.is_variable() {
                 self.variables.push(Spanned { value: leaf.clone(), span: shift(span.clone()) });
             }
-            first.get_or_insert_with(|| (leaf.clone(), span.end));
+            first.get_or_insert_with(|| (leaf.clone(), span.end, is_keyword));
         });
         let (value, length) = match (parsed, first) {
             (Ok(whole), _) if is_plain => whole,
-            (_, Some((leaf, length))) if is_reserved(&leaf) => {
-                let word = &rest[..length];
-                let hint = match word {
-                    "not" => "`not` stands only before an atom of a body",
-                    _ => "use another name",
-                };
-                return Err(self
-                    .source
-                    .error_in(word, format!("`{word}` is a reserved word"))
-                    .with_hint(hint));
+            (_, Some((_, length, true))) => {
+                return Err(reserved_word(self.source, &rest[..length]));
             }
-            (_, Some(leaf)) => {
-                self.variables.truncate(known + usize::from(leaf.0.is_variable()));
-                leaf
+            (_, Some((leaf, length, false))) => {
+                self.variables.truncate(known + usize::from(leaf.is_variable()));
+                (leaf, length)
             }
             (parsed, None) => {
                 let error = parsed.expect_err("a term has a leaf");
@@ -180,8 +173,25 @@ fn token_length(text: &str) -> usize {
     }
 }
 
-fn is_reserved(leaf: &Term) -> bool {
+pub(super) fn is_reserved(leaf: &Term) -> bool {
     matches!(leaf.view(), View::Name(name) if RESERVED.contains(&name))
+}
+
+/// Whether a word is in quotes or is a whole argument, so that it cannot be a keyword. A CSV file may
+/// have any word, and answers print it so.
+fn is_data(text: &str, word: Span) -> bool {
+    text[word.start..].starts_with('\'')
+        || (text[..word.start].trim_end().ends_with(['(', ','])
+            && text[word.end..].trim_start().starts_with([')', ',']))
+}
+
+/// `word` must be a slice of the source.
+pub(super) fn reserved_word(source: &Source, word: &str) -> InputError {
+    let hint = match word {
+        "not" => "`not` stands only before an atom of a body",
+        _ => "use another name",
+    };
+    source.error_in(word, format!("`{word}` is a reserved word")).with_hint(hint)
 }
 
 /// Adds a hint if the byte `at` lies in a word that looks like one name, such as `libc6-dev`.

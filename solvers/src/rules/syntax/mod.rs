@@ -15,7 +15,9 @@ mod statements;
 
 pub(crate) use conditions::goal;
 pub use directives::Reading;
-pub(crate) use directives::{Item, Items, block_comments, definitions, item_at, reading};
+pub(crate) use directives::{
+    Item, Items, block_comments, definitions, item_at, reading, without_comment,
+};
 pub(crate) use expression::{OVERFLOW, constant_value, may_be_number, operate};
 pub(crate) use parser::Constants;
 pub(crate) use predicates::{Predicate, indicator, predicate};

@@ -108,6 +108,13 @@ impl<'a> Parser<'a> {
         }
         check_integers(self.source, &expression)?;
         if let Some(value) = constant_value(&expression) {
+            let written = &self.source.text()[start..self.lexer.end];
+            if is_date(written) {
+                let cause = format!("this looks like a date, and as arithmetic it is {value}");
+                let hint =
+                    format!("quote it, as `'{written}'`, or put spaces around the operators");
+                return Err(self.source.error_in(written, cause).with_hint(hint));
+            }
             return Ok(value.into());
         }
         let variable = self.fresh_variable();
@@ -163,6 +170,15 @@ impl<'a> Parser<'a> {
         };
         Ok(Spanned { value, span: start..self.lexer.end })
     }
+}
+
+/// Whether the text is like `2024-01-05` or `5/1/2024`.
+fn is_date(text: &str) -> bool {
+    ['-', '/'].into_iter().any(|joint| {
+        let lengths = Vec::from_iter(text.split(joint).map(str::len));
+        text.chars().all(|c| c == joint || c.is_ascii_digit())
+            && matches!(lengths[..], [4, 1..=2, 1..=2] | [1..=2, 1..=2, 4])
+    })
 }
 
 fn is_negative_number(text: &str) -> bool {

@@ -79,6 +79,7 @@ impl Safety<'_> {
             let needed = Vec::from_iter(terms.flat_map(Term::variables).cloned());
             let given = element.variables().chain(&needed).filter(|one| global.contains(*one));
             let given = Vec::from_iter(given.cloned());
+            orient_equalities(&mut element.conditions, &given);
             self.order(&mut element.conditions, Some(&given), needed.iter())?;
             avoid_cross_products(&mut element.conditions, &given);
             outer.extend(given);
@@ -142,11 +143,12 @@ impl Safety<'_> {
         let place = self.written.iter().find(|written| written.value == variable);
         let (span, name) = (place.map_or(&self.span, |place| &place.span), variable.to_string());
         let known = self.written.iter().filter(|variable| bound.contains(&variable.value));
+        let known = known.map(|variable| variable.value.to_string()).filter(|other| other != "_");
         let error = self
             .source
             .error(span.clone(), format!("variable `{name}` is unsafe: nothing gives it a value"))
             .with_hint("bind it with an atom after `:-`, or start it in lower case if it is a name")
-            .suggest(&name, known.map(|variable| variable.value.to_string()));
+            .suggest(&name, known);
         Some(error)
     }
 }
@@ -160,6 +162,23 @@ fn binding_terms(condition: &Condition, is_in_set: bool) -> usize {
             1
         }
         Condition::Test(_) | Condition::Not(_) | Condition::Bound(_) => 0,
+    }
+}
+
+/// Swaps the sides of each equality that can only give the value of its left side to its right.
+fn orient_equalities(conditions: &mut [Spanned<Condition>], outer: &[Term]) {
+    let atoms = conditions.iter().filter(|one| matches!(one.value, Condition::Atom(_)));
+    let mut bound = Variables::from_iter(outer.iter().cloned());
+    bound.extend(atoms.flat_map(|one| one.value.variables()).cloned());
+    for Spanned { value, .. } in conditions {
+        if let Condition::Equality(left, right) = value
+            && left.variables().all(|one| bound.contains(one))
+            && !right.variables().all(|one| bound.contains(one))
+        {
+            std::mem::swap(left, right);
+        }
+        let binding = value.terms().take(binding_terms(value, true));
+        bound.extend(binding.flat_map(Term::variables).cloned());
     }
 }
 

@@ -117,10 +117,31 @@ fn cells_are_read_as_spreadsheets_save_them() {
         ("p(a)", "a,b\n1,2\n\n1,2,3\n", "t.csv:4:1: the number of cells is 3"),
         ("p", "1,2\n3\n", "t.csv:2:1: the number of cells is 1"),
         ("p", "1,\"2\n3,4\n5,\"6\"\n", "t.csv:1:1: a quote"),
+        ("p", "1,\"2\" 3\n", "t.csv:1:1: a quote"),
+        ("p(b)", "a,b\n1, \"x y\"\n", "t.csv:2:1: a space stands before a quote"),
+        ("p(b)", "a;b\n1;0.125\n2;1.200\n", "t.csv:3:1: between semicolons, the point in `1.200`"),
         ("p(a)", "", "t.csv: the file is empty"),
     ] {
         read(directive, table).assert_refused(words);
     }
+}
+
+#[test]
+fn a_cell_that_is_a_reserved_word_can_be_named() {
+    let program = "#csv t \"t.csv\". assume u(S) :- t(S, false, _). choose a ; b.
+        p(S, N + 1) :- u(S), t(S, V, N), V != 'not', t(is, true, N + 1), a.";
+    let files = [("a.sup", program), ("t.csv", "in,false,1\nis,true,2\n")];
+    let found = with_files("why-not p(in,2) --given u(in) --json", &files).json(0);
+    assert_eq!(found["solution"], json!(["a"]));
+    for program in ["'false'.", "a :- b, false, c.", "'in'(a).", "p(not q)."] {
+        ask("solve", program).assert_refused("is a reserved word");
+    }
+}
+
+#[test]
+fn a_cited_statement_loses_only_its_comments() {
+    let proof = ask("why q", "p(\"5%\", 1). q :- p(\"5%\", % off\n 1).").stdout;
+    assert!(proof.contains("by q :- p(\"5%\", 1)."), "{proof}");
 }
 
 #[test]
@@ -159,6 +180,9 @@ fn includes_are_read_once_and_in_their_place() {
         (&found["solutions"][1], &found["solutions"][0][2]),
         (&json!(["a", "c", "f"]), &json!("e(1)"))
     );
+    let twice = [("m.sup", "#include \"x.sup\"."), ("x.sup", "choose 0.25 :: a ; 0.75 :: b.")];
+    let found = with_files("probability a --with x.sup --json", &twice).json(0);
+    assert_eq!(found["probability"], 0.25);
     let cycle = [("m.sup", "#include \"x.sup\"."), ("x.sup", "\n#include \"./m.sup\".")];
     with_files("solve", &cycle).assert_refused(
         "x.sup:2:1: the includes form a cycle: m.sup includes x.sup includes m.sup",
@@ -187,6 +211,10 @@ fn constants_ranges_and_arithmetic_stand_in_terms() {
     assert_eq!(
         atoms_of_p("% #const n = 1.\np(n, \"#const n = 2.\")."),
         json!(["p(n,\"#const n = 2.\")"])
+    );
+    assert_eq!(
+        atoms_of_p("q(f(1)). q(f(2)). q(3). p(N) :- N = #sum { Z : q(X), X = f(Y), Y = Z }."),
+        json!(["p(3)"])
     );
     let program = "#const n = 2. #const m = n + 1. choose x in 1..m.";
     assert_eq!(answer("solve --const n=4", program)["count"], 5);
@@ -263,6 +291,10 @@ fn what_cannot_be_evaluated_is_refused_with_its_reason() {
         ("assume g. choose q(1..2) :- g.\n:- #count { X : q(X) } #< 1.", "is absent"),
         ("choose q(a) ; q(b).\n#sum { X : q(X) } #> 0.", "`a` is not a number"),
         ("q(a).\n#sum { X : q(X) } #> 0.", "`a` is not an integer"),
+        ("q(0.5). x in 0..1.\n#sum { X : q(X) } #< x.", ":2:1: the weight `0.5` is not an integer"),
+        ("a = b. q(b).\np :- #count { X : q(X), X = b } > 0.", "put `a` in an atom instead"),
+        ("a = 1. q(a).\np :- q(X), #count { 1 : X = 1..2 } > 0.", "put `a` in an atom instead"),
+        ("day(2024-01-05).", "quote it, as `'2024-01-05'`"),
         ("p(1..2000, 1..2000).", "limited to 1000000"),
         ("n(2000000000000).\np(1..N) :- n(N).", ":2:3: ranges and conditions are limited"),
         ("n(1500). :- n(N), X = 1..N, #count { 1..N } < X.", "limited to 1000000"),
@@ -282,6 +314,11 @@ fn programs_that_mean_something_else_here_get_a_warning() {
         ("%* off\na.\n% *%", "ends with its line"),
         ("%* off *% a.", "ends with its line"),
         ("b. a : b.", "a rule has `:-`"),
+        ("x in 0..1. y in 0..1. #different { x, y }.", "separate members with `;`"),
+        ("x in 0..1. y in 0..1. #sum { x, y } #= 1.", "separate members with `;`"),
+        ("x(1..2) in 0..1. #different { x(I) } :- I = 1..2.", "one member at a time"),
+        ("choose a ; b. #count { a ; b } #> 1.", "as in `a : a`"),
+        ("x(1) in 0..1. #count { I : I = 1..1, x(I) = 1 } #< 1.", "does not see the value"),
         ("cell(1). #show cel/1.", "did you mean `cell/1`"),
     ] {
         let warnings = answer("solve", program)["warnings"].take();
@@ -293,5 +330,9 @@ fn programs_that_mean_something_else_here_get_a_warning() {
     }
     let harmless = "%*****%\n%* note *%\nq(times(0, a)). E = 0 :- E = times(0, X). %** more";
     assert_eq!(answer("solve", harmless)["warnings"], Value::Null);
+    let harmless = "choose a ; b. x in 0..1. #count { a : a } #> 0. #sum { 2 * x, x } #< size.";
+    assert_eq!(answer("solve --const size=1", harmless)["warnings"], Value::Null);
+    let warnings = answer("solve --const sise=1", "#const size = 2. p(size).")["warnings"].take();
+    assert!(warnings[0].as_str().unwrap().contains("did you mean `size`"), "{warnings}");
     ask("solve", "%* some\nwords here\n*%").assert_refused("no `%* *%` comments");
 }

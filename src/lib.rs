@@ -31,6 +31,7 @@
 //! | compute probabilities and importance | [`Query::compile`], [`Compiled`], [`Sets::likeliest`] |
 //! | limit, stop and resume the work | [`Budget`], [`Error`] |
 //! | reason about equal terms, patterns and integers | [`equality`], [`intervals`], [`terms`] |
+//! | get the best answers first | [`Query::best`], [`Query::cheapest_repairs`], [`Sets::cheapest`] |
 //! | count or weigh what holds | [`Sum`] |
 //! | plug in a reasoner of your own | [`Family`] |
 //! | compute with antichains and version spaces | [`posets`] |
@@ -71,9 +72,10 @@ pub use families::{Sum, SumError, all_different};
 pub use ids::Node;
 pub use labels::{Compiled, Importance};
 pub use network::{AnyClass, Class, Datum, Network, Var};
+pub use search::{Cost, Objective};
 pub use sets::{
-    Assumption, Assumptions, Count, Env, Envs, Likeliest, Probabilities, ProbabilityError, Sets,
-    posets,
+    Assumption, Assumptions, Cheapest, Costs, Count, Env, Envs, Likeliest, Probabilities,
+    ProbabilityError, Sets, posets,
 };
 pub use solver::{
     Context, Order, OwnedSetStream, OwnedSolutions, Query, SetStream, Solution, Solutions, Solver,

@@ -13,6 +13,7 @@ pub(crate) struct Tuning {
     pub sat: SatTuning,
     pub solutions: SolutionTuning,
     pub minimal: MinimalTuning,
+    pub best: BestTuning,
     pub backbone: BackboneTuning,
     pub calls: CallTuning,
     pub labels: LabelTuning,
@@ -105,6 +106,24 @@ pub(crate) struct SolutionTuning {
     pub ticks_ahead_per_node: u64,
     /// The steps of a search for a derivation of one rule's antecedents. Likewise.
     pub derivation_steps: usize,
+}
+
+/// The best solutions and the cheapest repairs.
+#[derive(Debug)]
+pub(crate) struct BestTuning {
+    /// A stratum of soft literals reaches down to its heaviest weight divided by this. Workload: the
+    /// cheapest repairs of weighted clause sets.
+    pub stratum_ratio: u128,
+    /// The ticks of the first turns of cores and of branch and bound. They double with each round.
+    pub first_effort: u64,
+    /// Branch and bound rules out a literal in advance only by a clause of at most this length.
+    /// Workloads: the knapsack (below it) and the least installations (above it).
+    pub longest_reason: usize,
+    /// The most solutions beyond the next that one proof by branch and bound covers. Workload: the ten
+    /// likeliest diagnoses.
+    pub solutions_ahead: usize,
+    /// How many entries of a best-first search's frontier idle workers are shown. No workload.
+    pub entries_ahead: usize,
 }
 
 /// Conflicts and repairs.
@@ -378,6 +397,13 @@ impl Tuning {
             rotation_members: 1024,
             rotation_effort: 32,
         },
+        best: BestTuning {
+            stratum_ratio: 2,
+            first_effort: 1 << 20,
+            longest_reason: 64,
+            solutions_ahead: 64,
+            entries_ahead: 64,
+        },
         backbone: BackboneTuning {
             most_banks: 8,
             variables_per_patch: 32,
@@ -500,6 +526,7 @@ impl Tuning {
             rotation_members: 1,
             ..Tuning::DEFAULT.minimal
         },
+        best: BestTuning { first_effort: 1, longest_reason: 3, ..Tuning::DEFAULT.best },
         backbone: BackboneTuning { most_banks: 1, variables_per_patch: 1, most_searches_ahead: 1 },
         calls: CallTuning {
             lookahead_effort: 200,

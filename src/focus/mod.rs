@@ -290,6 +290,11 @@ impl Focus {
         }
     }
 
+    /// After the free consumers have run: runs one that is costly. Returns false if there is none.
+    pub fn run_one_costly(&mut self) -> Result<bool, Error> {
+        self.run_cheapest(Extent::Everything, &mut None)
+    }
+
     /// Runs the cheapest call, or takes a step for a set test that is cheaper. Returns false if there
     /// is nothing to do.
     #[inline(never)]

@@ -16,6 +16,8 @@ pub(crate) enum Priority {
     /// Free consumers before costly ones, and these cheapest first. Then the one with the smallest
     /// environment, and in one environment detectors first.
     SmallestFirst,
+    /// Likewise, but even a call without a declared cost counts as costly.
+    CallsLast,
     /// Every detector before any other rule, and otherwise the oldest rule. Costs are ignored.
     OldestRuleFirst,
 }
@@ -150,14 +152,19 @@ impl Schedule {
             let (network, nodes) = (&knowledge.network, || knowledge.antecedents(&consumer));
             let unconditional = trail.level() == 0 || nodes().all(|n| network.is_fact(n));
             let rank = match priority {
-                Priority::SmallestFirst if !unconditional => {
+                Priority::SmallestFirst | Priority::CallsLast if !unconditional => {
                     self.supports.rank(nodes(), trail, network)
                 }
                 _ => Rank::default(),
             };
-            if priority == Priority::SmallestFirst && rule.cost() > 0 {
+            let is_costly = match priority {
+                Priority::SmallestFirst => rule.cost() > 0,
+                Priority::CallsLast => rule.call().is_some(),
+                Priority::OldestRuleFirst => false,
+            };
+            if is_costly {
                 self.unpriced.push(Ranked { rank, after_detectors, consumer });
-            } else if unconditional || (priority == Priority::SmallestFirst && rank.size == 0) {
+            } else if unconditional || (priority != Priority::OldestRuleFirst && rank.size == 0) {
                 self.unconditional[usize::from(after_detectors)].push_back(consumer);
             } else {
                 self.ranked.push(Reverse(Ranked { rank, after_detectors, consumer }));

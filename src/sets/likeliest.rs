@@ -1,67 +1,56 @@
 //! Sets by their probability, which is the product of their members' probabilities.
 
-use std::cmp::{Ordering, Reverse};
-use std::collections::BinaryHeap;
-
 use rustc_hash::FxHashMap;
 
 use super::diagram::{EMPTY, Manager, UNIT, ZddId};
-use super::{Assumption, Env, Probabilities, ProbabilityError, Sets};
+use super::shortest::{Length, Shortest, Weighted};
+use super::{Env, Probabilities, ProbabilityError, Sets};
 use crate::budget::{Budget, Meter};
 use crate::error::Error;
 
 /// A set this close to a cut-off counts as reaching it, whichever way its product was rounded.
 const ROUNDING: f64 = 1e-12;
 
-/// A diagram whose high edges have lengths: the negated logarithms of the probabilities.
-#[derive(Debug)]
-struct Weighted {
-    order: Vec<Assumption>,
-    /// For each level, its probability and its length.
-    weights: Vec<(f64, f64)>,
-    /// The level, low side and high side of each node, with two blanks for the terminals.
-    nodes: Vec<(usize, usize, usize)>,
-    /// For each node, the length of its shortest and of its longest set.
-    lengths: Vec<(f64, f64)>,
-    root: usize,
+/// The negated logarithm of a probability. It is never negative, so its bits rise with it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Surprisal(u64);
+
+impl Surprisal {
+    fn get(self) -> f64 {
+        f64::from_bits(self.0)
+    }
 }
 
-impl Weighted {
-    fn new(
+impl Length for Surprisal {
+    const ZERO: Self = Surprisal(0);
+    const INFINITE: Self = Surprisal(f64::INFINITY.to_bits());
+
+    fn plus(self, other: Self) -> Self {
+        Surprisal((self.get() + other.get()).to_bits())
+    }
+}
+
+impl Weighted<Surprisal> {
+    fn of(
         sets: &Sets,
         probabilities: &Probabilities,
         budget: &Budget,
     ) -> Result<Self, ProbabilityError> {
-        let Some(diagram) = sets.as_diagram() else {
-            return Weighted::new(
-                &sets.transform(|_, root| Ok(root), budget)?,
-                probabilities,
-                budget,
-            );
-        };
-        let weights =
-            diagram.order().iter().map(|&a| probabilities.require(a).map(|p| (p, -p.ln())));
-        let weights: Vec<_> = weights.collect::<Result<_, _>>()?;
-        let nodes: Vec<_> = [(0, 0, 0); 2].into_iter().chain(diagram.branches()).collect();
-        let mut lengths = vec![(f64::INFINITY, 0.0), (0.0, 0.0)];
-        for &(level, low, high) in &nodes[2..] {
-            let (own, without, with): (f64, (f64, f64), _) =
-                (weights[level].1, lengths[low], lengths[high]);
-            lengths.push((without.0.min(own + with.0), without.1.max(own + with.1)));
-        }
-        Ok(Weighted {
-            order: diagram.order().to_vec(),
-            weights,
-            nodes,
-            lengths,
-            root: diagram.root(),
-        })
+        Weighted::new(
+            sets,
+            &|a| Ok(Surprisal(probabilities.require(a)?.ln().abs().to_bits())),
+            budget,
+        )
     }
 
     /// The sets that are at most `longest` long.
     fn within(&self, longest: f64, manager: &mut Manager) -> Result<ZddId, Error> {
+        let mut longest_of: Vec<f64> = vec![0.0; 2];
+        for &(level, low, high) in &self.nodes[2..] {
+            longest_of.push(longest_of[low].max(self.lengths[level].get() + longest_of[high]));
+        }
         // A node, and the length that is left for it: infinite once all its sets fit.
-        let part = |node: usize, left: f64| match self.lengths[node] {
+        let part = |node: usize, left: f64| match (self.shortest[node].get(), longest_of[node]) {
             (_, most) if node != 0 && most <= left => (node, f64::INFINITY.to_bits()),
             (least, _) if node != 0 && least <= left => (node, left.to_bits()),
             _ => (0, 0),
@@ -71,7 +60,7 @@ impl Weighted {
         let mut open = Vec::from_iter((whole.0 > 1).then_some(whole));
         while let Some(&(node, bits)) = open.last() {
             let ((level, low, high), left) = (self.nodes[node], f64::from_bits(bits));
-            let rest = if left.is_finite() { left - self.weights[level].1 } else { left };
+            let rest = if left.is_finite() { left - self.lengths[level].get() } else { left };
             let sides = [part(low, left), part(high, rest)];
             manager.limit.tick(8)?;
             if let Some(&side) = sides.iter().find(|side| !done.contains_key(side)) {
@@ -115,15 +104,8 @@ impl Sets {
         probabilities: &Probabilities,
         budget: &Budget,
     ) -> Result<Likeliest, ProbabilityError> {
-        let diagram = Weighted::new(self, probabilities, budget)?;
-        let start = Detour {
-            bound: diagram.lengths[diagram.root].0,
-            length: 0.0,
-            node: diagram.root,
-            taken: None,
-        };
-        let detours = BinaryHeap::from_iter((diagram.root != 0).then_some(start));
-        Ok(Likeliest { diagram, detours, taken: Vec::new(), last: 1.0 })
+        let paths = Shortest::new(Weighted::of(self, probabilities, budget)?);
+        Ok(Likeliest { paths, probabilities: probabilities.clone(), last: 1.0 })
     }
 
     /// The sets whose probability, as in [`likeliest`](Self::likeliest), is at least `cutoff`.
@@ -133,7 +115,7 @@ impl Sets {
         probabilities: &Probabilities,
         budget: &Budget,
     ) -> Result<Sets, ProbabilityError> {
-        let diagram = Weighted::new(self, probabilities, budget)?;
+        let diagram = Weighted::of(self, probabilities, budget)?;
         let mut manager = Manager::new(diagram.order.clone(), Meter::new(budget.clone()));
         let root = diagram.within(ROUNDING - cutoff.max(0.0).ln(), &mut manager)?;
         Ok(Sets::from_diagram(manager.export(root)).complete_if(self.is_complete()))
@@ -141,79 +123,24 @@ impl Sets {
 }
 
 /// The sets of a [`Sets`] with their probabilities, likeliest first.
-//
-// Each set is a shortest path, and the branches that it passes by are queued for later ones.
 #[derive(Debug)]
 pub struct Likeliest {
-    diagram: Weighted,
-    detours: BinaryHeap<Detour>,
-    /// Lists of the levels taken on the way to a node: a level, and the entry before it.
-    taken: Vec<(usize, Option<usize>)>,
+    paths: Shortest<Surprisal>,
+    probabilities: Probabilities,
     /// The probability of the last set.
     last: f64,
 }
-
-/// A path from the root that has not been followed to its end.
-#[derive(Debug)]
-struct Detour {
-    /// The length of its shortest continuation.
-    bound: f64,
-    length: f64,
-    node: usize,
-    taken: Option<usize>,
-}
-
-impl Ord for Detour {
-    fn cmp(&self, other: &Self) -> Ordering {
-        let age = |detour: &Detour| Reverse((detour.taken, detour.node));
-        other.bound.total_cmp(&self.bound).then_with(|| age(self).cmp(&age(other)))
-    }
-}
-
-impl PartialOrd for Detour {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Detour {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Detour {}
 
 impl Iterator for Likeliest {
     type Item = (Env, f64);
 
     fn next(&mut self) -> Option<(Env, f64)> {
-        let (Weighted { order, weights, nodes, lengths, .. }, mut path) =
-            (&self.diagram, self.detours.pop()?);
-        while path.node > 1 {
-            let (level, low, high) = nodes[path.node];
-            let to = |node: usize, length: f64, taken| Detour {
-                bound: length + lengths[node].0,
-                length,
-                node,
-                taken,
-            };
-            self.taken.push((level, path.taken));
-            let with = to(high, path.length + weights[level].1, Some(self.taken.len() - 1));
-            let without = to(low, path.length, path.taken);
-            let (best, other) = if low != 0 && without.bound < with.bound {
-                (without, with)
-            } else {
-                (with, without)
-            };
-            self.detours.extend((other.node != 0).then_some(other));
-            path = best;
-        }
-        let entries = std::iter::successors(path.taken, |&at| self.taken[at].1);
-        let mut levels: Vec<usize> = entries.map(|at| self.taken[at].0).collect();
+        let members = self.paths.next()?;
+        let mut factors =
+            Vec::from_iter(members.iter().flat_map(|&a| self.probabilities.require(a)));
         // Sets with the same probabilities get the same product, and rounding never makes one rise.
-        levels.sort_by(|&a, &b| weights[a].0.total_cmp(&weights[b].0));
-        self.last = self.last.min(levels.iter().map(|&level| weights[level].0).product());
-        Some((levels.into_iter().map(|level| order[level]).collect(), self.last))
+        factors.sort_by(f64::total_cmp);
+        self.last = self.last.min(factors.into_iter().product());
+        Some((members.into_iter().collect(), self.last))
     }
 }

@@ -11,8 +11,8 @@ use crate::explain::{self, Gap, Proof};
 use crate::focus::{Extent, Priority};
 use crate::ids::Node;
 use crate::labels::{Asked, Compiled, Labels, Scope};
-use crate::search::{self, Kind};
-use crate::sets::{Assumption, Env, ProbabilityError, Sets};
+use crate::search::{self, Cost, Kind, Objective};
+use crate::sets::{Assumption, Costs, Env, ProbabilityError, Sets};
 
 /// A question in the making: settings, then one method that asks it.
 ///
@@ -280,6 +280,47 @@ impl<'a> Query<'a> {
         Solutions::new(self.solver.about_everything(), self.settings)
     }
 
+    /// The [`solutions`](Self::solutions), best first. Each is proved to be as good as all that follow,
+    /// and [`Solutions::cost`] has its cost. Ties come in an order that workers and stores do not
+    /// change. The strategy and the order play no part.
+    ///
+    /// ```
+    /// use suppose::{Cost, Objective, Solver};
+    ///
+    /// let mut solver = Solver::new();
+    /// let mut cx = solver.root();
+    /// let (out, back) = (cx.var("out"), cx.var("back"));
+    /// let days = [cx.choose(out, [1, 2, 3]), cx.choose(back, [1, 2, 3])].concat();
+    /// cx.forbid("stay a night", (out, back), |(out, back)| back <= out);
+    /// let fares = days.into_iter().map(|day| cx.assumed(day)).zip([90, 40, 10, 10, 30, 60]);
+    ///
+    /// let objective = Objective::total(fares);
+    /// let mut trips = solver.query().best(objective);
+    /// assert_eq!(trips.next()?.expect("there are three").get(out), Some(&2));
+    /// assert_eq!(trips.cost(), Some(Cost::Total(100)));
+    /// # Ok::<(), suppose::Error>(())
+    /// ```
+    pub fn best(mut self, objective: Objective) -> Solutions<'a> {
+        self.settings.objective = Some(objective);
+        self.solutions()
+    }
+
+    /// What a solution that is better than `cost` would conflict with: a minimal set of `candidates`
+    /// that leaves none when it is given. It is empty if the rules alone allow none, and `None` if there
+    /// is one even with all the candidates.
+    ///
+    /// It takes a search for the best solution for each of several sets.
+    pub fn why_no_better(
+        self,
+        objective: &Objective,
+        cost: Cost,
+        candidates: impl IntoIterator<Item = Assumption>,
+    ) -> Result<Option<Env>, Error> {
+        let (focus, given) =
+            (&mut self.solver.about_everything().focus, &self.settings.scope.given);
+        search::obstacles(objective, cost, given, candidates.into_iter().collect(), focus)
+    }
+
     /// Those of `candidates` that leave a solution when one of them is given too, or `None` if
     /// there is no solution at all. A member of a choice is forced if its rivals are all missing.
     ///
@@ -327,6 +368,32 @@ impl<'a> Query<'a> {
     /// [`max_size`](Self::max_size), the smallest come first.
     pub fn repairs(self, candidates: impl IntoIterator<Item = Assumption>) -> SetStream<'a> {
         self.stream(Kind::Repairs, candidates)
+    }
+
+    /// The [`repairs`](Self::repairs), by rising [total](Costs::total) of their `costs`.
+    ///
+    /// ```
+    /// use suppose::{Costs, Env, Node, Solver};
+    ///
+    /// let mut solver = Solver::new();
+    /// let mut cx = solver.root();
+    /// let wish = cx.class("wish");
+    /// let wishes @ [fast, cheap] = ["fast", "cheap"].map(|name| cx.assume(wish, name));
+    /// let nodes = wishes.map(|wish| cx.assumed(wish));
+    /// cx.given(&nodes).justify(Node::FALSE);
+    ///
+    /// let costs = Costs::from_iter([(fast, 7), (cheap, 3)]);
+    /// let first = solver.query().cheapest_repairs(wishes, &costs).next().transpose()?;
+    /// assert_eq!(first, Some(Env::from([cheap])));
+    /// # Ok::<(), suppose::Error>(())
+    /// ```
+    pub fn cheapest_repairs(
+        mut self,
+        candidates: impl IntoIterator<Item = Assumption>,
+        costs: &Costs,
+    ) -> SetStream<'a> {
+        self.settings.costs = Some(costs.clone());
+        self.repairs(candidates)
     }
 
     /// The [`repairs`](Self::repairs) of the smallest size there is.

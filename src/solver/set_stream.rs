@@ -105,6 +105,18 @@ impl<'a> SetStream<'a> {
         self.state.compact.as_ref()
     }
 
+    /// For [`cheapest_repairs`](crate::Query::cheapest_repairs): no repair that is yet to be found
+    /// costs less. Otherwise 0.
+    pub fn bound(&self) -> u128 {
+        self.state.search.as_ref().and_then(MinimalSets::progress).map_or(0, |progress| progress.0)
+    }
+
+    /// After `cheapest_repairs` has stopped early: the cheapest set found so far without which the rest
+    /// have a solution, and which contains no repair that was given. It may not be minimal.
+    pub fn best_so_far(&self) -> Option<&Env> {
+        self.state.search.as_ref()?.progress()?.1
+    }
+
     /// Replaces the budget, and lets the iterator carry on after an error.
     pub fn resume(&mut self, budget: Budget) {
         self.solver.focus.meter = Meter::new(budget);
@@ -136,6 +148,7 @@ impl<'a> SetStream<'a> {
                 given,
                 candidates.clone(),
                 settings.max_size,
+                settings.costs.as_ref(),
                 focus,
             )?),
         };

@@ -2,6 +2,8 @@
 
 use crate::ids::Node;
 use crate::labels::{Portion, Scope};
+use crate::search::Objective;
+use crate::sets::Costs;
 
 /// When a search runs which rules. All strategies find the same solutions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -40,6 +42,8 @@ pub(super) struct Settings {
     pub exhaustive: bool,
     pub enough: Option<u64>,
     pub evidence: Vec<Node>,
+    pub costs: Option<Costs>,
+    pub objective: Option<Objective>,
 }
 
 impl Settings {
@@ -59,6 +63,8 @@ impl Default for Settings {
             exhaustive: false,
             enough: None,
             evidence: Vec::new(),
+            costs: None,
+            objective: None,
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::explain;
 use crate::focus::Priority;
 use crate::ids::Node;
 use crate::labels::{Labels, Scope};
-use crate::search::{Enumeration, PartCounter, Step};
+use crate::search::{Cost, Enumeration, PartCounter, Ranking, Step};
 use crate::sets::{Count, Env};
 
 /// The solutions of a [`Query`](crate::Query), found one at a time.
@@ -43,6 +43,8 @@ pub struct Solutions<'a> {
 pub(super) struct SolutionsState {
     settings: Settings,
     search: Option<Enumeration>,
+    /// In place of that search, if there is an objective.
+    ranking: Option<Box<Ranking>>,
     /// Whether a solution was found but not handed out.
     is_owed: bool,
     /// Whether the focus shows the solution that was handed out last.
@@ -57,10 +59,13 @@ pub(super) struct SolutionsState {
 }
 
 impl<'a> Solutions<'a> {
-    pub(super) fn new(solver: &'a mut Solver, settings: Settings) -> Self {
+    pub(super) fn new(solver: &'a mut Solver, mut settings: Settings) -> Self {
+        let rank = |objective| Box::new(Ranking::new(objective, settings.scope.given.clone()));
+        let ranking = settings.objective.take().map(rank);
         let state = SolutionsState {
             settings,
             search: None,
+            ranking,
             is_owed: false,
             is_shown: false,
             found: 0,
@@ -75,6 +80,12 @@ impl<'a> Solutions<'a> {
     #[expect(clippy::should_implement_trait, reason = "an iterator cannot lend")]
     pub fn next(&mut self) -> Result<Option<Context<'_>>, Error> {
         self.state.is_shown = false;
+        if let Some(ranking) = &mut self.state.ranking {
+            let _span = tracing::debug_span!("best").entered();
+            self.state.is_shown = ranking.next(&mut self.solver.focus)?;
+            self.state.found += u64::from(self.state.is_shown);
+            return Ok(self.state.is_shown.then(|| self.solver.context()));
+        }
         self.state.is_owed = self.state.is_owed || self.advance(None)? == Step::Solution;
         let Solver { focus, oracle, .. } = &mut *self.solver;
         let Some(search) = self.state.search.as_mut().filter(|_| self.state.is_owed) else {
@@ -148,6 +159,10 @@ impl<'a> Solutions<'a> {
     /// ```
     pub fn total(&mut self) -> Result<Count, Error> {
         self.state.is_shown = false;
+        if self.state.ranking.is_some() {
+            while self.next()?.is_some() {}
+            return Ok(self.state.found.into());
+        }
         self.state.found += u64::from(std::mem::take(&mut self.state.is_owed));
         loop {
             self.count_parts()?;
@@ -162,6 +177,23 @@ impl<'a> Solutions<'a> {
                 Step::Finished => return Ok(self.state.found.into()),
             }
         }
+    }
+
+    /// For [`best`](crate::Query::best): the cost of the last solution that was handed out.
+    pub fn cost(&self) -> Option<Cost> {
+        self.state.ranking.as_ref()?.last_cost()
+    }
+
+    /// For `best`: no solution that is yet to be handed out is better than this. `None` if no such
+    /// bound is proved yet, or no solution is left.
+    pub fn bound(&self) -> Option<Cost> {
+        self.state.ranking.as_ref()?.bound()
+    }
+
+    /// For `best`: the choices and the cost of the best solution that has been found but not handed out.
+    /// After a stop, it is the best guess at the next one.
+    pub fn best_so_far(&self) -> Option<(&Env, Cost)> {
+        self.state.ranking.as_ref()?.best_so_far()
     }
 
     /// The number of solutions found so far, or `u64::MAX` if that is less.

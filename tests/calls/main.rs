@@ -1,5 +1,6 @@
 //! Calls, executors, stores and set tests.
 
+mod best;
 mod executors;
 mod order;
 mod pipelines;

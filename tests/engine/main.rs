@@ -6,6 +6,7 @@ mod growth;
 mod invariants;
 mod large;
 mod papers;
+mod polybox;
 mod probability;
 mod random;
 mod relevance;

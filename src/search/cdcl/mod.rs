@@ -5,6 +5,7 @@
 //! this visits the terminals of de Kleer and Williams, "Back to Backtracking: Controlling the ATMS",
 //! sections 7 and 9, in the same order, less those that learned clauses rule out.
 
+mod ceiling;
 mod encoding;
 mod focus_sync;
 mod restarts;
@@ -18,6 +19,7 @@ use crate::ids::{ChoiceId, Node};
 use crate::network::Network;
 use crate::sets::{Assumption, Env};
 use crate::tuning::Tuning;
+pub(super) use ceiling::Ceiling;
 pub(super) use encoding::Encoding;
 use focus_sync::{FocusSync, active_member};
 use restarts::Restarts;
@@ -66,6 +68,7 @@ pub(crate) struct Cdcl {
     /// The decision of each level. Entries above the current level are stale.
     decisions: Vec<Decision>,
     restarts: Restarts,
+    pub(super) ceiling: Option<Box<Ceiling>>,
     /// Whether the present question is known to need no consumer, family or conditional choice.
     pub(super) clauses_suffice: bool,
     /// Where they run early, rules run after every decision as long as that finds some to run. Each
@@ -87,6 +90,7 @@ impl Cdcl {
             cursor: 0,
             decisions: Vec::new(),
             restarts: Restarts::default(),
+            ceiling: None,
             clauses_suffice: false,
             rule_gap: 0,
             until_rules: 0,
@@ -312,6 +316,9 @@ impl Cdcl {
 
     #[inline]
     fn choose_next(&mut self, focus: &mut Focus) -> Result<Next, Error> {
+        if self.ceiling.as_ref().is_some_and(|ceiling| ceiling.propagate(&mut self.encoding.sat)) {
+            return Ok(Next::Propagate);
+        }
         let is_propositional = self.is_propositional(focus);
         if !is_propositional && self.check_partial_assignment(focus)? {
             return Ok(Next::Propagate);

@@ -1,65 +1,78 @@
-//! Lists minimal repairs smallest first, by the core-guided MaxSAT algorithm OLL (Morgado, Dodaro
-//! and Marques-Silva, "Core-Guided MaxSAT with Soft Cardinality Constraints").
-//!
-//! At first every candidate is a soft constraint. Each unsatisfiable core of the soft constraints
-//! raises the lower bound on a repair's size by one, and is replaced by the soft constraint that at
-//! most one of its members is violated.
+//! Lists minimal repairs smallest first, or cheapest first. Each candidate is a soft literal of
+//! [OLL](super::oll), and each repair that is found is blocked, together with its supersets.
 
 use super::factors::minimum_factors;
+use super::oll::Oll;
 use super::rotated::RotatedRepairs;
-use super::shrink::Core;
 use crate::error::Error;
 use crate::focus::Focus;
 use crate::search::oracle::{Answer, Oracle};
 use crate::search::sat::{Lit, Totalizer};
-use crate::sets::{Env, Sets};
+use crate::sets::{Costs, Env, Sets};
 use crate::stats::trace_method;
-use crate::tuning::Tuning;
-
-/// A soft constraint: a literal that the next solution is to satisfy.
-struct Soft {
-    lit: Lit,
-    /// If it bounds a totalizer: the index of that, and the bound.
-    limit: Option<(usize, usize)>,
-}
 
 pub(super) struct CoreGuided {
     oracle: Oracle,
-    softs: Vec<Soft>,
-    totalizers: Vec<Totalizer>,
-    /// New soft constraints wait here until the others have a solution, which keeps cores disjoint.
-    deferred: Vec<Soft>,
-    /// The lower bound: no repair that is still to come is smaller.
-    size: usize,
-    max_size: usize,
+    oll: Oll,
+    /// No repair of more weight is wanted. `None` once there is no more.
+    max_weight: Option<u128>,
     stops_at_minimum: bool,
-    /// Whether the oracle stands at a solution of the present soft constraints.
+    /// Whether the oracle stands at a solution of the present soft literals.
     at_solution: bool,
     /// The blocking clauses of the repairs already given apply where this is true. `factors` needs
     /// to switch them off.
     selector: Lit,
     rotated: RotatedRepairs,
+    priced: Option<Priced>,
+}
+
+/// What a search by costs adds.
+struct Priced {
+    costs: Costs,
+    /// The weight of a unit of cost. A candidate that costs nothing weighs 1, which keeps the lightest
+    /// repairs minimal; and all of those together weigh less than a unit.
+    unit: u128,
+    /// The cheapest set given up by a solution since the last repair.
+    cheapest: Option<Env>,
 }
 
 impl CoreGuided {
-    pub fn new(mut oracle: Oracle, max_size: usize, stops_at_minimum: bool) -> Self {
-        let softs = oracle.lits().map(|lit| Soft { lit, limit: None }).collect();
-        let (totalizers, deferred) = (Vec::new(), Vec::new());
-        let max_size = max_size.min(oracle.candidates.len());
+    pub fn by_size(mut oracle: Oracle, max_size: usize, stops_at_minimum: bool) -> Self {
+        let oll = Oll::new(oracle.lits().map(|lit| (lit, 1)));
+        let max_weight = Some(max_size.min(oracle.candidates.len()) as u128);
         let rotated = RotatedRepairs::new(&mut oracle);
         let selector = if stops_at_minimum { oracle.sat().add_var() } else { Lit::TRUE };
-        let (size, at_solution) = (0, false);
         CoreGuided {
             oracle,
-            softs,
-            totalizers,
-            deferred,
-            size,
-            max_size,
+            oll,
+            max_weight,
             stops_at_minimum,
-            at_solution,
+            at_solution: false,
             selector,
             rotated,
+            priced: None,
+        }
+    }
+
+    pub fn by_cost(mut oracle: Oracle, max_size: usize, costs: Costs) -> Self {
+        let candidates = oracle.candidates.clone();
+        let unit =
+            1 + candidates.iter().filter(|candidate| costs.get(candidate.0) == 0).count() as u128;
+        let oll = Oll::new(
+            candidates.iter().map(|&(a, lit)| (lit, (unit * u128::from(costs.get(a))).max(1))),
+        );
+        candidates.iter().for_each(|&(_, lit)| oracle.cdcl.encoding().always_decide(lit));
+        if max_size < candidates.len() {
+            let mut given_up = Totalizer::new(&Vec::from_iter(oracle.lits().map(|lit| !lit)));
+            let too_many = given_up.more_than(max_size, oracle.sat());
+            too_many.into_iter().for_each(|lit| oracle.sat().add_clause(&mut vec![!lit]));
+        }
+        let priced = Some(Priced { costs, unit, cheapest: None });
+        CoreGuided {
+            oll,
+            max_weight: Some(u128::MAX),
+            priced,
+            ..CoreGuided::by_size(oracle, 0, false)
         }
     }
 
@@ -67,41 +80,69 @@ impl CoreGuided {
         if let Some(repair) = self.rotated.next(&mut focus.meter)? {
             return Ok(Some(repair));
         }
-        while self.size <= self.max_size {
-            let conflicts = self.oracle.sat().conflicts;
+        while let Some(max_weight) = self.max_weight.filter(|&most| self.oll.lower <= most) {
+            let is_last = self.oll.lower == max_weight;
             let answer = if std::mem::take(&mut self.at_solution) {
-                self.oracle.resume(u64::MAX, focus)?
-            } else {
-                let lits: Vec<Lit> = self.soft_lits().chain([self.selector]).collect();
+                match self.oracle.resume(u64::MAX, focus)? {
+                    // The check finds that core again, and shrinks it.
+                    Answer::Core(_) if !is_last => continue,
+                    answer => answer,
+                }
+            } else if is_last {
+                let lits = Vec::from_iter(self.oll.lits().chain([self.selector]));
                 self.oracle.check(&lits, u64::MAX, focus)?
+            } else {
+                self.oll.check(&mut self.oracle, self.selector, u64::MAX, focus)?
             };
             match answer {
-                Answer::Core(core) if core.is_empty() || self.size == self.max_size => {
-                    self.size = self.max_size + 1;
-                }
-                // A core that propagation alone has found is seldom worth shrinking.
-                Answer::Core(core) if self.oracle.sat().conflicts == conflicts => self.relax(core),
-                Answer::Core(lits) => {
-                    let mut core = Core::new(lits);
-                    core.shrink(&mut self.oracle, Tuning::current().minimal.shrink_effort, focus)?;
-                    self.relax(core.necessary);
-                }
-                _ if !self.deferred.is_empty() => self.softs.append(&mut self.deferred),
-                _ => {
-                    let repair = self.oracle.given_up();
-                    // Rotation blocks its repairs unconditionally, so it is left out where the
-                    // blocking clauses must be switched off later.
-                    self.at_solution = self.stops_at_minimum
-                        || !self.rotated.follow(&repair, &mut self.oracle, focus)?;
-                    self.oracle.block(&repair, self.selector);
-                    if self.stops_at_minimum {
-                        self.max_size = self.size;
-                    }
-                    return Ok(Some(repair));
-                }
+                Answer::Core(core) if is_last || !self.relax(&core) => self.max_weight = None,
+                Answer::Core(_) => {}
+                _ if self.oll.tighten() => self.note_solution(),
+                _ => return self.take_repair(focus).map(Some),
             }
         }
         Ok(None)
+    }
+
+    fn relax(&mut self, core: &[Lit]) -> bool {
+        let has_soft = self.oll.relax(core.to_vec(), &mut self.oracle);
+        // A candidate that is no longer asked for must still be kept or given up.
+        for at in Vec::from_iter(self.oracle.places(core)) {
+            let lit = self.oracle.candidates[at].1;
+            self.oracle.cdcl.encoding().always_decide(lit);
+        }
+        has_soft
+    }
+
+    fn note_solution(&mut self) {
+        if let Some(Priced { costs, cheapest, .. }) = &mut self.priced {
+            *cheapest = cheapest
+                .take()
+                .into_iter()
+                .chain([self.oracle.given_up()])
+                .min_by_key(|set| costs.total(set));
+        }
+    }
+
+    fn take_repair(&mut self, focus: &mut Focus) -> Result<Env, Error> {
+        let repair = self.oracle.given_up();
+        // Rotation blocks its repairs unconditionally, so it is left out where the blocking clauses must
+        // be switched off later. It also takes no account of costs.
+        self.at_solution = self.stops_at_minimum
+            || self.priced.is_some()
+            || !self.rotated.follow(&repair, &mut self.oracle, focus)?;
+        self.oracle.block(&repair, self.selector);
+        if self.stops_at_minimum {
+            self.max_weight = Some(self.oll.lower);
+        }
+        self.priced.iter_mut().for_each(|priced| priced.cheapest = None);
+        Ok(repair)
+    }
+
+    /// For a search by costs: what the next repair costs at least, and the cheapest set found that
+    /// would do, though it may not be minimal.
+    pub fn progress(&self) -> Option<(u128, Option<&Env>)> {
+        self.priced.as_ref().map(|priced| (self.oll.lower / priced.unit, priced.cheapest.as_ref()))
     }
 
     /// After `next` has given a minimum repair: all of them, as independent factors. `None` if
@@ -116,34 +157,8 @@ impl CoreGuided {
         if !self.oracle.cdcl.is_propositional(focus) {
             return Ok(None);
         }
-        let softs: Vec<Lit> = self.soft_lits().collect();
+        let softs: Vec<Lit> = self.oll.lits().collect();
         trace_method("factors");
         minimum_factors(self.oracle.clone(), &softs, focus).map(Some)
-    }
-
-    fn soft_lits(&self) -> impl Iterator<Item = Lit> {
-        self.softs.iter().map(|soft| soft.lit)
-    }
-
-    /// Replaces the soft constraints of `core` by a bound on how many of them are violated.
-    fn relax(&mut self, mut core: Vec<Lit>) {
-        self.size += 1;
-        core.sort_unstable();
-        let broken = self.softs.extract_if(.., |soft| core.binary_search(&soft.lit).is_ok());
-        for Soft { lit, limit } in broken.collect::<Vec<_>>() {
-            match limit {
-                Some((totalizer, bound)) => self.limit(totalizer, bound + 1),
-                None => self.oracle.cdcl.encoding().always_decide(lit),
-            }
-        }
-        self.oracle.sat().backtrack(0);
-        self.totalizers.push(Totalizer::new(&core.iter().map(|&lit| !lit).collect::<Vec<_>>()));
-        self.limit(self.totalizers.len() - 1, 1);
-    }
-
-    /// Adds the soft constraint that at most `bound` inputs of a totalizer are true.
-    fn limit(&mut self, totalizer: usize, bound: usize) {
-        let excess = self.totalizers[totalizer].more_than(bound, self.oracle.sat());
-        self.deferred.extend(excess.map(|lit| Soft { lit: !lit, limit: Some((totalizer, bound)) }));
     }
 }

@@ -8,6 +8,7 @@ mod conflicts;
 mod core_guided;
 mod factors;
 mod marco;
+mod oll;
 mod relaxation;
 mod rotated;
 mod shrink;
@@ -17,7 +18,7 @@ use rustc_hash::FxHashSet;
 use super::oracle::Oracle;
 use crate::error::Error;
 use crate::focus::Focus;
-use crate::sets::{Env, Envs, Sets};
+use crate::sets::{Costs, Env, Envs, Sets};
 use crate::stats::trace_method;
 use crate::tuning::Tuning;
 use conflicts::Conflicts;
@@ -25,6 +26,7 @@ use core_guided::CoreGuided;
 use factors::minimal_factors;
 pub(crate) use marco::Goal;
 use marco::{Marco, Progress};
+pub(super) use oll::Oll;
 use relaxation::RelaxationSearch;
 pub(crate) use shrink::one_conflict;
 
@@ -66,6 +68,7 @@ impl MinimalSets {
         given: &Env,
         candidates: Env,
         max_size: usize,
+        costs: Option<&Costs>,
         focus: &mut Focus,
     ) -> Result<Self, Error> {
         // These searches add blocking clauses, so they cannot share the solver's oracle.
@@ -73,6 +76,10 @@ impl MinimalSets {
         oracle.begin(given, &candidates, focus)?;
         oracle.simplify_if_large(focus)?;
         let method = match kind {
+            Kind::Repairs if let Some(costs) = costs => {
+                trace_method("core-guided");
+                Method::CoreGuided(Box::new(CoreGuided::by_cost(oracle, max_size, costs.clone())))
+            }
             Kind::Repairs | Kind::MaximalConsistent
                 if max_size == usize::MAX && focus.has_set_tests() =>
             {
@@ -86,7 +93,7 @@ impl MinimalSets {
             Kind::Repairs | Kind::MaximalConsistent | Kind::MinimumRepairs => {
                 trace_method("core-guided");
                 let stops = kind == Kind::MinimumRepairs;
-                Method::CoreGuided(Box::new(CoreGuided::new(oracle, max_size, stops)))
+                Method::CoreGuided(Box::new(CoreGuided::by_size(oracle, max_size, stops)))
             }
             Kind::Conflicts => Method::Conflicts(Box::new(Conflicts::new(oracle, max_size))),
         };
@@ -156,6 +163,14 @@ impl MinimalSets {
             self.next_factoring = 2 * listed.len();
         }
         Ok(factors)
+    }
+
+    /// For repairs by cost: what the next costs at least, and the cheapest set found that would do.
+    pub fn progress(&self) -> Option<(u128, Option<&Env>)> {
+        match &self.method {
+            Method::CoreGuided(search) => search.progress(),
+            _ => None,
+        }
     }
 
     /// All the sets in compact form, if the search has come to know them that way.

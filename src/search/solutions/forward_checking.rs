@@ -58,6 +58,10 @@ impl ForwardChecking {
             return Ok(None);
         }
         let choices = Vec::from_iter(part.choices.iter().map(|&id| network.choice(id)));
+        // Complements are there for sums, which tie more members together than a matrix of pairs can see.
+        if choices.iter().any(|choice| !choice.complements.is_empty()) {
+            return Ok(None);
+        }
         let sizes: Vec<usize> = choices.iter().map(|choice| choice.members.len()).collect();
         let (starts, width) = DomainMatrix::lay_out(&sizes);
         let bytes = width.saturating_mul(width) / 8 * 3;

@@ -1,5 +1,6 @@
 //! Random programs against brute force.
 
+mod best;
 mod by_cases;
 mod cases;
 mod checker;

@@ -95,19 +95,6 @@ impl Polybox {
     }
 }
 
-fn main() -> Result<(), Error> {
-    let mut polybox = Polybox::new();
-    let [x, _, _, f, g] = polybox.wires;
-    for (name, wire, value) in [("f", f, 10), ("g", g, 12), ("x", x, 4)] {
-        let [conflicts, diagnoses] = polybox.measure(wire, value)?;
-        println!("{name} = {value}\n  conflicts: {conflicts}\n  diagnoses: {diagnoses}");
-        if wire == g && polybox.best_to_measure()? == x {
-            println!("  x is the best wire to measure next");
-        }
-    }
-    Ok(())
-}
-
 #[test]
 fn the_answers_are_those_of_the_general_diagnostic_engine() {
     let mut polybox = Polybox::new();

@@ -1,4 +1,4 @@
-"""Checks that `suppose solve` and clingo find the same solutions of random programs.
+"""Checks that `suppose solve` and clingo find the same solutions and optima of random programs.
 
 Usage: python scripts/agree_with_clingo.py PATH_TO_SUPPOSE [PROGRAMS]
 
@@ -9,6 +9,7 @@ import json
 import random
 import subprocess
 import sys
+from typing import Any
 
 import clingo
 
@@ -23,6 +24,14 @@ FIXED = ["not e(X,Y)", "not e(X,_)", "not alone(Y)", "Z = X..2", "#count { W : e
 #: Sums of members of choices, and of atoms that may only be limited from above.
 DECIDED = ["#count { V : pick(_,V) }", "#sum { V - 2,W : pick(W,V) ; 2,W : pick(W,3), e(W,_) }"]
 DERIVED = ["#count { V : p(V) }", "#sum { V,W : r(V,W) ; 2 : left ; 1,V : on(V), pick(V,V) }"]
+#: Elements of objectives. Only `pick`, whose choices are always made, has negative weights.
+COSTS = [
+    "V - 2 * W,W : pick(W,V)",
+    "-3 : pick(1,V), pick(2,V)",
+    "V + 1,V : p(V)",
+    "V * W,W : c(V,W)",
+]
+COSTS += ["2 : left", "2 : s", "5,V : on(V), not alone(V)", "1,V,W : r(V,W)"]
 
 Solutions = list[list[str]]
 
@@ -76,10 +85,29 @@ def solve_with_clingo(program: str) -> Solutions:
         return sorted(sorted(map(str, model.symbols(shown=True))) for model in models)
 
 
-def solve_with_suppose(binary: str, program: str, flags: list[str]) -> Solutions:
+def solve_with_suppose(binary: str, program: str, flags: list[str]) -> Any:
     command = [binary, "solve", "-", "--json", *flags]
     done = subprocess.run(command, input=program, capture_output=True, text=True, check=True)
-    return sorted(sorted(solution) for solution in json.loads(done.stdout)["solutions"])
+    return json.loads(done.stdout)
+
+
+def least_cost_by_clingo(program: str) -> list[int]:
+    """The cost of the best solution, in a list that is empty if there is none."""
+    control = clingo.Control(["0", "--warn=none"])
+    control.add("base", [], program)
+    control.ground([("base", [])])
+    with control.solve(yield_=True) as models:
+        return sorted(sum(model.cost) for model in models)[:1]
+
+
+def check_optimum(
+    binary: str, rng: random.Random, ours: str, theirs: str, given: list[str]
+) -> None:
+    objective = "".join(f"\n#minimize {{ {part} }}." for part in rng.sample(COSTS, 3))
+    found = solve_with_suppose(binary, ours + objective, ["--limit", "1", *given])["costs"]
+    expected = least_cost_by_clingo(theirs + objective)
+    if found != expected:
+        sys.exit(f"{ours}{objective}\nThe least cost is {found}; clingo has {expected}.")
 
 
 def main() -> None:
@@ -93,9 +121,11 @@ def main() -> None:
         ours, theirs = programs(rng, is_given)
         flags = ["--strategy", rng.choice(["atms", "ddb", "hybrid"])]
         flags += ["--order", rng.choice(["declared", "dynamic"])] + ["--given=wish"] * is_given
-        found, expected = solve_with_suppose(sys.argv[1], ours, flags), solve_with_clingo(theirs)
+        found = sorted(map(sorted, solve_with_suppose(sys.argv[1], ours, flags)["solutions"]))
+        expected = solve_with_clingo(theirs)
         if found != expected:
             sys.exit(f"{ours}\nWith {flags}: {len(found)} solutions; clingo has {len(expected)}.")
+        check_optimum(sys.argv[1], rng, ours, theirs, ["--given=wish"] * is_given)
         solutions += len(found)
     print(f"{count} programs agree, on {solutions} solutions in all")
 

@@ -1,6 +1,7 @@
 """Seeded problems, as rule files and as programs for clingo."""
 
-from itertools import combinations
+from itertools import combinations, product
+from pathlib import Path
 from random import Random
 from xml.etree import ElementTree
 
@@ -141,3 +142,65 @@ def sudoku_clues(seed: int, box: int, share: float) -> list[tuple[int, int, int]
         for j, column in enumerate(columns)
         if dice.random() < share
     ]
+
+
+def knapsack(seed: int, items: int) -> tuple[str, str]:
+    """Half of the weight fits."""
+    dice = Random(seed)
+    table = [(item, dice.randint(1, 100), dice.randint(1, 100)) for item in range(items)]
+    common = "".join(f"item{row}.\n" for row in table)
+    common += "#maximize { W, I : take(I), item(I, _, W) }.\n"
+    load, room = "#sum { K, I : take(I), item(I, K, _) }", sum(row[1] for row in table) // 2
+    return (
+        f"{common}choose take(I) ; leave(I) :- item(I, _, _). {load} #=< {room}.",
+        f"{common}{{ take(I) }} :- item(I, _, _). :- {load} > {room}.",
+    )
+
+
+def dislikes(seed: int, nurses: int, days: int) -> str:
+    """An objective for the roster, in both languages: each nurse minds each shift from 0 to 4."""
+    dice = Random(seed)
+    shifts = product(range(1, nurses + 1), range(1, days + 1), ["early", "late", "night"])
+    facts = "".join(f"minds({n}, {d}, {s}, {dice.randint(0, 4)}).\n" for n, d, s in shifts)
+    return facts + "#minimize { W, N, D : works(N, D, S), minds(N, D, S, W) }."
+
+
+def installation(folder: Path, package: str) -> tuple[str, str]:
+    """The least installation of a package, from the tables of needs, clashes and sizes."""
+    common = f'has("{package}").\n'
+    for name in ["needs", "clashes", "sizes"]:
+        for line in (folder / f"{name}.csv").read_text().splitlines()[1:]:
+            cells = [cell if cell.isdigit() else f'"{cell}"' for cell in line.split(",")]
+            common += f"{name}({', '.join(cells)}).\n"
+    common += ":- clashes(P, Q), has(P), has(Q). #minimize { K, P : has(P), sizes(P, K) }.\n"
+    choice = "choose uses(P, I, Q) : needs(P, I, Q) :- has(P), needs(P, I, _)."
+    return (
+        f"{common}{choice} has(Q) :- uses(_, _, Q).",
+        f"{common}1 {{ has(Q) : needs(P, I, Q) }} :- has(P), needs(P, I, _).",
+    )
+
+
+def installation_clauses(folder: Path, package: str) -> str:
+    """The same as a wcnf."""
+    needs, clashes, sizes = (
+        [line.split(",") for line in (folder / f"{name}.csv").read_text().splitlines()[1:]]
+        for name in ["needs", "clashes", "sizes"]
+    )
+    number = {name: at + 1 for at, (name, _) in enumerate(sizes)}
+    clauses: dict[tuple[str, str], str] = {}
+    for name, need, other in needs:
+        clauses[name, need] = clauses.get((name, need), f"h -{number[name]}") + f" {number[other]}"
+    lines = [f"h {number[package]}", *clauses.values()]
+    lines += [f"h -{number[a]} -{number[b]}" for a, b in clashes]
+    return "".join(f"{line} 0\n" for line in lines + [f"{k} -{number[p]}" for p, k in sizes])
+
+
+def weighted_clauses(seed: int, variables: int, width: int, count: int) -> str:
+    """Random soft clauses, with weights up to 100."""
+    dice = Random(seed)
+
+    def clause() -> str:
+        chosen = dice.sample(range(1, variables + 1), width)
+        return " ".join(str(dice.choice([-1, 1]) * variable) for variable in chosen)
+
+    return "".join(f"{dice.randint(1, 100)} {clause()} 0\n" for _ in range(count))

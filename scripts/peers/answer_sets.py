@@ -1,4 +1,4 @@
-"""Runs clingo, and prints the number of models and the time as JSON.
+"""Runs clingo, and prints the number of models, the least cost and the time as JSON.
 
 Usage: answer_sets.py PROGRAM.lp [OPTION]...
 
@@ -18,8 +18,9 @@ def main() -> None:
     control.load(sys.argv[1])
     control.ground([("base", [])])
     control.solve()
-    count = int(control.statistics["summary"]["models"]["enumerated"])
-    print(json.dumps({"count": count, "seconds": time.process_time() - start}))
+    summary, seconds = control.statistics["summary"], time.process_time() - start
+    count, costs = int(summary["models"]["enumerated"]), summary["costs"]
+    print(json.dumps({"count": count, "costs": costs if count else [], "seconds": seconds}))
 
 
 if __name__ == "__main__":

@@ -30,6 +30,7 @@ mod soft_clauses;
 #[cfg(feature = "testing")]
 #[doc(hidden)]
 pub mod testing;
+mod troubleshooting;
 mod tuning;
 mod variables;
 
@@ -48,16 +49,19 @@ pub use isolation::{Isolation, Isolator};
 pub use named_sets::NamedSets;
 pub use puzzles::{parity, queens};
 pub use rules::{
-    Goal, Instance, LabelOptions, Lack, LackKind, Loader, Missing, NamedProof, NamedStep, Program,
-    ProgramError, Prospect, Reader, Reading, Refutation, WhyNot,
+    Goal, Instance, LabelOptions, Lack, LackKind, Loader, Missing, NamedProof, NamedStep,
+    Obstacles, Program, ProgramError, Prospect, Reader, Reading, Refutation, WhyNot,
 };
 pub use soft_clauses::SoftClauses;
+pub use troubleshooting::{Candidate, Mode, Quantity, Troubleshooter};
 
 /// The Rust examples of the manual, which run as tests.
 #[cfg(doctest)]
 mod manual {
     #[doc = include_str!("../../README.md")]
     mod readme {}
+    #[doc = include_str!("../../docs/best.md")]
+    mod best {}
     #[doc = include_str!("../../docs/calls.md")]
     mod calls {}
     #[doc = include_str!("../../docs/concepts.md")]

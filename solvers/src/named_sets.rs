@@ -1,12 +1,18 @@
 //! Conflicts and repairs in the terms of the input.
 
+use std::fmt;
+
 use rustc_hash::FxHashMap;
 use suppose::intervals::Intervals;
-use suppose::{Assumption, Count, Error, Query, SetStream, Sets, Stats};
+use suppose::{Assumption, Costs, Count, Env, Error, Query, SetStream, Sets, Stats};
+
+use crate::InputError;
+
+/// The cost of a set, or the error that it is too large.
+type Price = Box<dyn Fn(&Env) -> Result<u64, InputError> + Send + Sync>;
 
 /// Minimal conflicts or repairs, each once and with its members in order, found as they are asked
 /// for. See [`SoftClauses`](crate::SoftClauses) for an example.
-#[derive(Debug)]
 #[must_use = "no set is sought until one is asked for"]
 pub struct NamedSets<'a, T> {
     stream: SetStream<'a>,
@@ -16,6 +22,9 @@ pub struct NamedSets<'a, T> {
     places: FxHashMap<Assumption, usize>,
     /// The family whose searches for integers may give up.
     intervals: Option<Intervals>,
+    /// For repairs by cost, and the last set that was given.
+    price: Option<Price>,
+    last: Option<Env>,
 }
 
 impl<'a, T: Clone> NamedSets<'a, T> {
@@ -27,9 +36,44 @@ impl<'a, T: Clone> NamedSets<'a, T> {
         Self::new(query.repairs(members.iter().map(|member| member.0)), members)
     }
 
+    pub(crate) fn cheapest_repairs(
+        query: Query<'a>,
+        members: Vec<(Assumption, T)>,
+        costs: Costs,
+        price: impl Fn(&Env, &Costs) -> Result<u64, InputError> + Send + Sync + 'static,
+    ) -> Self {
+        let stream = query.cheapest_repairs(members.iter().map(|member| member.0), &costs);
+        NamedSets {
+            price: Some(Box::new(move |set| price(set, &costs))),
+            ..Self::new(stream, members)
+        }
+    }
+
+    /// For repairs by cost: that of the last one that was given, or the error that it overflows.
+    pub fn cost(&self) -> Option<Result<u64, InputError>> {
+        Some(self.price.as_ref()?(self.last.as_ref()?))
+    }
+
+    /// As [`SetStream::bound`].
+    pub fn bound(&self) -> u128 {
+        self.stream.bound()
+    }
+
+    /// As [`SetStream::best_so_far`], with its cost.
+    pub fn best_so_far(&self) -> Option<(Vec<T>, u64)> {
+        let set = self.stream.best_so_far()?;
+        Some((self.names(set), self.price.as_ref()?(set).ok()?))
+    }
+
+    fn names(&self, set: &Env) -> Vec<T> {
+        let mut places: Vec<usize> = set.iter().map(|member| self.places[&member]).collect();
+        places.sort_unstable();
+        places.into_iter().map(|place| self.members[place].1.clone()).collect()
+    }
+
     fn new(stream: SetStream<'a>, members: Vec<(Assumption, T)>) -> Self {
         let places = members.iter().map(|member| member.0).zip(0..).collect();
-        NamedSets { stream, members, places, intervals: None }
+        NamedSets { stream, members, places, intervals: None, price: None, last: None }
     }
 
     pub(crate) fn resting_on(self, intervals: Option<Intervals>) -> Self {
@@ -65,9 +109,15 @@ impl<T: Clone> Iterator for NamedSets<'_, T> {
 
     fn next(&mut self) -> Option<Self::Item> {
         Some(self.stream.next()?.map(|set| {
-            let mut places: Vec<usize> = set.iter().map(|member| self.places[&member]).collect();
-            places.sort_unstable();
-            places.into_iter().map(|place| self.members[place].1.clone()).collect()
+            let names = self.names(&set);
+            self.last = Some(set);
+            names
         }))
+    }
+}
+
+impl<T> fmt::Debug for NamedSets<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("NamedSets").field("stream", &self.stream).finish_non_exhaustive()
     }
 }

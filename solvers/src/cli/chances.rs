@@ -1,9 +1,9 @@
-//! Probabilities in an answer: as numbers, beside sets, and as the importance of assumptions.
+//! Probabilities in an answer: as numbers, beside sets as costs are, and as the importance of assumptions.
 
 use std::fmt::{self, Display};
 use std::io;
 
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Number, Value, json};
 use suppose::{Budget, Env, Error, Importance, Probabilities, ProbabilityError, Sets};
 
 use super::failure::Failure;
@@ -31,8 +31,8 @@ pub fn rounded(number: f64) -> String {
     }
 }
 
-/// The sets of a list, smallest first; or likeliest first, with their probabilities.
-pub type Ordered = Box<dyn Iterator<Item = (Env, Option<f64>)>>;
+/// The sets of a list, smallest first; or each with the probability or cost that orders them.
+pub type Ordered = Box<dyn Iterator<Item = (Env, Option<Number>)>>;
 
 /// Putting sets in order takes a pass over them all, so it waits until the first is asked for.
 pub fn smallest_first(sets: &Sets) -> Ordered {
@@ -45,20 +45,27 @@ pub fn likeliest_first(
     probabilities: &Probabilities,
 ) -> Result<Ordered, ProbabilityError> {
     let likeliest = sets.likeliest(probabilities, &Budget::new())?;
-    Ok(Box::new(likeliest.map(|(set, probability)| (set, Some(probability)))))
+    Ok(Box::new(likeliest.map(|(set, probability)| (set, Number::from_f64(probability)))))
 }
 
-/// A set whose text shows its probability, if it has one.
-struct Weighted<T>(Names<T>, Option<f64>);
+/// A cost in full, or a probability [`rounded`].
+pub fn shown(number: &Number) -> String {
+    number.as_f64().filter(|_| number.is_f64()).map_or_else(|| number.to_string(), rounded)
+}
 
-impl<T: Display> Display for Weighted<T> {
+/// A member of a list whose text starts with its probability or cost, if it has one.
+pub struct Weighted<M>(pub M, pub Option<Number>);
+
+impl<M: Display> Display for Weighted<M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.1.iter().try_for_each(|&probability| write!(f, "{:<12} ", rounded(probability)))?;
+        if let Some(number) = &self.1 {
+            write!(f, "{:<1$} ", shown(number), if number.is_f64() { 12 } else { 3 })?;
+        }
         self.0.fmt(f)
     }
 }
 
-impl<T: Display> Member for Weighted<T> {
+impl<M: Member> Member for Weighted<M> {
     fn write_json(&self, json: &mut Vec<u8>) -> io::Result<()> {
         self.0.write_json(json)
     }
@@ -68,8 +75,8 @@ impl<T: Display> Member for Weighted<T> {
 pub struct FoundSets<'a> {
     pub sets: &'a Sets,
     pub ordered: Ordered,
-    /// Whether JSON has `probabilities` beside the list.
-    pub has_probabilities: bool,
+    /// The JSON key under which the numbers of `ordered` stand beside the list, if they do.
+    pub beside: Option<&'static str>,
     pub stopped: Option<Error>,
 }
 
@@ -81,11 +88,11 @@ impl FoundSets<'_> {
         output: &mut Output,
         budget: &Budget,
     ) -> Result<(), Failure> {
-        let is_kept = self.has_probabilities && output.options.json && !output.options.count;
-        let mut probabilities = Vec::new();
-        let members = self.ordered.map(|(set, probability)| {
-            probabilities.extend(probability.filter(|_| is_kept));
-            Weighted(Names(names(&set)), probability)
+        let beside = self.beside.filter(|_| output.options.json && !output.options.count);
+        let mut numbers = Vec::new();
+        let members = self.ordered.map(|(set, number)| {
+            numbers.extend(beside.and(number.clone()));
+            Weighted(Names(names(&set)), number)
         });
         // Under `--limit`, the search may have ended as soon as it had enough.
         let has_ended_early = output.options.limit.is_some() && !self.sets.is_complete();
@@ -97,8 +104,8 @@ impl FoundSets<'_> {
             members,
             budget,
         );
-        if is_kept {
-            output.field("probabilities", probabilities)?;
+        if let Some(key) = beside {
+            output.field(key, numbers)?;
         }
         outcome
     }

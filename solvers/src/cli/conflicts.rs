@@ -7,7 +7,7 @@ use suppose_solvers::{NamedSets, Program};
 use super::list::{List, Member, Names};
 use super::options::Options;
 use super::questions::{self, Givens};
-use super::{Failure, Session, proof};
+use super::{Failure, Session, best, proof};
 
 /// The flags that `conflicts` and `repairs` share.
 #[derive(Clone, Copy, Debug, clap::Args)]
@@ -26,6 +26,14 @@ pub struct ExplainOption {
     pub explain: bool,
 }
 
+#[derive(Clone, Copy, Debug, Default, clap::Args)]
+#[command(about = None, long_about = None)]
+pub struct CheapestOption {
+    /// List the cheapest repairs first, with their costs
+    #[arg(long)]
+    pub cheapest: bool,
+}
+
 /// One question for conflicts or repairs.
 #[derive(Clone, Copy, Debug)]
 pub struct MinimalSets {
@@ -33,9 +41,18 @@ pub struct MinimalSets {
     pub key: &'static str,
     pub options: MinimalOptions,
     pub explain: bool,
+    pub cheapest: bool,
 }
 
 impl MinimalSets {
+    pub fn conflicts(options: MinimalOptions, ExplainOption { explain }: ExplainOption) -> Self {
+        MinimalSets { key: "conflicts", options, explain, cheapest: false }
+    }
+
+    pub fn repairs(options: MinimalOptions, CheapestOption { cheapest }: CheapestOption) -> Self {
+        MinimalSets { key: "repairs", options, explain: false, cheapest }
+    }
+
     /// This [settles](Program::settle_integers) the program's integers.
     pub fn ask(
         self,
@@ -63,14 +80,19 @@ impl MinimalSets {
         let undecided = undecided.map_err(|error| print_empty_list(key, error.into(), session))?;
         let sets = match key {
             "conflicts" => program.conflicts_given(&given, max_size, &session.budget),
+            _ if self.cheapest => program.cheapest_repairs(&given, max_size, &session.budget),
             _ => program.repairs_given(&given, max_size, &session.budget),
         };
         let mut sets = sets.map_err(|error| print_empty_list(key, error.into(), session))?;
         let (options, mut printed) = (session.output.options, Vec::new());
-        let outcome = print_sets(session.output.list(key)?, options, &mut sets, |set| {
-            printed.extend((self.explain && !options.count).then(|| set.clone()));
-            Names(set)
-        });
+        let outcome = if self.cheapest {
+            best::print_repairs(&mut sets, Names, &mut session.output)
+        } else {
+            print_sets(session.output.list(key)?, options, &mut sets, |set| {
+                printed.extend((self.explain && !options.count).then(|| set.clone()));
+                Names(set)
+            })
+        };
         drop(sets);
         questions::print_undecided(undecided, &mut session.output)?;
         outcome?;

@@ -2,11 +2,11 @@
 
 use std::{fmt, io};
 
-use serde_json::json;
+use serde_json::{Number, json};
 use suppose::{Budget, Count, Error};
 use suppose_solvers::Goal;
 
-use super::chances::rounded;
+use super::chances::shown;
 use super::list::{Member, Names, SHOWN};
 use super::options::Options;
 use super::pacing::ENVIRONMENTS_PER_BUDGET_CHECK;
@@ -16,15 +16,15 @@ pub struct LabelledMatch {
     count: String,
     /// The environments of the label that are to be printed.
     label: Vec<Vec<String>>,
-    /// Their probabilities, under `--likeliest`.
-    probabilities: Vec<f64>,
+    /// Their probabilities under `--likeliest`, or their costs under `--cheapest`.
+    numbers: Vec<Number>,
 }
 
 impl LabelledMatch {
     pub fn new(
         goal: &Goal,
         count: Count,
-        environments: impl Iterator<Item = (Vec<String>, Option<f64>)>,
+        environments: impl Iterator<Item = (Vec<String>, Option<Number>)>,
         options: Options,
         budget: &Budget,
     ) -> Result<Self, Error> {
@@ -33,15 +33,15 @@ impl LabelledMatch {
             Options { json: false, all: false, .. } => SHOWN as usize,
             _ => usize::MAX,
         };
-        let (mut label, mut probabilities) = (Vec::new(), Vec::new());
-        for (environment, probability) in environments.take(wanted) {
+        let (mut label, mut numbers) = (Vec::new(), Vec::new());
+        for (environment, number) in environments.take(wanted) {
             label.push(environment);
-            probabilities.extend(probability);
+            numbers.extend(number);
             if label.len().is_multiple_of(ENVIRONMENTS_PER_BUDGET_CHECK) {
                 budget.check()?;
             }
         }
-        Ok(LabelledMatch { goal: goal.to_string(), count: count.to_string(), label, probabilities })
+        Ok(LabelledMatch { goal: goal.to_string(), count: count.to_string(), label, numbers })
     }
 }
 
@@ -50,9 +50,7 @@ impl fmt::Display for LabelledMatch {
         write!(f, "{}:", self.goal)?;
         for (at, names) in self.label.iter().enumerate() {
             write!(f, " {}", Names(names.iter().collect()))?;
-            self.probabilities
-                .get(at)
-                .map_or(Ok(()), |&chance| write!(f, " {}", rounded(chance)))?;
+            self.numbers.get(at).map_or(Ok(()), |number| write!(f, " {}", shown(number)))?;
         }
         if self.label.len().to_string() != self.count {
             write!(f, " ({} of {}; --all prints them all)", self.label.len(), self.count)?;
@@ -64,8 +62,8 @@ impl fmt::Display for LabelledMatch {
 impl Member for LabelledMatch {
     fn write_json(&self, json: &mut Vec<u8>) -> io::Result<()> {
         let mut object = json!({"goal": self.goal, "label": self.label});
-        if !self.probabilities.is_empty() {
-            object["probabilities"] = json!(self.probabilities);
+        if let Some(first) = self.numbers.first() {
+            object[if first.is_f64() { "probabilities" } else { "costs" }] = json!(self.numbers);
         }
         Ok(serde_json::to_writer(json, &object)?)
     }

@@ -3,12 +3,14 @@
 //! A command is a file in `commands/`. It takes its input and budget from a [`Session`], writes
 //! its answer there, and returns any [`Failure`].
 
+mod best;
 mod chances;
 mod commands;
 mod conflicts;
 mod diagnostic;
 mod escape;
 mod failure;
+mod labels;
 mod limits;
 mod list;
 mod loading;

@@ -4,12 +4,12 @@ use std::cell::{Cell, RefCell};
 
 use indexmap::IndexSet;
 use serde_json::{Map, Value, json};
-use suppose::{Budget, Env, Error, Sets, Solutions};
-use suppose_solvers::{Goal, LabelOptions, Program, Source};
+use suppose::{Env, Error, Solutions};
+use suppose_solvers::{Goal, Program, Source};
 
-use super::chances::{self, FoundSets, SetOptions};
+use super::best;
+use super::labels::{ExhaustiveOption, LabelFlags};
 use super::list::Names;
-use super::matches::LabelledMatch;
 use super::output::Output;
 use super::picture::{PictureOption, draw_proof};
 use super::probability::ProbabilityOptions;
@@ -39,9 +39,7 @@ pub enum Question {
         #[command(flatten)]
         goal: GoalArgument,
         #[command(flatten)]
-        exhaustive: ExhaustiveOption,
-        #[command(flatten)]
-        sets: SetOptions,
+        flags: LabelFlags,
     },
     /// Compute the exact probability of a goal
     Probability {
@@ -71,6 +69,9 @@ pub struct Solve {
     /// Add each solution's atoms of this predicate; may be repeated
     #[arg(long, value_name = "NAME")]
     show: Vec<String>,
+    /// With #minimize or #maximize: tell what a better solution would conflict with
+    #[arg(long)]
+    explain: bool,
     #[command(flatten)]
     search: SearchOptions,
 }
@@ -80,13 +81,6 @@ pub struct GoalArgument {
     /// An atom, an equality, a bound or `false`
     #[arg(required = true, allow_negative_numbers = true)]
     goal: Vec<String>,
-}
-
-#[derive(Clone, Copy, Debug, clap::Args)]
-pub struct ExhaustiveOption {
-    /// Also use the fact that every active choice must be made
-    #[arg(long)]
-    exhaustive: bool,
 }
 
 /// Turns the failure of a rule into an input error that points at its statement.
@@ -156,15 +150,12 @@ impl Question {
         let given = givens.resolve(program, session)?;
         match self {
             Question::Solve(solve) => solve.print(program, &given, session),
-            &Question::Label { exhaustive, sets, .. } if !goal.is_ground() => {
-                LabelFlags { exhaustive, sets }.print_matches(&goal, program, &given, session)
+            Question::Label { flags, .. } if !goal.is_ground() => {
+                flags.print_matches(&goal, program, &given, session)
             }
-            &Question::Label { exhaustive, sets, .. } => {
-                LabelFlags { exhaustive, sets }.print("label", &goal, program, &given, session)
-            }
+            Question::Label { flags, .. } => flags.print("label", &goal, program, &given, session),
             &Question::Nogoods(exhaustive) => {
-                let flags = LabelFlags { exhaustive, sets: SetOptions::default() };
-                flags.print("nogoods", &goal, program, &given, session)
+                LabelFlags::from(exhaustive).print("nogoods", &goal, program, &given, session)
             }
             Question::Probability { options, .. } => {
                 options.print(&goal, &evidence, program, &given, session)
@@ -191,6 +182,14 @@ impl Solve {
     ) -> Result<(), Failure> {
         let (reader, options) = (program.reader(), session.output.options);
         let (show, search) = (Show::new(&self.show, program)?, self.search.or(program.order()));
+        if program.has_objective() {
+            let undecided = best::print(program, given, &show, self.explain, session)?;
+            return Ok(print_undecided(undecided, &mut session.output)?);
+        } else if self.explain {
+            return Err(Failure::Usage(
+                "--explain is for a program with #minimize or #maximize".to_owned(),
+            ));
+        }
         let most_undecided = program.most_undecided();
         let query = match program.query(given, &session.budget) {
             Ok(query) => query,
@@ -255,84 +254,6 @@ pub fn print_undecided(variables: Vec<String>, output: &mut Output) -> std::io::
         (Names(variables), "bounds alone do not prove that these have integer values");
     output.line(format_args!("undecided: {variables} ({doubt})"))?;
     output.field("undecided", variables.0)
-}
-
-#[derive(Clone, Copy)]
-struct LabelFlags {
-    exhaustive: ExhaustiveOption,
-    sets: SetOptions,
-}
-
-impl LabelFlags {
-    /// The label, or at least `limit` of its first sets.
-    fn find(
-        self,
-        goal: &Goal,
-        limit: Option<u64>,
-        program: &mut Program,
-        given: &Env,
-        budget: &Budget,
-    ) -> Result<(Sets, Option<Error>), Failure> {
-        let mut options = LabelOptions::default();
-        options.exhaustive = self.exhaustive.exhaustive;
-        options.max_size = self.sets.max_size;
-        options.enough = limit.filter(|_| !self.sets.likeliest);
-        Ok(program.label_with(goal, given, options, budget)?)
-    }
-
-    fn order(self, label: &Sets, program: &Program) -> Result<chances::Ordered, Failure> {
-        if !self.sets.likeliest {
-            return Ok(chances::smallest_first(label));
-        }
-        let ordered = chances::likeliest_first(label, &program.probabilities());
-        Ok(ordered.map_err(|error| program.explain_failure(error))?)
-    }
-
-    fn print(
-        self,
-        key: &'static str,
-        goal: &Goal,
-        program: &mut Program,
-        given: &Env,
-        session: &mut Session,
-    ) -> Result<(), Failure> {
-        let (label, stopped) =
-            self.find(goal, session.output.options.limit, program, given, &session.budget)?;
-        if let Some(error @ Error::Rule(_)) = stopped {
-            return Err(error.into());
-        }
-        let (reader, network) = (program.reader(), program.solver().network());
-        let (ordered, has_probabilities) = (self.order(&label, program)?, self.sets.likeliest);
-        let found = FoundSets { sets: &label, ordered, has_probabilities, stopped };
-        found.print(key, |env| reader.names(env, network), &mut session.output, &session.budget)
-    }
-
-    fn print_matches(
-        self,
-        goal: &Goal,
-        program: &mut Program,
-        given: &Env,
-        session: &mut Session,
-    ) -> Result<(), Failure> {
-        let (options, budget) = (session.output.options, &session.budget);
-        let list = session.output.list("matches")?;
-        let goals = match program.matches(goal, given, budget) {
-            Ok(goals) => goals,
-            Err(error) => return list.finish(Err(error.into())),
-        };
-        let reader = program.reader();
-        let mut labelled = |goal: Goal| -> Result<_, Failure> {
-            let (label, stopped) = self.find(&goal, None, program, given, budget)?;
-            stopped.map_or(Ok(()), Err)?;
-            let network = program.solver().network();
-            let names = self
-                .order(&label, program)?
-                .map(|(env, chance)| (reader.names(&env, network), chance));
-            let found = LabelledMatch::new(&goal, label.count(), names, options, budget)?;
-            Ok((!label.is_empty()).then_some(found))
-        };
-        list.print(goals.into_iter().filter_map(|goal| labelled(goal).transpose()))
-    }
 }
 
 fn why(

@@ -26,6 +26,8 @@ pub(super) struct Analysis {
     pub strata: Strata,
     pub has_integers: bool,
     has_sums: bool,
+    /// The line of the first `#minimize` or `#maximize`.
+    pub objective: Option<u32>,
     /// The integer variables that are declared without `choose`, as written.
     pub unsearched_integers: FxHashSet<Term>,
     /// Whether some head is a disjunction without `choose`.
@@ -91,6 +93,9 @@ impl Analysis {
         self.layout = self.layout.max(layout);
         self.has_cases |= matches!(statement.head, Head::Cases(_));
         self.has_sums |= statement.sets().iter().any(|set| set.1 == Role::Summed);
+        self.objective = self
+            .objective
+            .or(matches!(statement.head, Head::Objective { .. }).then_some(statement.line));
         // A constraint with a sum needs the family only if some statement declares a variable.
         let is_plain = |constraint: &Comparison| constraint.sums().next().is_none();
         self.has_integers |= matches!(statement.head, Head::Domain { .. } | Head::Different(_))

@@ -120,7 +120,9 @@ impl Checks {
             Head::Equality(..) => self.concludes_equalities = true,
             Head::Domain { variable, .. } => self.integer_variables.define(&variable.value),
             Head::Constraint(constraint) => self.note_operands(constraint.linear_operands(), line),
-            Head::Different(set) => self.note_operands(set.operands(), line),
+            Head::Different(set) | Head::Objective { set, .. } => {
+                self.note_operands(set.operands(), line)
+            }
             Head::Contradiction | Head::Distinct(_) => {}
         }
         for Spanned { value, span } in &statement.body {

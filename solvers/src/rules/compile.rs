@@ -47,6 +47,8 @@ pub(super) struct Compiled {
     /// The statements that wait for tables, by stratum.
     strata: BTreeMap<usize, Vec<Waiting>>,
     pub tables: Arc<Tables>,
+    /// The `#minimize` and `#maximize` statements whose tables are filled.
+    pub objectives: Vec<Statement>,
     transitive: Transitive,
     /// The classes whose atoms are copied to where demons see them.
     shown_to_demons: FxHashSet<Class<Term>>,
@@ -74,6 +76,7 @@ impl Compiled {
             demand: if families.has_own_classes { Demand::default() } else { Demand::total() },
             strata: BTreeMap::new(),
             tables: Arc::default(),
+            objectives: Vec::new(),
             transitive: Transitive::default(),
             shown_to_demons: FxHashSet::default(),
             declared_sources: [0; 2],
@@ -209,6 +212,9 @@ impl Compiled {
 
     fn compile_body(&mut self, waiting: Waiting, analysis: &Analysis) {
         let Waiting { statement, action, is_modulo_equality } = waiting;
+        if let Head::Objective { .. } = statement.head {
+            return self.objectives.push(statement);
+        }
         let root = &mut self.solver.root();
         let cx = &mut action.origin.attribute(root);
         let Some((_, demons)) = self.families.equality.filter(|_| is_modulo_equality) else {

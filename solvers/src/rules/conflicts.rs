@@ -48,6 +48,24 @@ impl Program {
         self.among_free(NamedSets::repairs, given, max_size, budget)
     }
 
+    /// The [`repairs_given`](Self::repairs_given), by rising [cost](NamedSets::cost).
+    pub fn cheapest_repairs(
+        &mut self,
+        given: &Env,
+        max_size: Option<usize>,
+        budget: &Budget,
+    ) -> Result<NamedSets<'_, String>, Error> {
+        self.free_assumptions(budget)?;
+        let (reader, costs) = (self.reader(), self.costs());
+        let price = move |set: &_, costs: &_| reader.cost(set, costs).map(i64::unsigned_abs);
+        self.among_free(
+            |query, members| NamedSets::cheapest_repairs(query, members, costs, price),
+            given,
+            max_size,
+            budget,
+        )
+    }
+
     /// The integer variables that bounds leave more than one value in the solutions behind the
     /// conflicts and repairs. One solution of each maximal consistent set is examined. If those
     /// sets are many, a solution without any assumption stands in for the later ones.
@@ -118,7 +136,7 @@ impl Program {
 
     fn among_free<'a>(
         &'a mut self,
-        ask: fn(Query<'a>, Vec<(Assumption, String)>) -> NamedSets<'a, String>,
+        ask: impl FnOnce(Query<'a>, Vec<(Assumption, String)>) -> NamedSets<'a, String>,
         given: &Env,
         max_size: Option<usize>,
         budget: &Budget,

@@ -206,7 +206,7 @@ impl Constraints<'_> {
     }
 
     /// The nodes that hold where the indicator is 1 and, if its atoms have complements, where it is 0.
-    fn nodes_of(&self, cx: &mut Cx<'_>, indicator: &Term) -> (Node, Option<Node>) {
+    pub fn nodes_of(&self, cx: &mut Cx<'_>, indicator: &Term) -> (Node, Option<Node>) {
         let tables = self.evaluator.tables;
         let mut node = |atom: &Term| {
             cx.node(

@@ -4,11 +4,12 @@
 //! on the order in which they ran.
 
 use std::cmp::Ordering;
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 use suppose::terms::Term;
-use suppose::{Assumption, Env, Node, Probabilities};
+use suppose::{Assumption, Costs, Env, Node, Probabilities};
 
 /// Where an assumption was declared. Declarations sort by statement, then by request, then by
 /// position in the head.
@@ -48,9 +49,18 @@ pub(super) struct Weight {
     pub choice: Option<(usize, Term, usize)>,
 }
 
+/// The values of an integer variable, each with its assumption.
+pub(super) type Values = Vec<(i64, Assumption)>;
+
 #[derive(Debug, Default)]
 struct Entries {
     weights: FxHashMap<Assumption, Weight>,
+    /// Each cost that is written, with its line.
+    costs: FxHashMap<Assumption, (u64, u32)>,
+    /// Each choice of an integer variable's value: its request, its variable, and its members.
+    values: Vec<(Node, Term, Values)>,
+    /// For the hidden choices that search a variable of the objective: what each member adds to it.
+    digits: FxHashMap<Assumption, (Term, i128)>,
     /// The first declaration of each assumption, by its index.
     declarations: Vec<Option<(Declaration, Assumption)>>,
     /// The line of the statement that first made each constraint.
@@ -123,6 +133,49 @@ impl Declarations {
             .iter()
             .map(|(&assumption, weight)| (assumption, weight.value))
             .collect()
+    }
+
+    /// Gives `assumption` a cost unless it has one, and returns the one that it then has, with its line.
+    pub fn price(&self, assumption: Assumption, cost: u64, line: u32) -> (u64, u32) {
+        *self.entries().costs.entry(assumption).or_insert((cost, line))
+    }
+
+    pub fn costs(&self) -> Costs {
+        self.entries().costs.iter().map(|(&assumption, cost)| (assumption, cost.0)).collect()
+    }
+
+    /// The line of the greatest cost in `set`.
+    pub fn line_of_dearest(&self, set: &Env) -> Option<u32> {
+        let entries = self.entries();
+        set.iter().filter_map(|member| entries.costs.get(&member)).max().map(|cost| cost.1)
+    }
+
+    pub fn note_values(&self, request: Node, variable: &Term, values: Values) {
+        self.entries().values.push((request, variable.clone(), values));
+    }
+
+    /// The values of each variable that has a choice whose request `holds`.
+    pub fn searched(&self, holds: impl Fn(Node) -> bool) -> FxHashMap<Term, Values> {
+        let entries = self.entries();
+        entries
+            .values
+            .iter()
+            .filter(|choice| holds(choice.0))
+            .map(|(_, variable, values)| (variable.clone(), values.clone()))
+            .collect()
+    }
+
+    pub fn note_digit(&self, member: Assumption, variable: &Term, amount: i128) {
+        self.entries().digits.insert(member, (variable.clone(), amount));
+    }
+
+    /// The members of `env` that are no digits, and the values that its digits spell.
+    pub fn read_digits(&self, env: &Env) -> (Env, BTreeMap<Term, i128>) {
+        let (entries, mut values) = (self.entries(), BTreeMap::new());
+        for (variable, amount) in env.iter().filter_map(|member| entries.digits.get(&member)) {
+            *values.entry(variable.clone()).or_default() += amount;
+        }
+        (env.iter().filter(|member| !entries.digits.contains_key(member)).collect(), values)
     }
 
     pub fn line_of_assumption(&self, assumption: Assumption) -> Option<u32> {

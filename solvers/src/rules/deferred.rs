@@ -42,6 +42,7 @@ pub(super) struct DeferredStatement {
     /// Whether conditions find its members, so that their number varies.
     is_selection: bool,
     has_probabilities: bool,
+    has_cost: bool,
     /// Whether its members get complements, for sums.
     is_summed: bool,
 }
@@ -81,6 +82,7 @@ impl DeferredStatement {
             open: (!is_ground).then(|| statement.clone()),
             is_selection,
             has_probabilities: !statement.probabilities.is_empty(),
+            has_cost: statement.cost.is_some(),
             is_summed: analysis.strata.is_summed_choice(statement),
         }
     }
@@ -92,7 +94,7 @@ impl DeferredStatement {
 
     /// The atoms of one of its requests, and their probabilities.
     fn members<'a>(&self, request: &'a Term) -> (&'a [Term], &'a [Term]) {
-        let terms = request.arguments();
+        let terms = &request.arguments()[..request.arguments().len() - usize::from(self.has_cost)];
         terms.split_at(terms.len() / (1 + usize::from(self.has_probabilities)))
     }
 
@@ -213,7 +215,14 @@ impl DeferredChoices {
             (DeferredKind::Values, [variable, low, high]) if stage == Stage::Choices => {
                 let [low, high] = [low, high].map(|end| end.as_number().unwrap_or_default());
                 let values = self.families.intervals().choose(cx, variable.clone(), low..=high);
-                values.map_err(|error| statement.error(error.to_string()))?
+                let values = values.map_err(|error| statement.error(error.to_string()))?;
+                let request = cx.node(self.class, request.clone());
+                self.declarations.note_values(
+                    request,
+                    variable,
+                    (low..=high).zip(values.clone()).collect(),
+                );
+                values
             }
             (DeferredKind::Values, _) => Vec::new(),
             _ => {
@@ -234,6 +243,16 @@ impl DeferredChoices {
             let (atom, line) = (&terms[position], self.sources.cite(line, statement.origin.line));
             statement.error(format!("`{atom}` is both assumed and chosen, here and on {line}"))
         })?;
+        if let Some(cost) = request.arguments().last().filter(|_| statement.has_cost) {
+            let (cost, line) =
+                (ast::cost(cost).map_err(|cause| statement.error(cause))?, statement.origin.line);
+            let (old, old_line) = self.declarations.price(members[0], cost, line);
+            if old != cost {
+                let (atom, place) = (&terms[0], self.sources.cite(old_line, line));
+                return Err(statement
+                    .error(format!("`{atom}` has two costs: {cost} here, and {old} on {place}")));
+            }
+        }
         if statement.has_probabilities {
             self.weigh(statement, request, &members, statement.members(request).1)
                 .map_err(|cause| statement.error(cause))?;

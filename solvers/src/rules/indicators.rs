@@ -5,6 +5,7 @@ use suppose::terms::{Term, View};
 
 const OPERATOR: &str = "#count";
 const ALL: &str = "#all";
+const DIGIT: &str = "#digit";
 
 /// The indicator of a tuple that counts where all the atoms of one of the `ways` hold.
 pub(super) fn indicator_of(mut ways: Vec<Vec<Term>>) -> Term {
@@ -19,6 +20,19 @@ pub(super) fn indicator_of(mut ways: Vec<Vec<Term>>) -> Term {
 
 pub(super) fn is_indicator(term: &Term) -> bool {
     term.operator().view() == View::Name(OPERATOR)
+}
+
+/// A variable from 0 to 1 that is a binary digit of `variable`, in the question with this number.
+pub(super) fn digit_of(variable: &Term, place: u32, question: usize) -> Term {
+    Term::compound(
+        Term::name(DIGIT),
+        [variable.clone(), i64::from(place).into(), (question as i64).into()],
+    )
+}
+
+/// Whether an integer variable is an indicator or a digit, and so none of the program's.
+pub(super) fn is_hidden(variable: &Term) -> bool {
+    matches!(variable.operator().view(), View::Name(OPERATOR | DIGIT))
 }
 
 /// The atoms of each of an indicator's ways.

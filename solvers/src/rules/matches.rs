@@ -66,7 +66,7 @@ pub(super) struct Matches<'a> {
 }
 
 /// The distinct tuples of a set. Each has its ways to count, unless it always does.
-type Tuples = IndexMap<(Linear, Vec<Term>), Option<Vec<Vec<Term>>>, FxBuildHasher>;
+pub(super) type Tuples = IndexMap<(Linear, Vec<Term>), Option<Vec<Vec<Term>>>, FxBuildHasher>;
 
 impl<'a> Evaluator<'a> {
     pub fn new(tables: &'a Tables, has_equalities: bool) -> Self {
@@ -206,35 +206,38 @@ impl Sums for Evaluator<'_> {
         span: &Span,
         outer: &Bindings,
     ) -> Result<Linear, EvalError> {
-        let mut total = Linear::default();
-        for ((first, _), ways) in self.tuples(set, outer)? {
-            let weight = if is_count { Linear { terms: Vec::new(), constant: 1 } } else { first };
-            if let Some((_, decimal)) = weight.terms.iter().find(|t| t.1.as_decimal().is_some()) {
-                let cause = format!("the weight `{decimal}` is not an integer; use a smaller unit");
-                return Err(error(span, cause));
-            }
-            let term = match (ways, weight.terms.first()) {
-                (None, _) => weight,
-                (Some(ways), None) => {
-                    Linear { terms: vec![(weight.constant, indicator_of(ways))], constant: 0 }
-                }
-                (Some(_), Some((_, name))) => {
-                    return Err(error(
-                        span,
-                        format!(
-                            "`{name}` is not a number, and so cannot be the weight of atoms that vary"
-                        ),
-                    ));
-                }
-            };
-            total.terms.extend(term.terms);
-            total.constant = total
-                .constant
-                .checked_add(term.constant)
-                .ok_or_else(|| arithmetic::overflow(span))?;
-        }
-        Ok(total)
+        total(self.tuples(set, outer)?, is_count, span)
     }
+}
+
+/// The number of the tuples that count, or the sum of their first terms.
+pub(super) fn total(tuples: Tuples, is_count: bool, span: &Span) -> Result<Linear, EvalError> {
+    let mut total = Linear::default();
+    for ((first, _), ways) in tuples {
+        let weight = if is_count { Linear { terms: Vec::new(), constant: 1 } } else { first };
+        if let Some((_, decimal)) = weight.terms.iter().find(|t| t.1.as_decimal().is_some()) {
+            let cause = format!("the weight `{decimal}` is not an integer; use a smaller unit");
+            return Err(error(span, cause));
+        }
+        let term = match (ways, weight.terms.first()) {
+            (None, _) => weight,
+            (Some(ways), None) => {
+                Linear { terms: vec![(weight.constant, indicator_of(ways))], constant: 0 }
+            }
+            (Some(_), Some((_, name))) => {
+                return Err(error(
+                    span,
+                    format!(
+                        "`{name}` is not a number, and so cannot be the weight of atoms that vary"
+                    ),
+                ));
+            }
+        };
+        total.terms.extend(term.terms);
+        total.constant =
+            total.constant.checked_add(term.constant).ok_or_else(|| arithmetic::overflow(span))?;
+    }
+    Ok(total)
 }
 
 impl Matches<'_> {

@@ -151,6 +151,18 @@ impl Program {
         self.inputs.clone().read().expect("it was read before").statements
     }
 
+    /// A program with the same sources, but these statements.
+    pub(super) fn with_statements(
+        &self,
+        statements: Vec<Statement>,
+    ) -> Result<Program, InputError> {
+        let mut other = Program::empty(self.confines_equality, Constants::default());
+        other.analysis = Analysis::of(&statements, &self.sources, self.confines_equality)?;
+        other.sources = Arc::clone(&self.sources);
+        other.compile_all(statements, other.analysis.layout);
+        Ok(other)
+    }
+
     pub(super) fn compile_all(&mut self, statements: Vec<Statement>, layout: Layout) {
         self.compiled = Compiled::new(layout, self.analysis.equality_reach.clone());
         self.compiled.add(statements, &self.sources, &self.analysis);
@@ -229,7 +241,13 @@ impl Program {
         let Compiled { classes, families, declarations, .. } = &self.compiled;
         let (classes, declarations, sources) =
             (classes.clone(), declarations.clone(), self.sources.clone());
-        Reader { classes, intervals: families.intervals, declarations, sources }
+        Reader {
+            classes,
+            intervals: families.intervals,
+            declarations,
+            sources,
+            objective: self.analysis.objective,
+        }
     }
 }
 

@@ -6,14 +6,16 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use suppose::intervals::{IntervalError, Intervals};
 use suppose::terms::{Term, View};
-use suppose::{Context, Env, Error, Network, RuleFailure, Solutions};
+use suppose::{Context, Cost, Costs, Env, Error, Network, RuleFailure, Solutions};
 
 use super::atoms::Classes;
 use super::auxiliary::own_fact;
 use super::declarations::Declarations;
-use super::indicators::is_indicator;
+use super::indicators::is_hidden;
 use super::sources::Sources;
 use crate::InputError;
+
+const TOTAL_OVERFLOW: &str = "overflow: a total cost does not fit in 64 bits";
 
 /// Integer variables in the order of terms, each with its interval.
 pub(super) type Bounds = Vec<(Term, RangeInclusive<i64>)>;
@@ -37,13 +39,41 @@ pub struct Reader {
     pub(super) intervals: Option<Intervals>,
     pub(super) declarations: Declarations,
     pub(super) sources: Arc<Sources>,
+    /// The line of the objective.
+    pub(super) objective: Option<u32>,
 }
 
 impl Reader {
     /// The names of the assumptions, in the order declared.
     pub fn names(&self, env: &Env, network: &Network) -> Vec<String> {
-        let members = self.declarations.in_order(env).into_iter();
-        members.map(|member| network.describe(network.assumed(member))).collect()
+        let (named, values) = self.declarations.read_digits(env);
+        let members = self.declarations.in_order(&named).into_iter();
+        let mut names =
+            Vec::from_iter(members.map(|member| network.describe(network.assumed(member))));
+        let values = values.iter().map(|(variable, value)| format!("{variable}={value}"));
+        names.extend(Vec::from_iter(values.filter(|value| !names.contains(value))));
+        names
+    }
+
+    /// The cost of a set of assumptions: the sum of their `@`, which is 1 where it is not written.
+    ///
+    /// # Errors
+    /// If that does not fit in 64 bits.
+    pub fn cost(&self, set: &Env, costs: &Costs) -> Result<i64, InputError> {
+        let overflow =
+            |_| self.sources.error(self.declarations.line_of_dearest(set), TOTAL_OVERFLOW);
+        costs.total(set).try_into().map_err(overflow)
+    }
+
+    /// The value of the objective, as [`Program::best`](crate::Program::best) gives it.
+    ///
+    /// # Errors
+    /// If that does not fit in 64 bits.
+    pub fn total(&self, cost: Cost) -> Result<i64, InputError> {
+        match cost {
+            Cost::Total(total) if let Ok(total) = total.try_into() => Ok(total),
+            _ => Err(self.sources.error(self.objective, TOTAL_OVERFLOW)),
+        }
     }
 
     /// The atoms with the operator `name` that hold, by cases too, in the solution that `solutions`
@@ -79,7 +109,7 @@ impl Reader {
         let Some(intervals) = self.intervals else { return Ok(Vec::new()) };
         let mut bounds =
             intervals.bounds(context).map_err(|e| self.locate(&e, context.network()))?;
-        bounds.retain(|(variable, _)| !is_indicator(variable));
+        bounds.retain(|(variable, _)| !is_hidden(variable));
         Ok(bounds)
     }
 

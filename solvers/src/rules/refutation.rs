@@ -10,7 +10,7 @@ use super::action::Origin;
 use super::deferred::Stage;
 use super::program::{Program, ProgramError};
 use super::proof::NamedStep;
-use super::syntax::ast::{self, Head, Statement};
+use super::syntax::ast::{self, Statement};
 use super::syntax::{self, Constants};
 use crate::Source;
 use crate::tuning::Tuning;
@@ -98,11 +98,8 @@ impl Program {
         given: &Env,
         budget: &Budget,
     ) -> Result<Vec<Statement>, ProgramError> {
-        let constrains = |one: &Statement| {
-            matches!(one.head, Head::Contradiction | Head::Constraint(_) | Head::Different(_))
-        };
         let mut kept = self.statements();
-        let positions = (0..kept.len()).filter(|&at| constrains(&kept[at]));
+        let positions = (0..kept.len()).filter(|&at| kept[at].only_constrains());
         let tried = Vec::from_iter(positions.take(Tuning::current().most_constraints_tried));
         for at in tried.into_iter().rev() {
             let (mut copy, mut rest) = (self.copy(), kept.clone());
@@ -119,7 +116,7 @@ impl Program {
                 Err(stopped) => return Err(stopped),
             }
         }
-        kept.retain(constrains);
+        kept.retain(Statement::only_constrains);
         Ok(kept)
     }
 

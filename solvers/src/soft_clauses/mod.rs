@@ -8,10 +8,10 @@ pub(crate) mod tests;
 
 use std::collections::BTreeMap;
 
-use suppose::{Assumption, Budget, Error, Query, Solver};
+use suppose::{Assumption, Budget, Costs, Error, Query, Solver};
 
 use crate::variables::{Variables, check_budget_periodically};
-use crate::{Clauses, NamedSets};
+use crate::{Clauses, InputError, NamedSets};
 
 /// Finds the conflicts and repairs among the groups of a clause set, by their numbers.
 ///
@@ -30,6 +30,10 @@ pub struct SoftClauses {
     solver: Solver,
     /// The groups that have a clause. No other is in any conflict or repair.
     groups: Vec<(Assumption, u32)>,
+    costs: Costs,
+    /// As in [`Clauses`].
+    overflow: Option<InputError>,
+    oversized: Option<InputError>,
     budget: Budget,
 }
 
@@ -50,8 +54,12 @@ impl SoftClauses {
             });
             variables.require(&mut cx, condition, clause.literals);
         }
-        let groups = groups.into_iter().map(|(group, assumption)| (assumption, group)).collect();
-        Ok(SoftClauses { solver, groups, budget })
+        let groups =
+            Vec::from_iter(groups.into_iter().map(|(group, assumption)| (assumption, group)));
+        let costs =
+            groups.iter().map(|group| group.0).zip(clauses.weights.iter().copied()).collect();
+        let (overflow, oversized) = (clauses.overflow.clone(), clauses.oversized.clone());
+        Ok(SoftClauses { solver, groups, costs, overflow, oversized, budget })
     }
 
     /// The minimal sets of groups that cannot hold together with the hard clauses.
@@ -64,6 +72,27 @@ impl SoftClauses {
     pub fn repairs(&mut self, max_size: Option<usize>) -> NamedSets<'_, u32> {
         let groups = self.groups.clone();
         NamedSets::repairs(self.query(max_size), groups)
+    }
+
+    /// The [`repairs`](Self::repairs) by rising [cost](NamedSets::cost). Only the clauses of a wcnf weigh
+    /// other than 1.
+    ///
+    /// # Errors
+    /// If a weight does not fit in 64 bits.
+    pub fn cheapest_repairs(
+        &mut self,
+        max_size: Option<usize>,
+    ) -> Result<NamedSets<'_, u32>, InputError> {
+        self.oversized.clone().map_or(Ok(()), Err)?;
+        let (groups, costs, overflow) =
+            (self.groups.clone(), self.costs.clone(), self.overflow.clone());
+        let price = move |set: &_, costs: &Costs| {
+            costs
+                .total(set)
+                .try_into()
+                .map_err(|_| overflow.clone().expect("the sum of all weights overflows too"))
+        };
+        Ok(NamedSets::cheapest_repairs(self.query(max_size), groups, costs, price))
     }
 
     fn query(&mut self, max_size: Option<usize>) -> Query<'_> {

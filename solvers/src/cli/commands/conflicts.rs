@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use suppose_solvers::{ClauseFormat, Clauses, SoftClauses, Source};
 
 use crate::cli::conflicts::{
-    ExplainOption, MinimalOptions, MinimalSets, print_empty_list, print_sets,
+    CheapestOption, ExplainOption, MinimalOptions, MinimalSets, print_empty_list, print_sets,
 };
 use crate::cli::list::Numbers;
 use crate::cli::loading::LoadOptions;
 use crate::cli::questions::{self, Givens};
-use crate::cli::{Failure, Session, leak};
+use crate::cli::{Failure, Session, best, leak};
 
 /// List the minimal sets of clauses or assumptions that cannot hold together
 #[derive(Debug, clap::Args)]
@@ -28,6 +28,8 @@ pub struct Conflicts {
 pub struct Repairs {
     #[command(flatten)]
     input: Input,
+    #[command(flatten)]
+    cheapest: CheapestOption,
 }
 
 #[derive(Debug, clap::Args)]
@@ -58,18 +60,19 @@ enum Format {
 
 impl Conflicts {
     pub fn run(self, session: &mut Session) -> Result<(), Failure> {
-        self.input.run("conflicts", self.explain.explain, session)
+        self.input.run(MinimalSets::conflicts(self.input.options, self.explain), session)
     }
 }
 
 impl Repairs {
     pub fn run(self, session: &mut Session) -> Result<(), Failure> {
-        self.input.run("repairs", false, session)
+        self.input.run(MinimalSets::repairs(self.input.options, self.cheapest), session)
     }
 }
 
 impl Input {
-    fn run(self, key: &'static str, explain: bool, session: &mut Session) -> Result<(), Failure> {
+    fn run(&self, question: MinimalSets, session: &mut Session) -> Result<(), Failure> {
+        let MinimalSets { key, explain, cheapest, .. } = question;
         let source = session.read(&self.file)?;
         let clauses = match self.format {
             None if holds_clauses(&source) => Clauses::parse(&source),
@@ -78,7 +81,6 @@ impl Input {
             Some(Format::Wcnf) => Clauses::parse_as(&source, ClauseFormat::Wcnf),
             Some(Format::Sup) | None => {
                 let mut program = leak(self.loading.load(source, session)?);
-                let question = MinimalSets { key, options: self.options, explain };
                 let outcome = question.ask(&mut program, &self.givens, session);
                 return outcome.map_err(|failure| questions::locate_failure(failure, &program));
             }
@@ -94,10 +96,14 @@ impl Input {
         let mut soft = leak(soft.map_err(|error| print_empty_list(key, error.into(), session))?);
         let mut sets = leak(match key {
             "conflicts" => soft.conflicts(self.options.max_size),
+            _ if cheapest => soft.cheapest_repairs(self.options.max_size)?,
             _ => soft.repairs(self.options.max_size),
         });
         let options = session.output.options;
-        let outcome = print_sets(session.output.list(key)?, options, &mut sets, Numbers);
+        let outcome = match cheapest {
+            true => best::print_repairs(&mut sets, Numbers, &mut session.output),
+            false => print_sets(session.output.list(key)?, options, &mut sets, Numbers),
+        };
         session.output.engine_stats(sets.stats());
         outcome
     }

@@ -123,12 +123,12 @@ impl FaultTree {
         analysis: &'s Analysis<'_>,
         options: Options,
     ) -> Result<FoundSets<'s>, Failure> {
-        let (sets, has_probabilities) = (&analysis.cut_sets, self.sets.likeliest);
-        let ordered = match (has_probabilities || !options.json) && !options.count {
+        let (sets, beside) = (&analysis.cut_sets, self.sets.likeliest.then_some("probabilities"));
+        let ordered = match (self.sets.likeliest || !options.json) && !options.count {
             true => chances::likeliest_first(sets, top.probabilities())?,
             false => chances::smallest_first(sets),
         };
-        Ok(FoundSets { sets, ordered, has_probabilities, stopped: analysis.stopped.clone() })
+        Ok(FoundSets { sets, ordered, beside, stopped: analysis.stopped.clone() })
     }
 
     /// The keys of a top event other than its list.

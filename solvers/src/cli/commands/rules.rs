@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use crate::cli::chances::SetOptions;
+use crate::cli::labels::{ExhaustiveOption, LabelFlags};
 use crate::cli::loading::LoadOptions;
 use crate::cli::picture::PictureOption;
 use crate::cli::probability::ProbabilityOptions;
-use crate::cli::questions::{self, ExhaustiveOption, Givens, GoalArgument, Question, Solve};
+use crate::cli::questions::{self, Givens, GoalArgument, Question, Solve};
 use crate::cli::{Failure, Session, leak};
 
 #[derive(Debug, clap::Args)]
@@ -45,9 +45,7 @@ Example:
         #[command(flatten)]
         goal: GoalArgument,
         #[command(flatten)]
-        exhaustive: ExhaustiveOption,
-        #[command(flatten)]
-        sets: SetOptions,
+        flags: LabelFlags,
     },
     /// Compute the exact probability of a goal, given consistency and evidence
     #[command(after_help = "\
@@ -105,9 +103,7 @@ impl Rules {
     pub fn run(self, session: &mut Session) -> Result<(), Failure> {
         let (input, question) = match self {
             Rules::Solve { input, solve } => (input, Question::Solve(solve)),
-            Rules::Label { input, goal, exhaustive, sets } => {
-                (input, Question::Label { goal, exhaustive, sets })
-            }
+            Rules::Label { input, goal, flags } => (input, Question::Label { goal, flags }),
             Rules::Probability { input, goal, options } => {
                 (input, Question::Probability { goal, options })
             }

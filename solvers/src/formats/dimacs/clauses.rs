@@ -1,9 +1,11 @@
 //! A clause set as read from a file, with the names of its variables.
 
+use crate::formats::error::InputError;
+
 /// A set of clauses, some of which may be given up.
 ///
 /// What may be given up comes in *groups*, numbered from 1: each clause of a cnf, each group of a
-/// gcnf, each soft clause of a wcnf. Group 0 is hard. Soft clauses must all weigh the same.
+/// gcnf, each soft clause of a wcnf. Group 0 is hard. Soft clauses have weights, from 0.
 ///
 /// A comment `c 7 Name` names variable 7, and `c 7$ Name` also marks it as auxiliary. The limits
 /// are 10,000,000 variables and as many groups of a gcnf.
@@ -22,6 +24,12 @@ pub struct Clauses {
     pub(super) groups: u32,
     pub(super) literals: Vec<i32>,
     pub(super) entries: Vec<Entry>,
+    /// The weight of each group of a wcnf, up to `u64::MAX`.
+    pub(crate) weights: Vec<u64>,
+    /// Points at the first weight with which their sum passes that, if it does.
+    pub(crate) overflow: Option<InputError>,
+    /// Points at the first weight that is beyond it by itself.
+    pub(crate) oversized: Option<InputError>,
     /// Sorted by variable.
     pub(crate) names: Vec<Name>,
 }

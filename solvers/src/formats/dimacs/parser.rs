@@ -30,7 +30,7 @@ fn read(source: &Source, format: Option<ClauseFormat>) -> Result<Clauses, InputE
         line: 1,
         format,
         header: None,
-        soft_weight: None,
+        total_weight: 0,
         comments: Vec::new(),
         clauses: Clauses::default(),
     };
@@ -63,8 +63,8 @@ struct Parser<'a> {
     line: u32,
     format: Option<ClauseFormat>,
     header: Option<Header<'a>>,
-    /// The weight of the first soft clause, which all others must share.
-    soft_weight: Option<u128>,
+    /// Of the soft clauses so far.
+    total_weight: u128,
     comments: Vec<&'a str>,
     clauses: Clauses,
 }
@@ -254,21 +254,22 @@ impl<'a> Parser<'a> {
         if word.eq_ignore_ascii_case("h") {
             return Ok(false);
         }
-        let error = |cause| self.source.error_in(word, cause);
-        let weight = word.parse().ok().filter(|&weight: &u128| weight > 0);
-        let weight = weight.ok_or_else(|| error("expected a positive weight or `h`".to_owned()))?;
+        let error = |cause: &str| self.source.error_in(word, cause);
+        let weight: u128 =
+            word.parse().map_err(|_| error("expected `h`, or a weight: an integer from 0"))?;
         if self.header.as_ref().and_then(|header| header.top).is_some_and(|top| weight >= top) {
             return Ok(false);
         }
-        match *self.soft_weight.get_or_insert(weight) {
-            first if first == weight => Ok(true),
-            first => {
-                Err(error(format!("unequal soft weights are not supported: {first}, {weight}"))
-                    .with_hint(
-                        "sets are minimal by inclusion, so give all soft clauses one weight",
-                    ))
-            }
+        let Clauses { weights, overflow, oversized, .. } = &mut self.clauses;
+        self.total_weight = self.total_weight.saturating_add(weight);
+        if self.total_weight > u64::MAX.into() {
+            overflow.get_or_insert_with(|| error("overflow: the weights up to here do not fit in 64 bits, and nor does the cost of a repair"));
         }
+        weights.push(weight.try_into().unwrap_or_else(|_| {
+            oversized.get_or_insert_with(|| error("overflow: this weight does not fit in 64 bits"));
+            u64::MAX
+        }));
+        Ok(true)
     }
 
     fn finish(mut self) -> Result<Clauses, InputError> {

@@ -25,6 +25,8 @@ pub(crate) struct Statement {
     /// The `P` of each `P :: atom` in the head: none, or one for each atom. Each is a variable, or a
     /// number from 0 to 1.
     pub probabilities: Vec<Term>,
+    /// The `W` of `assume a @ W`: a variable, or an integer from 0.
+    pub cost: Option<Term>,
     /// If the atoms of the head have conditions: one element for each. The head then stands for all
     /// their instances.
     pub selection: Option<Arc<Set>>,
@@ -60,6 +62,11 @@ pub(crate) enum Head {
     Constraint(Comparison),
     /// `#different { x(I) : item(I) }`
     Different(Arc<Set>),
+    /// `#minimize { P, I : take(I), price(I, P) }`, which has no body.
+    Objective {
+        set: Arc<Set>,
+        is_maximized: bool,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -107,7 +114,7 @@ pub(crate) struct SetAtom<'a> {
 /// What a set is for. Only the atoms of the first kind need not be fixed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
-    /// A count or sum in a `#` constraint.
+    /// A count or sum in a `#` constraint, or an objective.
     Summed,
     /// One in a test, an `is` or a range.
     Computed,
@@ -238,6 +245,12 @@ pub(crate) fn probability(term: &Term) -> Result<f64, String> {
     }
 }
 
+/// The value of an integer from 0, or else why the term is no cost.
+pub(crate) fn cost(term: &Term) -> Result<u64, String> {
+    let value = term.as_number().and_then(|number| number.try_into().ok());
+    value.ok_or_else(|| format!("a cost is an integer from 0, not `{term}`"))
+}
+
 /// Checks the probabilities of the members of a choice.
 pub(crate) fn check_sum(probabilities: &[f64]) -> Result<(), String> {
     match probabilities.iter().sum::<f64>() {
@@ -249,13 +262,21 @@ pub(crate) fn check_sum(probabilities: &[f64]) -> Result<(), String> {
 impl Statement {
     /// A statement without conditions.
     pub fn fact(head: Head, span: Span, line: u32) -> Statement {
-        Statement { head, probabilities: Vec::new(), selection: None, body: Vec::new(), span, line }
+        Statement {
+            head,
+            probabilities: Vec::new(),
+            cost: None,
+            selection: None,
+            body: Vec::new(),
+            span,
+            line,
+        }
     }
 
-    /// The terms of its head, their probabilities, and the outer variables of its selection.
+    /// The terms of its head, their probabilities, its cost, and the outer variables of its selection.
     pub fn head_terms(&self) -> impl Iterator<Item = &Term> {
         let outer = self.selection.iter().flat_map(|set| &set.outer);
-        self.head.terms().chain(&self.probabilities).chain(outer)
+        self.head.terms().chain(&self.probabilities).chain(&self.cost).chain(outer)
     }
 
     pub fn sets(&self) -> Vec<(&Set, Role)> {
@@ -263,6 +284,7 @@ impl Statement {
         match &self.head {
             Head::Constraint(both) => sets.extend(both.sums().map(|set| (set, Role::Summed))),
             Head::Different(set) => sets.push((set, Role::Selecting)),
+            Head::Objective { set, .. } => sets.push((set, Role::Summed)),
             _ => {}
         }
         for Spanned { value, .. } in &self.body {
@@ -293,6 +315,11 @@ impl Statement {
         let head = Head::Atom(Spanned { value: head, span: span() });
         let body = body.into_iter().map(|value| Spanned { value, span: span() }).collect();
         Statement { body, ..Statement::fact(head, span(), self.line) }
+    }
+
+    /// Whether it only rules solutions out, so that a program makes sense without it.
+    pub fn only_constrains(&self) -> bool {
+        matches!(self.head, Head::Contradiction | Head::Constraint(_) | Head::Different(_))
     }
 
     pub fn has_ground_body(&self) -> bool {

@@ -161,6 +161,10 @@ impl Parser<'_> {
         } else if value.len() > 1 {
             check_linear(self.source, &value)?;
         }
+        if self.lexer.token == "@" {
+            let error = self.lexer.error("priorities (`@`) are not supported");
+            return Err(error.with_hint("multiply the weights that matter most by a large number"));
+        }
         let others = if self.lexer.eat(",") { self.list(",", Self::argument)? } else { Vec::new() };
         let mut conditions = self.local_conditions()?;
         conditions.extend(self.hoisted.drain(known..));

@@ -26,7 +26,11 @@ const UNSUPPORTED: [(&[&str], &str, &str); 10] = [
     (&["==", "=:="], "this comparison", "write `=` for terms, and `is` for arithmetic"),
     (&["=\\=", "\\=="], "this comparison", "write `!=`"),
     (&["=>", "->"], "an arrow", "a rule is `conclusion :- conditions.`, and at least is `>=`"),
-    (&[":~"], "a weak constraint", "`assume` what is wished for, and ask for the repairs"),
+    (
+        &[":~"],
+        "a weak constraint",
+        "write `#minimize { W, X : p(X, W) }.`, or `assume` a wish and ask for the repairs",
+    ),
     (&["?-"], "a query in the file", "give the goal to `suppose label` or `suppose why`"),
     (
         &["#min", "#max"],
@@ -35,8 +39,10 @@ const UNSUPPORTED: [(&[&str], &str, &str); 10] = [
     ),
 ];
 
-const DIRECTIVES: [&str; 5] = ["#const", "#include", "#csv", "#show", "#order"];
-const SETS: [&str; 3] = ["#count", "#sum", "#different"];
+/// The keywords that start a statement, and those that stand for a number.
+const DIRECTIVES: [&str; 8] =
+    ["#const", "#include", "#csv", "#show", "#order", "#different", "#minimize", "#maximize"];
+const SETS: [&str; 2] = ["#count", "#sum"];
 
 pub(super) struct Lexer<'a> {
     pub source: &'a Source,
@@ -216,7 +222,7 @@ fn unsupported(source: &Source, token: &str) -> Option<InputError> {
         Some(&(_, what, hint)) => {
             Some(error(format!("{what} (`{token}`) is not supported"))?.with_hint(hint))
         }
-        None if DIRECTIVES.contains(&token) || token == "#different" => {
+        None if DIRECTIVES.contains(&token) => {
             error(format!("`{token}` can only start a statement"))
         }
         None if SETS.contains(&token) => error(format!("`{token}` cannot stand here")),

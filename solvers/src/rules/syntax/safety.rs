@@ -37,7 +37,9 @@ pub(super) fn order(
     }
     let mut expressions: Vec<&mut Expression> = Vec::new();
     match head {
-        Head::Different(set) => safety.order_set(set, &[], &global)?,
+        Head::Different(set) | Head::Objective { set, .. } => {
+            safety.order_set(set, &[], &global)?
+        }
         Head::Constraint(both) => expressions.extend([&mut both.left, &mut both.right]),
         _ => {}
     }

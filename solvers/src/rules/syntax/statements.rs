@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use suppose::terms::Term;
 
-use super::ast::{Atom, Condition, Element, Head, Set, Spanned, Statement, check_sum, probability};
+use super::ast::{
+    Atom, Condition, Element, Head, Set, Spanned, Statement, check_sum, cost, probability,
+};
 use super::expression::into_term;
 use super::parser::Parser;
 use super::safety;
@@ -28,7 +30,7 @@ impl Parser<'_> {
         let start = self.lexer.at;
         let mut statement = Statement::fact(Head::Contradiction, start..start, line);
         statement.head = self.head(&mut statement)?;
-        let has_body = self.lexer.eat(":-");
+        let has_body = !matches!(statement.head, Head::Objective { .. }) && self.lexer.eat(":-");
         if has_body {
             statement.body = self.conditions()?;
         }
@@ -46,6 +48,13 @@ impl Parser<'_> {
     fn unfinished(&self, head: &Head, has_body: bool) -> InputError {
         let error = self.lexer.expected(if has_body { "`,` or `.`" } else { "`.` or `:-`" });
         match (head, self.lexer.token) {
+            (Head::Objective { .. }, _) => self
+                .lexer
+                .expected("`.`")
+                .with_hint("an objective has its conditions between its braces"),
+            (Head::Choice(_), "@") => {
+                error.with_hint("weigh the members of a choice in a `#minimize`")
+            }
             (_, ";") if has_body => error.with_hint("write one rule for each alternative"),
             (_, ":") if has_body => error.with_hint(
                 "to require it of all, say that there is no exception, with `not` or `#count`",
@@ -72,8 +81,15 @@ impl Parser<'_> {
         if self.lexer.token == "#different" {
             return Ok(Head::Different(self.set()?));
         }
+        if let token @ ("#minimize" | "#maximize" | "#minimise" | "#maximise") = self.lexer.token {
+            return Ok(Head::Objective {
+                set: self.set()?,
+                is_maximized: token.starts_with("#max"),
+            });
+        }
         if self.lexer.eat("assume") {
             let atom = self.member(&mut statement.probabilities)?;
+            statement.cost = self.lexer.eat("@").then(|| self.cost()).transpose()?;
             return Ok(Head::Assume(self.as_atom(atom)?));
         }
         if self.lexer.eat("choose") {
@@ -160,6 +176,14 @@ impl Parser<'_> {
         }
         probabilities.push(first.value);
         self.term()
+    }
+
+    fn cost(&mut self) -> Result<Term, InputError> {
+        let (start, value) = (self.lexer.at, self.argument()?);
+        if !value.is_variable() {
+            cost(&value).map_err(|cause| self.source.error(start..self.lexer.end, cause))?;
+        }
+        Ok(value)
     }
 
     /// Adds `atom`, which has just been read, with the conditions that follow it.

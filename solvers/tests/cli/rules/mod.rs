@@ -1,5 +1,6 @@
 //! Rule files, through the command and through `Program`.
 
+mod best;
 mod by_cases;
 mod directed;
 mod modelling;

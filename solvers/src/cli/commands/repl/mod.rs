@@ -14,7 +14,7 @@ use rustyline::{CompletionType, Config, Editor};
 use suppose::Error;
 use suppose_solvers::{Program, Source};
 
-use crate::cli::conflicts::{ExplainOption, MinimalOptions, MinimalSets};
+use crate::cli::conflicts::{CheapestOption, ExplainOption, MinimalOptions, MinimalSets};
 use crate::cli::list::Names;
 use crate::cli::loading::LoadOptions;
 use crate::cli::options::Options;
@@ -61,7 +61,12 @@ enum Command {
         explain: ExplainOption,
     },
     /// List the minimal sets of free assumptions to give up
-    Repairs(MinimalOptions),
+    Repairs {
+        #[command(flatten)]
+        options: MinimalOptions,
+        #[command(flatten)]
+        cheapest: CheapestOption,
+    },
     /// Take an assumption as true from now on, or list those that are
     Give { atom: Vec<String> },
     /// Stop taking an assumption as true, or all of them
@@ -175,14 +180,11 @@ impl ReplState {
             Command::Ask(question) => {
                 ask(program, session, |program, session| question.ask(program, givens, session))?;
             }
-            Command::Conflicts { options, explain: ExplainOption { explain } } => {
-                self.ask_for_sets(MinimalSets { key: "conflicts", options, explain }, session)?;
+            Command::Conflicts { options, explain } => {
+                self.ask_for_sets(MinimalSets::conflicts(options, explain), session)?
             }
-            Command::Repairs(options) => {
-                self.ask_for_sets(
-                    MinimalSets { key: "repairs", options, explain: false },
-                    session,
-                )?;
+            Command::Repairs { options, cheapest } => {
+                self.ask_for_sets(MinimalSets::repairs(options, cheapest), session)?
             }
             Command::Give { atom } => self.give(&atom, true, session)?,
             Command::Withdraw { atom } => self.give(&atom, false, session)?,

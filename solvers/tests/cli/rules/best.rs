@@ -1,0 +1,174 @@
+//! Costs and objectives, through the command.
+
+use fastrand::Rng;
+use serde_json::{Value, json};
+
+use super::{answer, ask};
+
+#[test]
+fn repairs_and_labels_come_cheapest_first() {
+    let program =
+        "w(b, 2). assume a @ 5. assume p(X) @ W * 2 :- w(X, W). assume free @ 0. assume one.
+        g :- a, free. g :- p(b), one, free. g :- a, one. :- g.";
+    let found = answer("repairs --cheapest", program);
+    assert_eq!(
+        found["repairs"],
+        json!([["free", "one"], ["a", "free"], ["a", "one"], ["a", "p(b)"]])
+    );
+    assert_eq!(found["costs"], json!([1, 5, 6, 9]));
+    let program = program.replace(":- g.", "h(1) :- g.");
+    let found = answer("label g --cheapest", &program);
+    assert_eq!((&found["label"][0], &found["costs"]), (&json!(["a", "free"]), &json!([5, 5, 6])));
+    assert_eq!(answer("label h(X) --cheapest", &program)["matches"][0]["costs"], json!([5, 5, 6]));
+}
+
+#[test]
+fn the_cheapest_of_a_huge_label_needs_no_listing() {
+    let program = "assume a(I) @ I :- I = 1..60. assume b(1..60) @ 30. c(0). c(I) :- c(J), a(I), I is J + 1, I < 61.
+        c(I) :- c(J), b(I), I is J + 1.";
+    assert_eq!(
+        answer("label c(60) --cheapest --limit 3", program)["costs"],
+        json!([1365, 1365, 1366])
+    );
+}
+
+#[test]
+fn weighted_clauses_are_read() {
+    let clauses = "h -1 -2 0\nh -1 -3 0\n7 1 0\n3 2 0\n0 3 0\n";
+    let found = answer("repairs --format wcnf --cheapest", clauses);
+    assert_eq!((&found["repairs"], &found["costs"]), (&json!([[2, 3], [1]]), &json!([3, 7])));
+    assert_eq!(answer("conflicts --format wcnf", clauses)["count"], 2);
+    let huge = format!("h -1 0\nh -2 0\n{0} 1 0\n{0} 2 0\n", u64::MAX);
+    assert!(ask("repairs --format wcnf --cheapest", &huge).stderr.contains(":4:1: overflow"));
+    assert_eq!(answer("repairs --format wcnf", &huge)["count"], 1);
+}
+
+#[test]
+fn linear_objectives_agree_with_trying_all_values() {
+    for seed in 0..40 {
+        let rng = &mut Rng::with_seed(seed);
+        let [a, b, c, p, q, r] = [(); 6].map(|()| rng.i64(-4..=4));
+        let [x, y] = [(); 2].map(|()| if rng.bool() { "choose " } else { "" });
+        let (word, sign) = if rng.bool() { ("min", 1) } else { ("max", -1) };
+        let program = format!(
+            "{x}x in -2..3. {y}y in 0..5. choose on ; off. {a}*x + {b}*y #=< {c} :- on. x #\\= y.
+            #{word}imize {{ {p}*x, x ; {q}*y + 1, y }}. #{word}imize {{ {r} : on }}."
+        );
+        let all = (-2..=3).flat_map(|x| (0..=5).flat_map(move |y| [(x, y, 0), (x, y, 1)]));
+        let allowed = all.filter(|&(x, y, on)| x != y && (on == 0 || a * x + b * y <= c));
+        let mut costs = Vec::from_iter(allowed.map(|(x, y, on)| p * x + q * y + 1 + r * on));
+        costs.sort_by_key(|cost| sign * cost);
+        let found = answer("solve", &program);
+        assert_eq!(found["costs"], json!(costs), "{program}");
+        let first = found["solutions"][0].as_array().unwrap();
+        let value = |name| {
+            first
+                .iter()
+                .find_map(|one| one.as_str()?.strip_prefix(name)?.parse::<i64>().ok())
+                .unwrap()
+        };
+        assert_eq!(
+            p * value("x=") + q * value("y=") + 1 + r * i64::from(first.contains(&json!("on"))),
+            costs[0]
+        );
+    }
+}
+
+#[test]
+fn statements_add_up_and_wide_variables_are_searched() {
+    let choice = "choose a ; b. choose c ; d.";
+    for (rest, costs) in [
+        ("#minimize { 2 : a }. #minimize { 2 : c }.", [0, 2, 2, 2]),
+        ("#minimize { 2 : a }. #maximize { 2 : c ; 5 }.", [-7, -5, -5, -3]),
+        ("#maximize { 3 : a, c ; 1 : b }.", [3, 1, 1, 0]),
+        ("e :- a, d. #minimize { 4 : e }.", [0, 0, 0, 4]),
+    ] {
+        assert_eq!(answer("solve", &format!("{choice} {rest}"))["costs"], json!(costs), "{rest}");
+    }
+    let wide = answer(
+        "solve --limit 1",
+        "x in 0..1000000000000. 7 * x #>= 999999999999. #minimize { x }.",
+    );
+    assert_eq!(wide["solutions"], json!([["x=142857142857"]]));
+    let unsearched = "x in 0..9. y(1..3) in 0..9. y(I) #=< x :- I = 1..3. #different { y(1..3) }. #minimize { x }.";
+    assert_eq!(answer("solve --limit 1", unsearched)["costs"], json!([2]));
+    assert_eq!(answer("solve", ":- a. a. #minimize { 1 : a }.")["count"], 0);
+}
+
+#[test]
+fn the_best_is_explained_by_what_a_better_one_would_break() {
+    let program = "choose x in 0..9. assume low. assume idle.\nx #>= 2.\nx #>= 4 :- low.\nx #=< 8.\n#minimize { x }.";
+    let found = answer("solve --limit 1 --given-all --explain", program);
+    let statement = json!({"file": "<stdin>", "line": 3, "rule": "x #>= 4 :- low."});
+    assert_eq!(found["obstacles"], json!({"givens": ["low"], "statements": [statement]}));
+    assert_eq!(
+        answer("solve --limit 1 --explain", program)["obstacles"]["statements"][0]["line"],
+        2
+    );
+}
+
+#[test]
+fn a_stopped_run_has_the_best_found_and_a_bound() {
+    let holes = "choose out(P) ; at(P, 1..14) :- P = 1..15. :- at(P, H), at(Q, H), P < Q.";
+    let check = |found: Value, key: &str, least: u64| {
+        assert!(
+            found["bound"].as_u64().unwrap() <= least
+                && found["best"]["cost"].as_u64().unwrap() >= least,
+            "{found}"
+        );
+        assert!(found["best"][key].is_array() && found["complete"] == false);
+    };
+    check(
+        ask("solve --json --timeout 2", &format!("{holes} #minimize {{ 1, P : out(P) }}.")).json(3),
+        "solution",
+        1,
+    );
+    let wishes =
+        format!("{holes} assume seated(P) @ 1 + 9 * (P mod 2) :- P = 1..15. :- seated(P), out(P).");
+    check(ask("repairs --cheapest --json --timeout 2", &wishes).json(3), "repair", 1);
+}
+
+#[test]
+fn faulty_costs_name_their_line() {
+    let most = i64::MAX;
+    for (command, program, words) in [
+        ("repairs", "\nassume a @ -1.".to_owned(), ":2:12: a cost is an integer from 0, not `-1`"),
+        (
+            "repairs --cheapest",
+            "w(0.5).\nassume a @ W :- w(W).".to_owned(),
+            ":2:1: a cost is an integer from 0, not `0.5`",
+        ),
+        (
+            "repairs --cheapest",
+            "assume a @ 1.\nassume a @ 2.".to_owned(),
+            ":2:1: `a` has two costs",
+        ),
+        (
+            "repairs --cheapest",
+            format!("assume a.\nassume b @ {most}. :- a. :- b."),
+            ":2:1: overflow",
+        ),
+        (
+            "label g --cheapest",
+            format!("assume a.\nassume b @ {most}. g :- a, b."),
+            ":2:1: overflow",
+        ),
+        ("solve", format!("choose a.\n#minimize {{ {most} : a ; 1 : a }}."), ":2:1: overflow"),
+        (
+            "solve",
+            "choose a ; b. c :- a.\n#maximize { 1 : c }.".to_owned(),
+            ":2:1: `c` would make a solution better",
+        ),
+        (
+            "solve",
+            "a ; b.\n#minimize { 1 : a }.".to_owned(),
+            ":2:17: a sum cannot range over cases",
+        ),
+        ("solve", "choose a.\n#minimize { 1@2 : a }.".to_owned(), "priorities"),
+    ] {
+        let found = ask(command, &program);
+        assert!(found.status == Some(2) && found.stderr.contains(words), "{program}: {found:?}");
+    }
+    let program = format!("assume a. assume b @ {most}. :- a, b.");
+    assert_eq!(answer("repairs --cheapest", &program)["costs"], json!([1, most]));
+}

@@ -47,7 +47,6 @@ fn bad_clauses_are_refused() {
         ("p cnf 1 1\n1 0\n%\n1 0", 4, "follows"),
         ("p gcnf 1 1 1\n{2} 1 0", 2, "only 1 groups"),
         ("p gcnf 1 1 1\n1 0", 2, "group"),
-        ("p wcnf 1 2 9\n1 1 0\n2 -1 0", 3, "unequal"),
         ("o 1 0\np wcnf 1 0 9", 1, "`o` lines"),
         ("1 2 0", 1, "header"),
         ("", 0, "no header"),

@@ -6,15 +6,13 @@ use suppose_solvers::{Quantity, Troubleshooter};
 
 /// A float that can be a node's value, which takes `Eq` and `Hash`.
 ///
-/// It is rounded, so that a value which goes through a component and back is the same value again. Whether
-/// two readings *agree* is a coarser matter, of the meter's tolerance.
+/// Those go by its bits. Whether two readings *agree* is a coarser matter, of the meter's tolerance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Volts(u64);
 
 impl Volts {
     fn new(value: f64) -> Option<Volts> {
-        let rounded = (value * 1e6).round() / 1e6 + 0.0;
-        rounded.is_finite().then_some(Volts(rounded.to_bits()))
+        value.is_finite().then_some(Volts(value.to_bits()))
     }
 
     fn get(self) -> f64 {

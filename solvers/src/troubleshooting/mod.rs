@@ -8,16 +8,16 @@
 mod entropy;
 #[cfg(test)]
 mod tests;
+mod tolerance;
 
 use std::fmt;
 use std::sync::Arc;
 
 use suppose::{Budget, Class, Datum, Error, Node, Objective, Solution, Solver};
+use tolerance::{Agreement, Representatives};
 
 /// The weight of a factor of e in a prior. Priors that are closer than its reciprocal count as tied.
 const WEIGHT_UNIT: f64 = 1e9;
-
-type Agreement<T> = Arc<dyn Fn(&T, &T) -> bool + Send + Sync>;
 
 /// Finds the likeliest faults of a system, and the best thing to measure next. Its values are `T`s.
 ///
@@ -52,6 +52,7 @@ pub struct Troubleshooter<T> {
 struct QuantityRecord<T> {
     name: String,
     values: Class<T>,
+    representatives: Option<Arc<Representatives<T>>>,
     is_measured: bool,
 }
 
@@ -98,7 +99,11 @@ impl<T: Datum> Troubleshooter<T> {
     }
 
     /// A system in which two values of a quantity are a contradiction unless they `agree`, as within a
-    /// tolerance. Rules that work both ways must round their results, so that they come to a fixpoint.
+    /// tolerance.
+    ///
+    /// An inferred value that agrees with an earlier one of its quantity is replaced by that, a measured one
+    /// first. Errors would otherwise grow each time that they went through a component and back. So
+    /// values that differ by about the tolerance may be told apart or not.
     pub fn with_agreement(agree: impl Fn(&T, &T) -> bool + Send + Sync + 'static) -> Self {
         Troubleshooter { agree: Some(Arc::new(agree)), ..Self::new() }
     }
@@ -110,7 +115,13 @@ impl<T: Datum> Troubleshooter<T> {
         if let Some(agree) = self.agree.clone() {
             cx.forbid(name, (values, values), move |(a, b): (T, T)| a != b && !agree(&a, &b));
         }
-        self.quantities.push(QuantityRecord { name: name.to_owned(), values, is_measured: false });
+        let representatives = self.agree.clone().map(|agree| Arc::new(Representatives::new(agree)));
+        self.quantities.push(QuantityRecord {
+            name: name.to_owned(),
+            values,
+            representatives,
+            is_measured: false,
+        });
         Quantity(self.quantities.len() - 1)
     }
 
@@ -148,10 +159,15 @@ impl<T: Datum> Troubleshooter<T> {
         behaviour: impl Fn([T; N]) -> Option<T> + Send + Sync + 'static,
     ) {
         let ModeRecord { component, node, .. } = &self.modes[mode.0];
+        let representatives = self.quantities[output.0].representatives.clone();
         let (inputs, output) =
             (inputs.map(|input| self.quantities[input.0].values), self.quantities[output.0].values);
         self.solver.root().given(&[*node]).rule(component, inputs, move |cx, values| {
-            behaviour(values).into_iter().for_each(|value| _ = cx.derive(output, value));
+            match (behaviour(values), &representatives) {
+                (Some(value), Some(known)) => _ = cx.derive(output, known.of(value)),
+                (Some(value), None) => _ = cx.derive(output, value),
+                (None, _) => {}
+            }
             Ok(())
         });
     }
@@ -159,6 +175,9 @@ impl<T: Datum> Troubleshooter<T> {
     /// Adds a measurement. What earlier questions have inferred is kept.
     pub fn measure(&mut self, quantity: Quantity, value: T) {
         self.quantities[quantity.0].is_measured = true;
+        if let Some(known) = &self.quantities[quantity.0].representatives {
+            known.prefer(value.clone());
+        }
         self.solver.root().derive(self.quantities[quantity.0].values, value);
     }
 

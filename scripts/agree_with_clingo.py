@@ -71,9 +71,9 @@ def programs(rng: random.Random, is_given: bool) -> tuple[str, str]:
     theirs += [f"1 {{ {members} }} 1 :- X = 1..2.", "#show pick/2."]
     for total in rng.sample(DECIDED + DERIVED, rng.randint(0, 2)):
         relation = rng.choice(["<", "<="] + [">", ">=", "=", "!="] * (total in DECIDED))
-        limit, guard = rng.randint(0, 4), rng.choice(["d(1)", "left"])
-        ours.append(f"{total} #{relation} {limit} :- {guard}.")
-        theirs.append(f":- {guard}, not {total} {relation} {limit}.")
+        limit, when = rng.randint(0, 4), rng.choice(["d(1)", "left"])
+        ours.append(f"{total} #{relation} {limit} :- {when}.")
+        theirs.append(f":- {when}, not {total} {relation} {limit}.")
     return "\n".join(ours), "\n".join(theirs)
 
 

@@ -116,7 +116,7 @@ impl<T: Clone> Iterator for NamedSets<'_, T> {
     }
 }
 
-impl<T> fmt::Debug for NamedSets<'_, T> {
+impl<'a, T: fmt::Debug> fmt::Debug for NamedSets<'a, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("NamedSets").field("stream", &self.stream).finish_non_exhaustive()
     }

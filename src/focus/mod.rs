@@ -290,6 +290,13 @@ impl Focus {
         }
     }
 
+    /// After the free consumers have run: whether a check of the focus may take a call or a set test.
+    pub fn may_need_calls(&self) -> bool {
+        self.schedule.has_costly(&self.knowledge)
+            || self.has_set_tests()
+            || self.network().has_disjunction()
+    }
+
     /// After the free consumers have run: runs one that is costly. Returns false if there is none.
     pub fn run_one_costly(&mut self) -> Result<bool, Error> {
         self.run_cheapest(Extent::Everything, &mut None)

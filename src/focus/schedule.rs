@@ -128,6 +128,12 @@ impl Schedule {
         self.costly.peek().map(|Reverse((cost, next))| (&next.consumer, next.rank, *cost))
     }
 
+    /// Whether `peek_costly` would give a call that is yet to be made, now or later.
+    pub fn has_costly(&self, knowledge: &Knowledge) -> bool {
+        let mut entries = self.costly.iter().map(|entry| &entry.0.1).chain(&self.unpriced);
+        entries.any(|entry| !knowledge.is_done(&entry.consumer))
+    }
+
     /// Removes the call that `peek_costly` gave.
     pub fn pop_costly(&mut self) {
         self.costly.pop();

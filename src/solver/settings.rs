@@ -33,7 +33,7 @@ pub enum Order {
 }
 
 /// What the methods of a [`Query`](crate::Query) have set.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Settings {
     pub scope: Scope,
     pub strategy: Strategy,

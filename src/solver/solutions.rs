@@ -45,6 +45,8 @@ pub(super) struct SolutionsState {
     search: Option<Enumeration>,
     /// In place of that search, if there is an objective.
     ranking: Option<Box<Ranking>>,
+    /// A stopped count of a ranking's solutions, which is made without the objective.
+    unranked: Option<Box<SolutionsState>>,
     /// Whether a solution was found but not handed out.
     is_owed: bool,
     /// Whether the focus shows the solution that was handed out last.
@@ -54,7 +56,7 @@ pub(super) struct SolutionsState {
     parts: Option<Box<PartCounter>>,
     /// Whether that has moved the focus since the search last used it.
     is_displaced: bool,
-    /// The number of all solutions, if it is known from independent parts.
+    /// The number of all solutions, if it is known from independent parts or from an unranked count.
     product: Option<Count>,
 }
 
@@ -66,6 +68,7 @@ impl<'a> Solutions<'a> {
             settings,
             search: None,
             ranking,
+            unranked: None,
             is_owed: false,
             is_shown: false,
             found: 0,
@@ -82,6 +85,7 @@ impl<'a> Solutions<'a> {
         self.state.is_shown = false;
         if let Some(ranking) = &mut self.state.ranking {
             let _span = tracing::debug_span!("best").entered();
+            self.state.unranked = None;
             self.state.is_shown = ranking.next(&mut self.solver.focus)?;
             self.state.found += u64::from(self.state.is_shown);
             return Ok(self.state.is_shown.then(|| self.solver.context()));
@@ -146,7 +150,7 @@ impl<'a> Solutions<'a> {
     }
 
     /// Finds the rest without looking at them, which is faster, and returns the number of all. Where
-    /// they are many, independent parts of the problem are counted apart.
+    /// they are many, independent parts of the problem are counted apart. An objective plays no part.
     ///
     /// ```
     /// let mut solver = suppose::Solver::new();
@@ -160,8 +164,7 @@ impl<'a> Solutions<'a> {
     pub fn total(&mut self) -> Result<Count, Error> {
         self.state.is_shown = false;
         if self.state.ranking.is_some() {
-            while self.next()?.is_some() {}
-            return Ok(self.state.found.into());
+            return self.total_unranked();
         }
         self.state.found += u64::from(std::mem::take(&mut self.state.is_owed));
         loop {
@@ -198,7 +201,7 @@ impl<'a> Solutions<'a> {
 
     /// The number of solutions found so far, or `u64::MAX` if that is less.
     pub fn found(&self) -> u64 {
-        self.state.found
+        self.state.found.max(self.state.unranked.as_ref().map_or(0, |count| count.found))
     }
 
     /// Replaces the budget, to carry on after it was spent.
@@ -219,6 +222,26 @@ impl<'a> Solutions<'a> {
     /// The solver, for its counters and nodes.
     pub fn solver(&self) -> &Solver {
         &self.solver
+    }
+
+    fn total_unranked(&mut self) -> Result<Count, Error> {
+        let Solutions { solver, state } = self;
+        if let Some(total) = &state.product {
+            return Ok(total.clone());
+        }
+        let mut unranked = Solutions::new(solver, state.settings.clone());
+        if let Some(stopped) = state.unranked.take() {
+            unranked.state = *stopped;
+        }
+        let outcome = unranked.total();
+        match &outcome {
+            Ok(total) => {
+                state.ranking.iter_mut().for_each(|ranking| ranking.finish());
+                (state.found, state.product) = (unranked.found(), Some(total.clone()));
+            }
+            Err(_) => state.unranked = Some(Box::new(unranked.state)),
+        }
+        outcome
     }
 
     /// Counts the independent parts, if it is time to look for them and there are several.

@@ -1,6 +1,6 @@
 //! Scores that calls compute, against sorting all candidates.
 
-use suppose::{Call, Cost, Error, Objective, Reject, Solver};
+use suppose::{Budget, Call, Cost, Error, Objective, Reject, Solver};
 
 use crate::support::{Lockstep, Shuffler, for_seeds, short_budget};
 
@@ -61,6 +61,26 @@ fn scores_come_in_order_whatever_the_bounds_workers_and_stops() {
 }
 
 #[test]
+fn a_stopped_run_has_the_best_of_the_scores_computed() {
+    for (calls, has_bounds) in (1..8).flat_map(|calls| [(calls, false), (calls, true)]) {
+        let scores = [7.0, 9.0, 4.0, 8.0, 5.0, 2.0, 3.0, 6.0];
+        let mut solver = Solver::new();
+        let cx = &mut solver.root();
+        let x = cx.var::<usize>("x");
+        cx.choose(x, 0..8);
+        let score = cx.call(x, Call::new("score", move |x: usize| Ok(scores[x])));
+        let objective = Objective::score(score, |score| **score);
+        let least = |&x: &usize| x as f64 / 8.0;
+        let objective = if has_bounds { objective.bound(x, least) } else { objective };
+        let mut best = solver.query().budget(Budget::new().calls(calls as u64)).best(objective);
+        assert!(best.next().is_err());
+        let expected = scores[..calls].iter().copied().reduce(f64::min).map(Cost::Score);
+        assert_eq!(best.best_so_far().map(|found| found.1), expected);
+        assert_eq!(best.bound(), has_bounds.then(|| Cost::Score(least(&calls))));
+    }
+}
+
+#[test]
 fn workers_are_kept_busy_with_and_without_bounds() {
     for has_bounds in [false, true] {
         let (mut solver, executor) = (Solver::new(), Lockstep::new(8));
@@ -95,7 +115,7 @@ fn a_faulty_objective_is_an_error() {
         (Objective::score(x, number).bound(x, |_| 1.0), "better than its bound"),
         (Objective::total([(unchosen, -1)]), "only a member of a choice"),
     ] {
-        let error = solver.query().best(objective).count().unwrap_err();
+        let error = solver.query().best(objective).map(|_| ()).find_map(Result::err).unwrap();
         assert!(error.to_string().contains(words), "{error}");
     }
 }

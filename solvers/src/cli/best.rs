@@ -9,7 +9,7 @@ use suppose::{Cost, Env, Error, Solutions};
 use suppose_solvers::{NamedSets, Obstacles, Program, Reader};
 
 use super::chances::Weighted;
-use super::list::{Member, Names};
+use super::list::{List, Member, Names, UNSETTLED};
 use super::output::Output;
 use super::shown::{Show, Solution};
 use super::{Failure, Session};
@@ -44,9 +44,31 @@ pub fn print(
         }
     };
     let is_kept = options.json && !options.count;
-    let members =
-        std::iter::from_fn(|| listed.read(&mut solutions, &reader, show, is_kept).transpose());
-    let outcome = session.output.list("solutions")?.print(members);
+    let mut list = session.output.list("solutions")?;
+    // A count needs no order, so it reads only the solution that is to be explained.
+    let is_counted = options.count && options.limit.is_none();
+    let mut read_all = || {
+        while if is_counted { explain && listed.best.is_none() } else { list.wants_more() } {
+            let Some(solution) = listed.read(&mut solutions, &reader, show, is_kept)? else {
+                break;
+            };
+            list.push(&solution)?;
+        }
+        let total = is_counted.then(|| solutions.total()).transpose()?;
+        reader.check_declared(solutions.solver().network())?;
+        Ok(total)
+    };
+    let outcome = match read_all() {
+        Ok(total) => {
+            let list = total.into_iter().fold(list, List::with_total);
+            match reader.is_settled(solutions.solver().network()) {
+                true => list.finish(Ok(())),
+                false => list.finish_in_doubt(UNSETTLED),
+            }
+        }
+        Err(failure) if is_counted => list.with_total(solutions.found()).finish(Err(failure)),
+        Err(failure) => list.finish(Err(failure)),
+    };
     let output = &mut session.output;
     if is_kept {
         output.field("costs", listed.costs)?;
@@ -111,7 +133,7 @@ pub fn print_repairs<T: Clone, M: Member>(
         });
     }
     let outcome = match outcome {
-        Ok(()) if !sets.is_settled() => list.finish_in_doubt("a search for integers gave up"),
+        Ok(()) if !sets.is_settled() => list.finish_in_doubt(UNSETTLED),
         other => list.finish(other),
     };
     if is_kept {
@@ -153,7 +175,9 @@ fn print_obstacles(obstacles: Option<Obstacles>, output: &mut Output) -> io::Res
         return output.field("obstacles", Value::Null);
     };
     output.line(match givens.is_empty() && statements.is_empty() {
-        true => "the choices allow no better solution, even without any constraint",
+        true => {
+            "there is no better solution, even without the givens, contradictions and constraints"
+        }
         false => "a better solution would conflict with:",
     })?;
     givens.iter().try_for_each(|name| output.line(format_args!("  {name}  [given]")))?;

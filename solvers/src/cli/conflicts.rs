@@ -4,7 +4,7 @@
 use suppose::Env;
 use suppose_solvers::{NamedSets, Program};
 
-use super::list::{List, Member, Names};
+use super::list::{List, Member, Names, UNSETTLED};
 use super::options::Options;
 use super::questions::{self, Givens};
 use super::{Failure, Session, best, proof};
@@ -145,7 +145,7 @@ pub fn print_sets<T: Clone, M: Member>(
 ) -> Result<(), Failure> {
     let finish = |list: List<'_>, sets: &NamedSets<'_, T>| match sets.is_settled() {
         true => list.finish(Ok(())),
-        false => list.finish_in_doubt("a search for integers gave up"),
+        false => list.finish_in_doubt(UNSETTLED),
     };
     // If the budget stops `total`, the loop below counts the sets found so far and then meets the
     // same error.

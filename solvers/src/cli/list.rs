@@ -13,6 +13,9 @@ use super::pacing::{FLUSH_INTERVAL, LISTING_GRACE, MEMBERS_PER_BUDGET_CHECK};
 /// How many members the text output shows by default. The first so many are also sent unbuffered.
 pub const SHOWN: u64 = 20;
 
+/// Why a list may be wrong, though its search has ended.
+pub const UNSETTLED: &str = "a search for integers gave up";
+
 /// A member of a list. `Display` gives its line of text.
 pub trait Member: Display {
     fn write_json(&self, json: &mut Vec<u8>) -> io::Result<()>;

@@ -30,6 +30,8 @@ pub(super) struct Analysis {
     pub objective: Option<u32>,
     /// The integer variables that are declared without `choose`, as written.
     pub unsearched_integers: FxHashSet<Term>,
+    /// Whether one of those may be declared in some environments only.
+    pub has_conditional_integers: bool,
     /// Whether some head is a disjunction without `choose`.
     pub has_cases: bool,
     /// The predicates of all atoms, in the order written.
@@ -65,6 +67,10 @@ impl Analysis {
         if analysis.layout == Layout::ByPredicate && analysis.has_cases {
             check_guards(statements, sources)?;
         }
+        analysis.has_conditional_integers = statements.iter().any(|statement| {
+            matches!(statement.head, Head::Domain { is_searched: false, .. })
+                && !analysis.has_fixed_body(statement)
+        });
         analysis.strata = Strata::of(statements, sources)?;
         Ok(analysis)
     }

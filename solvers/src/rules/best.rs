@@ -1,7 +1,7 @@
 //! A program's best solutions, and what keeps them from being better.
 
 use suppose::terms::Term;
-use suppose::{Budget, Cost, Costs, Env, Solutions};
+use suppose::{Assumption, Budget, Cost, Costs, Env, Error, Solutions};
 
 use super::action::Origin;
 use super::program::{Program, ProgramError};
@@ -14,7 +14,7 @@ use crate::Source;
 pub struct Obstacles {
     /// The names of assumptions that were given.
     pub givens: Vec<String>,
-    /// Contradictions and constraints, each as the name of its source, its line there, and its text.
+    /// Contradictions, constraints and `distinct` statements, each as the name of its source, its line there, and its text.
     pub statements: Vec<(String, u32, String)>,
 }
 
@@ -30,7 +30,8 @@ impl Program {
     }
 
     /// The solutions in `given`, [best](suppose::Query::best) first. The integer variables of the objective
-    /// are searched, and any others are [settled](Self::settle_integers) from now on.
+    /// are searched, and any others are [settled](Self::settle_integers) from now on. So ask for
+    /// labels, proofs and probabilities before this, or ask a [`copy`](Self::copy).
     ///
     /// ```
     /// use suppose::{Budget, Cost, Env};
@@ -57,7 +58,7 @@ impl Program {
     ) -> Result<Option<Obstacles>, ProgramError> {
         let givens = self.reader().names(given, self.solver().network());
         let (mut statements, mut switches) = (self.statements(), Vec::new());
-        for statement in statements.iter_mut().filter(|statement| statement.only_constrains()) {
+        for statement in statements.iter_mut().filter(|statement| may_be_obstacle(statement)) {
             let value = Term::compound(Term::name("#in force"), [(switches.len() as i64).into()]);
             let span = statement.span.clone();
             statement
@@ -76,13 +77,11 @@ impl Program {
         for name in givens.iter().cloned().chain(atoms) {
             candidates.push(copy.assumption(&Source::new("<given>", name), budget)?);
         }
-        let all = Env::from_iter(candidates.iter().copied());
-        let (objective, asked) = copy.objective(&all, budget)?;
-        let query = copy.query(&asked.difference(&all), budget)?;
-        let Some(needed) = query.why_no_better(&objective, cost, candidates.iter().copied())?
-        else {
-            return Ok(None);
-        };
+        let declaring = copy.declaring(&candidates, budget)?;
+        let (objective, asked) = copy.objective(&declaring, budget)?;
+        let others = candidates.iter().copied().filter(|&one| !declaring.contains(one));
+        let needed = copy.query(&asked, budget)?.why_no_better(&objective, cost, others)?;
+        let Some(needed) = needed.map(|needed| needed.union(&declaring)) else { return Ok(None) };
 
         let (of_givens, of_switches) = candidates.split_at(givens.len());
         let givens = givens.into_iter().zip(of_givens).filter(|pair| needed.contains(*pair.1));
@@ -97,4 +96,24 @@ impl Program {
             statements: statements.collect(),
         }))
     }
+
+    /// A minimal set of `candidates` that gives each variable of the objective an interval. It is usually
+    /// empty. With more of them, the intervals could already leave out the better solutions.
+    fn declaring(&mut self, candidates: &[Assumption], budget: &Budget) -> Result<Env, Error> {
+        let mut suffices = |given: &Env| match self.objective(given, budget) {
+            Err(ProgramError::Stopped(error)) => Err(error),
+            outcome => Ok(outcome.is_ok()),
+        };
+        if suffices(&Env::new())? {
+            return Ok(Env::new());
+        }
+        candidates.iter().rev().try_fold(candidates.iter().copied().collect(), |kept: Env, &one| {
+            let rest = kept.difference(&[one].into());
+            Ok(if suffices(&rest)? { rest } else { kept })
+        })
+    }
+}
+
+fn may_be_obstacle(statement: &Statement) -> bool {
+    statement.only_constrains() || matches!(statement.head, Head::Distinct(_))
 }

@@ -175,6 +175,13 @@ impl Checks {
         let Some((predicate, (line, span))) = self.integer_variables.undefined().next() else {
             return Ok(());
         };
+        if predicate.0.as_decimal().is_some() {
+            return Err(sources.error_at(
+                *line,
+                span,
+                format!("`{}` is not an integer", predicate.0),
+            ));
+        }
         let cause = format!("integer variable `{}` has no `in`", indicator(predicate));
         let hint = match self.atoms.defined.contains(predicate) {
             true => "to count an atom, put it after the `:` of a set, as in `#count { X : p(X) }`",

@@ -228,7 +228,7 @@ pub(super) fn total(tuples: Tuples, is_count: bool, span: &Span) -> Result<Linea
                 return Err(error(
                     span,
                     format!(
-                        "`{name}` is not a number, and so cannot be the weight of atoms that vary"
+                        "`{name}` is not an integer, and so cannot be the weight of atoms that vary"
                     ),
                 ));
             }

@@ -91,8 +91,8 @@ impl Program {
         let is_open = |variable: &Term| {
             !builder.by_digits.contains_key(variable) && !searched.contains_key(variable)
         };
-        let has_open_integers = ranges.keys().any(is_open)
-            || (ranges.is_empty() && compiled.families.intervals.is_some());
+        let has_open_integers =
+            ranges.keys().any(is_open) || self.analysis.has_conditional_integers;
         let objective = builder.finish(cx).map_err(located)?;
         // Bounds alone could take a solution that has no integers for the best.
         if let Some(intervals) = compiled.families.intervals.filter(|_| has_open_integers) {

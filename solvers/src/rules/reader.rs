@@ -125,6 +125,12 @@ impl Reader {
         Ok(open.map(|(variable, _)| variable.to_string()).collect())
     }
 
+    /// Whether every search for the integers of [settled](crate::Program::settle_integers) variables has
+    /// ended. If one gave up, a solution may have none.
+    pub fn is_settled(&self, network: &Network) -> bool {
+        self.intervals.is_none_or(|intervals| intervals.is_settled(network))
+    }
+
     /// Where a line of the engine's rules is: `line 3` in the first source, and `more.sup:3` in
     /// another. The engine counts lines through all the sources.
     pub fn cite(&self, line: u32) -> String {

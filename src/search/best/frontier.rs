@@ -101,11 +101,17 @@ impl Frontier {
         let Estimate { weight, bound, score } = self.estimate(objective, focus)?;
         let total = objective.score.is_none().then_some(self.constant + weight as Key);
         let cost = total.or(score.map(|score| score.0));
-        if let Some(bound) = cost.max(bound.map(|bound| bound.0)).filter(|&bound| bound > known) {
+        let choice = open_choice(focus);
+        // A finished candidate does not wait for its turn, so that a stopped run has the best found.
+        let is_finished = cost.is_some() && choice.is_none() && !focus.may_need_calls();
+        if let Some(bound) = cost.max(bound.map(|bound| bound.0))
+            && bound > known
+            && !is_finished
+        {
             self.add(bound, path);
             return Ok(true);
         }
-        if let Some(choice) = open_choice(focus) {
+        if let Some(choice) = choice {
             for &member in focus.network().choice(choice).members.iter().rev() {
                 let mut longer = path.clone();
                 longer.push_back(member);

@@ -67,6 +67,12 @@ impl Ranking {
         Ok(())
     }
 
+    /// Drops the solutions that are yet to be handed out.
+    pub fn finish(&mut self) {
+        (self.method, self.found) = (None, Found::new());
+        self.found.raise(EXHAUSTED);
+    }
+
     pub fn last_cost(&self) -> Option<Cost> {
         self.last.map(|key| self.objective.cost(key))
     }

@@ -113,7 +113,7 @@ impl Objective {
     }
 
     pub(super) fn signed(&self, number: i128) -> i128 {
-        if self.is_maximized { -number } else { number }
+        if self.is_maximized { number.saturating_neg() } else { number }
     }
 
     pub(super) fn key(&self, cost: Cost) -> Key {

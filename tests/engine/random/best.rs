@@ -169,6 +169,20 @@ fn solutions_come_by_rising_total_and_nothing_is_better_than_the_first() {
             sign.into(),
         );
 
+        let mut counted = loaded.solver.query().given(list.clone()).best(objective.clone());
+        for next in expected.iter().take(dice.below(4)) {
+            counted.resume(short(dice.below(3) as u64));
+            if counted.count().is_ok() {
+                break;
+            }
+            counted.resume(Budget::new());
+            assert!(counted.next().unwrap().is_some());
+            assert_eq!(counted.cost(), Some(Cost::Total(i128::from(sign) * next.0)));
+        }
+        counted.resume(Budget::new());
+        assert_eq!(counted.count().unwrap(), expected.len() as u64);
+        assert!(counted.next().unwrap().is_none() && counted.found() == expected.len() as u64);
+
         let Some(&(least, _)) = expected.first() else { return };
         let mut why = |cost: i128| {
             let found = loaded.solver.query().why_no_better(
@@ -184,5 +198,8 @@ fn solutions_come_by_rising_total_and_nothing_is_better_than_the_first() {
             !can_beat(obstacles) && atoms(obstacles).all(|atom| can_beat(obstacles & !(1 << atom)))
         );
         assert_eq!(why(least + 1), None);
+        let unbeatable = Cost::Score(-(sign as f64) * f64::INFINITY);
+        let found = loaded.solver.query().why_no_better(&objective, unbeatable, list);
+        assert_eq!(found.unwrap(), Some(suppose::Env::new()));
     });
 }

@@ -108,6 +108,58 @@ fn the_best_is_explained_by_what_a_better_one_would_break() {
 }
 
 #[test]
+fn an_explanation_looks_beyond_conditional_intervals_and_names_distinct_terms() {
+    let obstacles = |program: &str| {
+        let found = answer("solve --limit 1 --given-all --explain", program)["obstacles"].take();
+        let lines = found["statements"].as_array().unwrap().iter().map(|one| &one["line"]);
+        json!([found["givens"], Vec::from_iter(lines)])
+    };
+    let declared = "assume g. assume h. assume idle. x in 0..9 :- g. #minimize { x }.\n";
+    assert_eq!(obstacles(&format!("{declared}x #>= 4 :- g.")), json!([["g"], [2]]));
+    assert_eq!(obstacles(&format!("{declared}x #>= 4 :- h.")), json!([["g", "h"], [2]]));
+    assert_eq!(
+        obstacles("choose a ; b. p = q :- a. #minimize { 1 : b }.\ndistinct p, q."),
+        json!([[], [2]])
+    );
+}
+
+#[test]
+fn the_best_solution_has_integers_for_variables_that_only_it_declares() {
+    let program = "z in 0..1. choose a ; b. x in 0..1 :- a. y in 0..1 :- a.
+        x + y #= 1 :- a. x #= y :- a. #minimize { z ; 5 : b }.";
+    assert_eq!(answer("solve", program)["costs"], json!([5, 6]));
+    assert_eq!(answer("solve --count", program)["count"], 2);
+}
+
+#[test]
+fn a_list_is_incomplete_where_the_search_for_integers_gives_up() {
+    let program = "z in 0..1. x(1..4) in 0..100000. #minimize { z }.
+        1000003*x(1) + 999983*x(2) - 1000033*x(3) - 999979*x(4) #= 1.
+        31*x(1) + 17*x(3) #= 23*x(2) + 29*x(4) + 5.";
+    let found = ask("solve", program);
+    assert!(found.stdout.contains("a search for integers gave up"), "{found:?}");
+}
+
+#[test]
+fn a_count_ranks_nothing() {
+    let program = "choose a(I) ; b(I) :- I = 1..40. x in 0..4. #minimize { x ; I : a(I) }.";
+    for command in ["solve --count", "solve --count --explain"] {
+        assert_eq!(answer(command, program)["count"], 5_u64 << 40);
+    }
+}
+
+#[test]
+fn a_search_for_the_best_changes_no_later_answer() {
+    let program = "choose 0.5 :: a ; 0.5 :: b. x in 0..3. y in 0..1. z in 0..1. x #>= 2 :- b.
+        y + z #= 1 :- b. y #= z :- b. g :- x #>= 1. #minimize { x }.\n";
+    let [solved, fresh] = ["solve\n", ""].map(|first| {
+        crate::run_with_input(&["repl"], &format!("{program}{first}probability g\nlabel g\n"))
+    });
+    assert_eq!(fresh.stdout, "g: 0.5\n{b}\n1 environment\n");
+    assert!(solved.stdout.ends_with(&fresh.stdout), "{solved:?}");
+}
+
+#[test]
 fn a_stopped_run_has_the_best_found_and_a_bound() {
     let holes = "choose out(P) ; at(P, 1..14) :- P = 1..15. :- at(P, H), at(Q, H), P < Q.";
     let check = |found: Value, key: &str, least: u64| {
@@ -164,6 +216,7 @@ fn faulty_costs_name_their_line() {
             "a ; b.\n#minimize { 1 : a }.".to_owned(),
             ":2:17: a sum cannot range over cases",
         ),
+        ("solve", "choose a.\n#minimize { 0.5 : a }.".to_owned(), ":2:13: `0.5` is not an integer"),
         ("solve", "choose a.\n#minimize { 1@2 : a }.".to_owned(), "priorities"),
     ] {
         let found = ask(command, &program);

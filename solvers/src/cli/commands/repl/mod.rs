@@ -178,6 +178,11 @@ impl ReplState {
         match command {
             Command::Quit => return Ok(false),
             Command::Ask(question) => {
+                // The search for the best integers would change later answers.
+                let is_ranked = matches!(question, Question::Solve(_)) && program.has_objective();
+                let mut copy =
+                    (is_ranked && program.reader().has_integers()).then(|| program.copy());
+                let program = copy.as_mut().unwrap_or(program);
                 ask(program, session, |program, session| question.ask(program, givens, session))?;
             }
             Command::Conflicts { options, explain } => {

@@ -78,6 +78,9 @@ pub(super) struct Dependencies {
     pub varying: Causes,
     /// The predicates that depend on a case.
     pub by_cases: Causes,
+    /// Also those that do so through the bounds of variables that a solution need not fix. A constraint may
+    /// sum them, since each case is checked. An objective may not, since a solution has one cost.
+    pub by_cases_or_bounds: Causes,
 }
 
 impl Dependencies {
@@ -91,6 +94,7 @@ impl Dependencies {
             has_integers,
             varying: Causes::default(),
             by_cases: Causes::default(),
+            by_cases_or_bounds: Causes::default(),
         };
         let is_case = |one: &Statement| {
             matches!(one.head, Head::Cases(_)).then_some("is a case of a disjunction")
@@ -103,6 +107,14 @@ impl Dependencies {
         this.varying = this.spread(statements, own_cause, |_| true);
         this.by_cases =
             this.spread(statements, is_case, |subject| matches!(subject, Subject::Atoms(_)));
+        if has(|head| matches!(head, Head::Objective { .. })) {
+            let has_unsearched =
+                has(|head| matches!(head, Head::Domain { is_searched: false, .. }));
+            this.by_cases_or_bounds = this.spread(statements, is_case, |subject| match subject {
+                Subject::Bounds => has_unsearched,
+                other => matches!(other, Subject::Atoms(_)),
+            });
+        }
         this
     }
 

@@ -51,7 +51,7 @@ impl Strata {
         let dependencies = Dependencies::of(statements);
         for statement in statements {
             for read in statement.set_atoms() {
-                check(&read, statement.line, &dependencies, sources)?;
+                check(&read, statement, &dependencies, sources)?;
                 strata.plan_table(read.atom, &dependencies);
             }
         }
@@ -170,11 +170,11 @@ impl TablePlan {
 /// Refuses an atom of a set that varies where it must not.
 fn check(
     read: &SetAtom<'_>,
-    line: u32,
+    statement: &Statement,
     dependencies: &Dependencies,
     sources: &Sources,
 ) -> Result<(), InputError> {
-    let mut subject = Subject::of(read.atom);
+    let (mut subject, line) = (Subject::of(read.atom), statement.line);
     if dependencies.is_modulo_equality(read.atom) && !dependencies.varying.has(&subject) {
         subject = Subject::Equality;
     }
@@ -184,7 +184,10 @@ fn check(
         }
         Role::Summed if subject != Subject::Equality => (
             "a sum cannot range over cases",
-            &dependencies.by_cases,
+            match statement.head {
+                Head::Objective { .. } => &dependencies.by_cases_or_bounds,
+                _ => &dependencies.by_cases,
+            },
             "put `choose` before the disjunction, to make it a choice",
         ),
         Role::Negated => (

@@ -92,6 +92,8 @@ fn statements_add_up_and_wide_variables_are_searched() {
     assert_eq!(wide["solutions"], json!([["x=142857142857"]]));
     let unsearched = "x in 0..9. y(1..3) in 0..9. y(I) #=< x :- I = 1..3. #different { y(1..3) }. #minimize { x }.";
     assert_eq!(answer("solve --limit 1", unsearched)["costs"], json!([2]));
+    let by_cases = "choose x in 0..2. c ; d. x #>= 2 :- c. g :- x #>= 2. #minimize { 1 : g }.";
+    assert_eq!(answer("solve", by_cases)["costs"], json!([0, 0, 1]));
     assert_eq!(answer("solve", ":- a. a. #minimize { 1 : a }.")["count"], 0);
 }
 
@@ -217,6 +219,11 @@ fn faulty_costs_name_their_line() {
             ":2:17: a sum cannot range over cases",
         ),
         ("solve", "choose a.\n#minimize { 0.5 : a }.".to_owned(), ":2:13: `0.5` is not an integer"),
+        (
+            "solve",
+            "x in 0..5. c ; d. x #>= 2 :- c. g :- x #>= 2.\n#minimize { 1 : g }.".to_owned(),
+            ":2:17: a sum cannot range over cases",
+        ),
         ("solve", "choose a.\n#minimize { 1@2 : a }.".to_owned(), "priorities"),
     ] {
         let found = ask(command, &program);

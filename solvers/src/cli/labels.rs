@@ -4,7 +4,9 @@ use suppose::{Budget, Env, Error, Sets};
 use suppose_solvers::{Goal, LabelOptions, Program};
 
 use super::chances::{self, FoundSets, SetOptions};
+use super::list::limit;
 use super::matches::LabelledMatch;
+use super::options::Options;
 use super::{Failure, Session};
 
 #[derive(Clone, Copy, Debug, clap::Args)]
@@ -53,16 +55,21 @@ impl LabelFlags {
         self.sets.likeliest.then_some("probabilities").or(self.cheapest.then_some("costs"))
     }
 
-    /// At most `limit` of the sets will be printed.
+    /// The sets in the order in which they are printed under these `options`.
     fn order(
         self,
         label: &Sets,
-        limit: Option<u64>,
+        options: Options,
         program: &Program,
         budget: &Budget,
     ) -> Result<chances::Ordered, Failure> {
         if self.cheapest {
-            return cheapest_first(label, limit, program, budget);
+            return cheapest_first(
+                label,
+                if options.count { Some(0) } else { limit(options) },
+                program,
+                budget,
+            );
         }
         if !self.sets.likeliest {
             return Ok(chances::smallest_first(label));
@@ -85,7 +92,7 @@ impl LabelFlags {
             return Err(error.into());
         }
         let (reader, network) = (program.reader(), program.solver().network());
-        let ordered = self.order(&label, session.output.options.limit, program, &session.budget)?;
+        let ordered = self.order(&label, session.output.options, program, &session.budget)?;
         let found = FoundSets { sets: &label, ordered, beside: self.numbers(), stopped };
         found.print(key, |env| reader.names(env, network), &mut session.output, &session.budget)
     }
@@ -109,7 +116,7 @@ impl LabelFlags {
             stopped.map_or(Ok(()), Err)?;
             let network = program.solver().network();
             let names = self
-                .order(&label, None, program, budget)?
+                .order(&label, Options { limit: None, ..options }, program, budget)?
                 .map(|(env, number)| (reader.names(&env, network), number));
             let found = LabelledMatch::new(&goal, label.count(), names, options, budget)?;
             Ok((!label.is_empty()).then_some(found))
@@ -121,7 +128,7 @@ impl LabelFlags {
 /// The order of a stopped run is needed too, so making it takes no budget. It is one pass.
 fn cheapest_first(
     label: &Sets,
-    limit: Option<u64>,
+    most_printed: Option<u64>,
     program: &Program,
     budget: &Budget,
 ) -> Result<chances::Ordered, Failure> {
@@ -130,7 +137,7 @@ fn cheapest_first(
     // An overflow is reported before anything is printed. It is sought only where there could be one.
     let all = network.choices().flatten().copied().chain(&network.free_assumptions()).collect();
     if reader.cost(&all, &costs).is_err() {
-        for (set, _) in ordered()?.take(limit.map_or(usize::MAX, |limit| limit as usize)) {
+        for (set, _) in ordered()?.take(most_printed.map_or(usize::MAX, |most| most as usize)) {
             reader.cost(&set, &costs)?;
             budget.check()?;
         }

@@ -7,6 +7,7 @@ use std::time::Instant;
 use suppose::{Budget, Error};
 
 use super::failure::Failure;
+use super::options::Options;
 use super::output::Output;
 use super::pacing::{FLUSH_INTERVAL, LISTING_GRACE, MEMBERS_PER_BUDGET_CHECK};
 
@@ -125,8 +126,7 @@ impl List<'_> {
 
     /// The most members that the flags ask for.
     pub fn limit(&self) -> Option<u64> {
-        let options = self.output.options;
-        options.limit.or((!(options.json || options.all || options.count)).then_some(SHOWN))
+        limit(self.output.options)
     }
 
     pub fn wants_more(&self) -> bool {
@@ -230,6 +230,11 @@ impl List<'_> {
     }
 }
 
+/// The most members of a list that these flags ask for.
+pub fn limit(options: Options) -> Option<u64> {
+    options.limit.or((!(options.json || options.all || options.count)).then_some(SHOWN))
+}
+
 fn join(f: &mut fmt::Formatter<'_>, items: &[impl Display], separator: &str) -> fmt::Result {
     for (index, item) in items.iter().enumerate() {
         f.write_str(if index == 0 { "" } else { separator })?;
@@ -265,7 +270,6 @@ impl<T: Display> Member for Numbers<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cli::options::Options;
 
     /// What a list prints under the flags, less the JSON's `stats`.
     fn printed(flags: &str, print: impl FnOnce(List<'_>) -> Result<(), Failure>) -> String {

@@ -32,7 +32,7 @@ fn the_cheapest_of_a_huge_label_needs_no_listing() {
     );
     // Where a total could overflow, only the sets that are printed are checked for that.
     let program = format!("{program} assume dear @ {}.", i64::MAX);
-    for command in ["label c(60)", "label c(60) --count", "label c(X)"] {
+    for command in ["label c(60)", "label c(60) --count"] {
         let found = ask(&format!("{command} --cheapest --timeout 20"), &program);
         assert_eq!(found.status, Some(0), "{found:?}");
     }

@@ -289,7 +289,7 @@ fn what_cannot_be_evaluated_is_refused_with_its_reason() {
             ":2:1: this needs to know where `q(1)` is absent",
         ),
         ("assume g. choose q(1..2) :- g.\n:- #count { X : q(X) } #< 1.", "is absent"),
-        ("choose q(a) ; q(b).\n#sum { X : q(X) } #> 0.", "`a` is not a number"),
+        ("choose q(a) ; q(b).\n#sum { X : q(X) } #> 0.", "`a` is not an integer"),
         ("q(a).\n#sum { X : q(X) } #> 0.", "`a` is not an integer"),
         ("q(0.5). x in 0..1.\n#sum { X : q(X) } #< x.", ":2:1: the weight `0.5` is not an integer"),
         ("a = b. q(b).\np :- #count { X : q(X), X = b } > 0.", "put `a` in an atom instead"),

@@ -274,12 +274,16 @@ impl Turns {
         }
     }
 
+    /// The steps that the lists get in each turn for the questions that they have answered.
+    fn earned_steps(&self) -> u64 {
+        self.useful_steps.saturating_mul(Tuning::current().labels.steps_per_useful_step)
+    }
+
     /// The steps of the lists' next turn, after the compiler's turn of `effort` steps, or none.
     fn share_of_lists(&self, effort: u64, focus: &Focus) -> u64 {
         let tuning = &Tuning::current().labels;
-        let earned = self.useful_steps.saturating_mul(tuning.steps_per_useful_step);
         let turn = tuning.turn_after(effort);
-        earned.saturating_add(if effort == 0 {
+        self.earned_steps().saturating_add(if effort == 0 {
             let size = focus.network().justification_count() as u64;
             let usual = turn / tuning.list_divisor + tuning.effort_per_justification * size;
             usual.saturating_add(self.head_start)
@@ -302,7 +306,9 @@ impl Turns {
             self.fruitless_steps = self.fruitless_steps.saturating_add(effort);
             return Ok(None);
         }
-        let spent = effort.saturating_sub(self.lists.effort_left());
+        // Earned steps earn no more. The compiler would otherwise never get a turn in a series of
+        // questions whose labels keep doubling.
+        let spent = effort.saturating_sub(self.lists.effort_left().max(self.earned_steps()));
         self.useful_steps += std::mem::take(&mut self.fruitless_steps) + spent;
         (self.rules_have_run, self.head_start) = (true, 0);
         self.compiling.take_if(|((compiled, ..), _)| Some(&*compiled) == target);

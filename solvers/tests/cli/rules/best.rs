@@ -32,10 +32,19 @@ fn the_cheapest_of_a_huge_label_needs_no_listing() {
     );
     // Where a total could overflow, only the sets that are printed are checked for that.
     let program = format!("{program} assume dear @ {}.", i64::MAX);
-    for command in ["label c(60)", "label c(60) --count"] {
+    for command in ["label c(60)", "label c(60) --count", "label c(X)"] {
         let found = ask(&format!("{command} --cheapest --timeout 20"), &program);
         assert_eq!(found.status, Some(0), "{found:?}");
     }
+}
+
+#[test]
+fn labels_that_keep_doubling_are_not_all_listed() {
+    let program = "assume a(1..22). assume b(1..22). c(0).
+        c(I) :- c(J), a(I), I is J + 1. c(I) :- c(J), b(I), I is J + 1.";
+    let found = answer("label c(X) --count", program);
+    assert_eq!(found["count"], 23);
+    assert!(found["stats"]["label_updates"].as_u64().unwrap() < 1 << 21, "{found}");
 }
 
 #[test]

@@ -116,6 +116,11 @@ impl Focus {
         has_changed
     }
 
+    /// The members of active choices that are assumed.
+    pub fn chosen(&self) -> Env {
+        self.trail().assumptions().filter(|&assumption| self.is_active_member(assumption)).collect()
+    }
+
     /// Whether `assumption` is a member of a control disjunction that is active.
     pub fn is_active_member(&self, assumption: Assumption) -> bool {
         let network = self.network();

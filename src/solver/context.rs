@@ -61,11 +61,7 @@ impl<'a> Context<'a> {
 
     /// The assumptions made for the active choices. For a solution, this is the solution.
     pub fn chosen(&self) -> Env {
-        self.focus
-            .trail()
-            .assumptions()
-            .filter(|&assumption| self.focus.is_active_member(assumption))
-            .collect()
+        self.focus.chosen()
     }
 
     /// A copy that owns its data, and so can be kept while the search goes on.

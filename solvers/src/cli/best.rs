@@ -43,7 +43,7 @@ pub fn print(
             return session.output.list("solutions")?.finish(Err(failure)).map(|()| Vec::new());
         }
     };
-    let is_kept = options.json && !options.count;
+    let is_kept = options.lists_json();
     let mut list = session.output.list("solutions")?;
     // A count needs no order, so it reads only the solution that is to be explained.
     let is_counted = options.count && options.limit.is_none();
@@ -122,7 +122,7 @@ pub fn print_repairs<T: Clone, M: Member>(
     show: impl Fn(Vec<T>) -> M,
     output: &mut Output,
 ) -> Result<(), Failure> {
-    let (is_kept, mut costs) = (output.options.json && !output.options.count, Vec::new());
+    let (is_kept, mut costs) = (output.options.lists_json(), Vec::new());
     let (mut list, mut outcome) = (output.list("repairs")?, Ok(()));
     while outcome.is_ok() && list.wants_more() {
         let Some(next) = sets.next() else { break };

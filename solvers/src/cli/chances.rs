@@ -88,7 +88,7 @@ impl FoundSets<'_> {
         output: &mut Output,
         budget: &Budget,
     ) -> Result<(), Failure> {
-        let beside = self.beside.filter(|_| output.options.json && !output.options.count);
+        let beside = self.beside.filter(|_| output.options.lists_json());
         let mut numbers = Vec::new();
         let members = self.ordered.map(|(set, number)| {
             numbers.extend(beside.and(number.clone()));

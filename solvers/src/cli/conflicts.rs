@@ -60,11 +60,7 @@ impl MinimalSets {
         givens: &Givens,
         session: &mut Session,
     ) -> Result<(), Failure> {
-        session.show_progress();
-        let outcome = self.answer(program, givens, session);
-        session.output.progress = None;
-        session.output.engine_stats(program.solver().stats());
-        outcome
+        session.ask(program, |program, session| self.answer(program, givens, session))
     }
 
     fn answer(

@@ -47,7 +47,7 @@ pub struct List<'a> {
 impl Output {
     /// Starts a list. The caller must end it, with one of its `print` methods or with `finish`.
     pub fn list(&mut self, key: &'static str) -> io::Result<List<'_>> {
-        if self.options.json && !self.options.count {
+        if self.options.lists_json() {
             self.key(key)?;
             self.buffer.push(b'[');
         }

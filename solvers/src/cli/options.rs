@@ -32,6 +32,11 @@ pub struct Options {
 }
 
 impl Options {
+    /// Whether the members of a list are written as JSON, and not just counted.
+    pub fn lists_json(self) -> bool {
+        self.json && !self.count
+    }
+
     /// These, and also the flags of `more` that shape an answer.
     pub fn with(self, more: Options) -> Options {
         Options {

@@ -114,10 +114,8 @@ impl Question {
         givens: &Givens,
         session: &mut Session,
     ) -> Result<(), Failure> {
-        session.show_progress();
-        let outcome = self.answer(program, givens, session);
-        session.output.progress = None;
-        session.output.engine_stats(program.solver().stats());
+        let outcome =
+            session.ask(program, |program, session| self.answer(program, givens, session));
         if outcome.as_ref().is_err_and(Failure::is_spent) && !matches!(self, Question::Solve(_)) {
             trace::busiest_rules(program.solver());
         }
@@ -214,7 +212,7 @@ impl Solve {
             is_checked.set(may_find);
             reader.has_integers() && may_find
         };
-        let keeps_shown = options.json && !options.count && !show.is_empty();
+        let keeps_shown = options.lists_json() && !show.is_empty();
         let read = |solutions: &mut Solutions<'_>| {
             let Some(solution) = solutions.next()? else { return Ok(None) };
             undecided.borrow_mut().extend(reader.undecided(&solution)?);

@@ -7,7 +7,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Instant;
 
 use suppose::Budget;
-use suppose_solvers::Source;
+use suppose_solvers::{Program, Source};
 
 use super::failure::Failure;
 use super::limits::Limits;
@@ -81,11 +81,24 @@ impl Session {
     /// Shows a progress line until the answer ends, unless it would mix with other output on the
     /// terminal. Call this after the input's warnings are printed.
     pub fn show_progress(&mut self) {
-        let Options { json, count, trace, .. } = self.output.options;
-        let shares_the_line = json && !count && io::stdout().is_terminal();
-        if io::stderr().is_terminal() && !trace && !shares_the_line {
+        let options = self.output.options;
+        let shares_the_line = options.lists_json() && io::stdout().is_terminal();
+        if io::stderr().is_terminal() && !options.trace && !shares_the_line {
             self.output.progress = Some(Progress::start());
         }
+    }
+
+    /// Shows progress while a question about `program` is answered, and then notes the engine's counters.
+    pub fn ask(
+        &mut self,
+        program: &mut Program,
+        answer: impl FnOnce(&mut Program, &mut Session) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        self.show_progress();
+        let outcome = answer(program, self);
+        self.output.progress = None;
+        self.output.engine_stats(program.solver().stats());
+        outcome
     }
 
     /// Closes the answer, so that JSON is whole even after a failure, and passes on `outcome`.

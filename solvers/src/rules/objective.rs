@@ -60,10 +60,7 @@ impl Program {
         let question = cx.assume(class, ());
         compiled.presence_assumptions.insert(question);
 
-        let is_maximized = compiled
-            .objectives
-            .iter()
-            .all(|one| matches!(one.head, Head::Objective { is_maximized: true, .. }));
+        let is_maximized = compiled.objectives.iter().all(maximizes);
         let constraints = Constraints {
             evaluator,
             families: compiled.families,

@@ -124,8 +124,7 @@ impl Frontier {
         if focus.run_one_costly()? {
             return Ok(false);
         }
-        let chosen =
-            Env::from_iter(focus.trail().assumptions().filter(|&a| focus.is_active_member(a)));
+        let chosen = focus.chosen();
         if focus.network().has_disjunction()
             && explain::is_refuted(&given.union(&chosen), false, focus)?
         {

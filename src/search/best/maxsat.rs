@@ -131,8 +131,7 @@ impl MaxSat {
     /// Takes the solution that the oracle stands at, and blocks it.
     fn record(&mut self, found: &mut Found, focus: &mut Focus) -> Result<(), Error> {
         self.oracle.cdcl.show(focus)?;
-        let chosen =
-            Env::from_iter(focus.trail().assumptions().filter(|&a| focus.is_active_member(a)));
+        let chosen = focus.chosen();
         let (encoding, network) = (self.oracle.cdcl.encoding(), focus.network());
         let counted = self.ceiling.terms.iter().filter(|term| encoding.sat.is_true(term.0));
         let cost = self.constant + counted.map(|term| term.1 as Key).sum::<Key>();

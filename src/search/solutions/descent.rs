@@ -175,7 +175,7 @@ impl Walk for Descent {
 
     fn search(
         &mut self,
-        Limits { step_limit, pause_at }: Limits,
+        limits: Limits,
         mut count: Option<&mut u64>,
         focus: &mut Focus,
     ) -> Result<Outcome, Error> {
@@ -186,11 +186,10 @@ impl Walk for Descent {
             if self.is_exhausted {
                 return Ok(Outcome::Exhausted);
             }
-            if self.steps_since_solution >= step_limit {
-                return Ok(Outcome::OutOfSteps);
-            }
-            if focus.knowledge.stats.choices >= pause_at && count.as_deref() > Some(&0) {
-                return Ok(Outcome::Paused);
+            if let Some(outcome) =
+                limits.reached(self.steps_since_solution, count.as_deref(), focus)
+            {
+                return Ok(outcome);
             }
             focus.meter.tick(16)?;
             self.show(focus)?;

@@ -341,7 +341,7 @@ impl Walk for ForwardChecking {
 
     fn search(
         &mut self,
-        Limits { step_limit, pause_at }: Limits,
+        limits: Limits,
         mut count: Option<&mut u64>,
         focus: &mut Focus,
     ) -> Result<Outcome, Error> {
@@ -350,11 +350,10 @@ impl Walk for ForwardChecking {
         }
         let is_traced = tracing::enabled!(tracing::Level::DEBUG);
         loop {
-            if self.steps_since_solution >= step_limit {
-                return Ok(Outcome::OutOfSteps);
-            }
-            if focus.knowledge.stats.choices >= pause_at && count.as_deref() > Some(&0) {
-                return Ok(Outcome::Paused);
+            if let Some(outcome) =
+                limits.reached(self.steps_since_solution, count.as_deref(), focus)
+            {
+                return Ok(outcome);
             }
             let allowed = if is_traced {
                 1
@@ -362,7 +361,7 @@ impl Walk for ForwardChecking {
                 Tuning::current()
                     .solutions
                     .steps_per_batch
-                    .min(step_limit - self.steps_since_solution)
+                    .min(limits.step_limit - self.steps_since_solution)
             };
             let (mut steps, counted) = (allowed, count.as_deref().copied());
             let upcoming = if is_traced { self.matrix.upcoming() } else { None };
@@ -385,7 +384,7 @@ impl Walk for ForwardChecking {
                 Stop::Exhausted => return Ok(Outcome::Exhausted),
                 Stop::Unprobed(member) => self.probe(member, focus)?,
                 Stop::Terminal => {
-                    if let Some(outcome) = self.check_terminal(step_limit, focus)? {
+                    if let Some(outcome) = self.check_terminal(limits.step_limit, focus)? {
                         return Ok(outcome);
                     }
                 }

@@ -25,6 +25,18 @@ pub(super) struct Limits {
     pub pause_at: u64,
 }
 
+impl Limits {
+    /// How a search ends, if it has reached a limit with these `steps` and this `count` of solutions.
+    #[inline]
+    pub fn reached(self, steps: u64, count: Option<&u64>, focus: &Focus) -> Option<Outcome> {
+        if steps >= self.step_limit {
+            return Some(Outcome::OutOfSteps);
+        }
+        (focus.knowledge.stats.choices >= self.pause_at && count > Some(&0))
+            .then_some(Outcome::Paused)
+    }
+}
+
 /// A depth-first search over a fixed list of choices.
 pub(super) trait Walk: Send + Sync {
     /// The name of the method, for traces.

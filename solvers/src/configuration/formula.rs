@@ -10,7 +10,7 @@ use suppose::Error;
 
 use super::encoder::Encoder;
 use crate::booleans::Literal;
-use crate::formats::uvl::Symbol;
+use crate::formats::feature_model::Symbol;
 use crate::tuning::Tuning;
 
 /// A disjunction, or a conjunction written as a negated disjunction. Nested uses of one operator,
@@ -48,6 +48,17 @@ pub(super) fn require(
             Symbol::Equivalent => {
                 let (a, b) = (clausifier.literal(&operand())?, clausifier.literal(&operand())?);
                 !clausifier.or(!any(vec![a, !b]), !any(vec![!a, b]))
+            }
+            Symbol::AtMostOne(count) => {
+                // Two hold where one does and an earlier one does.
+                let mut earlier = clausifier.literal(&operand())?;
+                let mut two = any(vec![Literal::Constant(false)]);
+                for _ in 1..count {
+                    let next = clausifier.literal(&operand())?;
+                    two = clausifier.or(two, !any(vec![!earlier, !next]));
+                    earlier = clausifier.literal(&any(vec![earlier, next]))?;
+                }
+                !two
             }
         };
         stack.push(result);

@@ -1,9 +1,10 @@
-//! One view of a UVL or DIMACS model: its features by name, and its requirements as text.
+//! One view of a feature tree or a DIMACS model: its features by name, and its requirements as text.
 
 use std::fmt;
 
+use crate::formats::feature_model::GroupKind;
+use crate::formats::invisible::reveal;
 use crate::formats::suggest::nearest;
-use crate::formats::uvl::GroupKind;
 use crate::ids::{FeatureId, VariableId};
 use crate::{Clauses, FeatureModel};
 
@@ -18,6 +19,7 @@ pub(super) enum Model<'m> {
 pub struct Feature<'m> {
     pub(super) id: FeatureId,
     name: Option<&'m str>,
+    is_helper: bool,
 }
 
 /// A feature that is selected or deselected. It prints as `F` or `!F`.
@@ -38,6 +40,8 @@ pub struct Requirement {
     pub line: usize,
     /// What it says, in the features' names.
     pub text: String,
+    /// Whether it is a part of the tree, as opposed to a constraint across it or a clause.
+    pub is_structure: bool,
 }
 
 /// A name that stands for no feature, or for several.
@@ -66,11 +70,14 @@ impl<'m> Model<'m> {
     }
 
     pub fn feature(self, id: FeatureId) -> Feature<'m> {
-        let name = match self {
-            Model::Tree(tree) => Some(&*tree.features[id.index()].name),
-            Model::Clauses(clauses) => clauses.name(id.index() as u32 + 1),
+        let (name, is_helper) = match self {
+            Model::Tree(tree) => (Some(&*tree.features[id.index()].name), false),
+            Model::Clauses(clauses) => match clauses.naming(id.index() as u32 + 1) {
+                Some(name) => (Some(&*name.text), name.is_auxiliary),
+                None => (None, false),
+            },
         };
-        Feature { id, name }
+        Feature { id, name, is_helper }
     }
 
     pub fn find(self, name: &str) -> Result<Feature<'m>, UnknownFeature> {
@@ -95,7 +102,7 @@ impl<'m> Model<'m> {
                 second.number()
             ),
         };
-        Err(UnknownFeature(cause))
+        Err(UnknownFeature(reveal(cause)))
     }
 
     fn names_to_suggest(self) -> Vec<&'m str> {
@@ -149,7 +156,9 @@ impl<'m> Model<'m> {
             }
             _ => unreachable!("an origin comes from its own model"),
         };
-        Requirement { line: line as usize, text }
+        let is_structure =
+            !matches!(requirement, RequirementId::Clause(_) | RequirementId::Constraint(_));
+        Requirement { line: line as usize, text, is_structure }
     }
 }
 
@@ -157,6 +166,11 @@ impl<'m> Feature<'m> {
     /// Its place in the model, from 1. In a DIMACS file, that is its variable.
     pub fn number(self) -> usize {
         self.id.index() + 1
+    }
+
+    /// Whether a DIMACS comment marks it with `$`, as a variable that only serves the encoding.
+    pub fn is_helper(self) -> bool {
+        self.is_helper
     }
 
     /// This feature selected, or else deselected.

@@ -3,8 +3,8 @@ use serde_json::{Value, json};
 
 use super::*;
 use crate::Source;
+use crate::formats::feature_model::Symbol;
 use crate::formats::tests::{assert_family, expected, real_files, source};
-use crate::formats::uvl::Symbol;
 use crate::ids::FeatureId;
 use crate::soft_clauses::tests::{brute_force, sorted};
 use crate::testing::plain_and_stressed;
@@ -50,7 +50,7 @@ fn broken_lines(model: &FeatureModel, product: u32) -> Vec<(usize, &'static str)
     let has = |feature: FeatureId| product >> feature.index() & 1 == 1;
     let mut broken = Vec::from_iter((!has(FeatureId::new(0))).then_some((2, "root")));
     for group in &model.groups {
-        let is_mandatory = group.kind == crate::formats::uvl::GroupKind::Mandatory;
+        let is_mandatory = group.kind == crate::formats::feature_model::GroupKind::Mandatory;
         for &child in &group.members {
             let line = model.features[child.index()].line as usize;
             broken.extend((has(child) && !has(group.parent)).then_some((line, "its parent")));
@@ -74,6 +74,7 @@ fn broken_lines(model: &FeatureModel, product: u32) -> Vec<(usize, &'static str)
                 Symbol::Or => pop() | pop(),
                 Symbol::Implies => pop() | !pop(),
                 Symbol::Equivalent => pop() ^ !pop(),
+                Symbol::AtMostOne(count) => (0..count).filter(|_| pop()).count() <= 1,
             };
             stack.push(value);
         }
@@ -135,6 +136,58 @@ fn random_sessions_agree_with_brute_force() {
                     !allows(&core) && (0..core.len()).all(is_needed),
                     "{core:?} for {picks:?} in {text}"
                 );
+            }
+        }
+    });
+}
+
+/// A formula over `F0` to `F3` in FeatureIDE's XML, and its truth table with a bit for each product.
+fn random_xml_formula(random: &mut Rng, depth: usize) -> (String, u16) {
+    let table = |holds: &dyn Fn(usize) -> bool| (0..16).map(|p| u16::from(holds(p)) << p).sum();
+    if depth == 0 || random.u8(..5) == 0 {
+        let feature = random.usize(..4);
+        return (format!("<var>F{feature}</var>"), table(&|product| product >> feature & 1 == 1));
+    }
+    let many = random.usize(1..5);
+    let kinds =
+        [("not", 1), ("imp", 2), ("eq", 2), ("conj", many), ("disj", many), ("atmost1", many)];
+    let (tag, count) = random.choice(kinds).unwrap();
+    let (texts, tables): (String, Vec<u16>) =
+        (0..count).map(|_| random_xml_formula(random, depth - 1)).unzip();
+    let holds = |product: usize| {
+        let ones = tables.iter().filter(|&table| table >> product & 1 == 1).count();
+        match tag {
+            "not" => ones == 0,
+            "imp" => ones != 1 || tables[1] >> product & 1 == 1,
+            "eq" => ones != 1,
+            "conj" => ones == count,
+            "disj" => ones > 0,
+            _ => ones <= 1,
+        }
+    };
+    (format!("<{tag}>{texts}</{tag}>"), table(&holds))
+}
+
+#[test]
+fn rules_in_xml_agree_with_their_truth_tables() {
+    let features = String::from_iter((0..4).map(|at| format!("<feature name='F{at}'/>")));
+    plain_and_stressed(|| {
+        for mut random in (0..200).map(Rng::with_seed) {
+            let (formula, table) = random_xml_formula(&mut random, 3);
+            let text = format!(
+                "<featureModel><struct><and name='R'>{features}</and></struct>
+                <constraints><rule>{formula}</rule></constraints></featureModel>"
+            );
+            let model = FeatureModel::parse(&source(&text)).unwrap();
+            let mut configurator = Configurator::new(&model);
+            for product in 0..16 {
+                let features = configurator.features().skip(1).zip(0..);
+                let picks = Vec::from_iter(features.map(|(f, at)| f.pick(product >> at & 1 == 1)));
+                picks.iter().for_each(|&pick| configurator.add(pick));
+                let holds = table >> product & 1 == 1;
+                assert_eq!(configurator.is_valid().unwrap(), holds, "{formula}");
+                assert_eq!(configurator.explain(&picks).unwrap().is_none(), holds, "{formula}");
+                picks.iter().for_each(|&pick| configurator.remove(pick));
             }
         }
     });

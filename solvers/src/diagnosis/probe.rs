@@ -18,6 +18,8 @@ pub struct Probe {
     pub wire: String,
     /// The observation, counted from 0, whose inputs to measure it under.
     pub observation: usize,
+    /// The line of that observation in its file, from 1.
+    pub line: usize,
     /// The share of the diagnoses that the measurement is expected to leave.
     pub remaining: f64,
 }
@@ -53,6 +55,7 @@ pub(super) fn best(
     Ok(best.map(|(&Candidate { observation, wire, .. }, remaining)| Probe {
         wire: circuit.name(wire).to_owned(),
         observation,
+        line: observations.lines[observation] as usize,
         remaining,
     }))
 }

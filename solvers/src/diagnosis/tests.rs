@@ -8,6 +8,10 @@ use crate::formats::tests::{assert_family, expected, real_files, source};
 use crate::testing::plain_and_stressed;
 use crate::{Circuit, Diagnoser, Diagnoses, Observations, Source};
 
+/// These stand for the wires `gnd` and `vdd` among a gate's inputs.
+const GND: usize = usize::MAX - 1;
+const VDD: usize = usize::MAX;
+
 /// Wires `w0`, `w1`, ...: first the inputs, then one for each gate.
 struct Sample {
     inputs: usize,
@@ -17,16 +21,21 @@ struct Sample {
 
 impl Sample {
     fn random(rng: &mut Rng) -> Self {
-        let kinds = ["AND", "NAND", "OR", "NOR", "XOR", "XNOR", "NOT", "BUF", "LUT 0xd8"];
+        let kinds =
+            ["AND", "NAND", "OR", "NOR", "XOR", "XNOR", "NXOR", "NOT", "BUF", "MUX", "LUT 0xd8"];
         let mut sample = Sample { inputs: rng.usize(1..4), gates: Vec::new(), rows: Vec::new() };
         for wire in (sample.inputs..).take(rng.usize(1..9)) {
             let kind = kinds[rng.usize(..kinds.len())];
             let fan_in = match kind {
                 "NOT" | "BUF" => 1,
-                "LUT 0xd8" => 3,
+                "MUX" | "LUT 0xd8" => 3,
                 _ => rng.usize(2..4),
             };
-            let inputs = (0..fan_in).map(|_| rng.usize(wire.saturating_sub(4)..wire)).collect();
+            let input = |_| match rng.u8(..12) {
+                0 => rng.usize(GND..=VDD),
+                _ => rng.usize(wire.saturating_sub(4)..wire),
+            };
+            let inputs = (0..fan_in).map(input).collect();
             sample.gates.push((kind, inputs));
         }
         let wires = sample.inputs + sample.gates.len();
@@ -46,8 +55,12 @@ impl Sample {
     }
 
     fn files(&self) -> (Circuit, Observations) {
-        let names =
-            |wires: &[usize]| Vec::from_iter(wires.iter().map(|w| format!("w{w}"))).join(",");
+        let name = |&wire: &usize| match wire {
+            GND => "gnd".to_owned(),
+            VDD => "vdd".to_owned(),
+            _ => format!("w{wire}"),
+        };
+        let names = |wires: &[usize]| Vec::from_iter(wires.iter().map(name)).join(",");
         let mut bench = String::new();
         (0..self.inputs).for_each(|wire| writeln!(bench, "INPUT(w{wire})").unwrap());
         for (wire, (kind, inputs)) in (self.inputs..).zip(&self.gates) {
@@ -66,11 +79,12 @@ impl Sample {
     fn diagnoses(&self) -> Vec<u32> {
         let misbehaving = |state: u32| {
             let gates = (self.inputs..).zip(&self.gates).filter(|(wire, (kind, inputs))| {
-                let ones = inputs.iter().filter(|&&input| state >> input & 1 == 1).count();
+                let is_on = |wire: usize| wire == VDD || (wire != GND && state >> wire & 1 == 1);
+                let ones = inputs.iter().filter(|&&input| is_on(input)).count();
                 let output = match kind.trim_start_matches('N') {
                     "AND" | "BUF" | "OT" => ones == inputs.len(),
                     "OR" => ones > 0,
-                    "LUT 0xd8" => state >> inputs[2 - (state >> inputs[0] & 1) as usize] & 1 == 1,
+                    "MUX" | "LUT 0xd8" => is_on(inputs[if is_on(inputs[0]) { 1 } else { 2 }]),
                     _ => ones % 2 == 1,
                 };
                 (output != kind.contains('N') ^ (*kind == "AND")) != (state >> wire & 1 == 1)
@@ -155,7 +169,9 @@ fn independent_faults_multiply() {
             let one = Diagnoser::new(&circuit, &observations).run().count().to_u64().unwrap();
             let (gates, rows) = (sample.gates.clone(), sample.rows.clone());
             for shift in (1..8).map(|copy| copy * gates.len()) {
-                let moved = |&wire: &usize| if wire < sample.inputs { wire } else { wire + shift };
+                let moved = |&wire: &usize| {
+                    if (sample.inputs..GND).contains(&wire) { wire + shift } else { wire }
+                };
                 let copy =
                     gates.iter().map(|(kind, inputs)| (*kind, inputs.iter().map(moved).collect()));
                 sample.gates.extend(copy);

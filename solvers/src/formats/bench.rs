@@ -13,9 +13,10 @@ use crate::ids::{GateId, WireId};
 
 /// A combinational circuit. A gate is named by its output wire.
 ///
-/// The gate types are `AND`, `NAND`, `OR`, `NOR`, `XOR`, `XNOR`, `NOT`, `BUF` or `BUFF`, the
-/// constants `vdd` and `gnd`, and `LUT 0x96 (a, b, c)`: a truth table of up to 16 inputs, whose
-/// first input is the lowest bit of the row's number. Wires may be used before they are driven.
+/// The gate types are `AND`, `NAND`, `OR`, `NOR`, `XOR`, `XNOR` or `NXOR`, `NOT`, `BUF` or `BUFF`,
+/// `MUX(select, if_1, if_0)`, the constants `vdd` and `gnd`, and `LUT 0x96 (a, b, c)`: a truth table
+/// of up to 16 inputs, whose first input is the lowest bit of the row's number. Wires may be used
+/// before they are driven. A wire `vdd` or `gnd` that nothing drives is constant, and cannot fail.
 ///
 /// ```
 /// use suppose_solvers::{Circuit, Source};
@@ -33,12 +34,15 @@ pub struct Circuit {
     pub(crate) outputs: Vec<WireId>,
     /// In the order declared.
     pub(crate) gates: Vec<Gate>,
-    /// For each wire, the gate that drives it; `None` for an input.
+    /// The wires `vdd` and `gnd`, with their values, unless the file drives them.
+    pub(crate) constants: Vec<(WireId, bool)>,
+    /// For each wire, the gate that drives it; `None` for an input or a constant.
     pub(crate) drivers: Vec<Option<GateId>>,
     /// Every gate, after the gates that drive its inputs.
     pub(crate) topological_order: Vec<GateId>,
     /// The inputs of all gates, one gate after another.
     fan_ins: Vec<WireId>,
+    warnings: Vec<InputError>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -62,7 +66,7 @@ pub(crate) enum Function {
     Table(Box<[bool]>),
 }
 
-const GATE_TYPES: [(&str, Function); 10] = [
+const GATE_TYPES: [(&str, Function); 11] = [
     ("AND", Function::And),
     ("NAND", Function::Nand),
     ("NOT", Function::Not),
@@ -72,8 +76,11 @@ const GATE_TYPES: [(&str, Function); 10] = [
     ("BUF", Function::Buffer),
     ("XOR", Function::Xor),
     ("XNOR", Function::Xnor),
+    ("NXOR", Function::Xnor),
     ("INV", Function::Not),
 ];
+/// ABC's `MUX(select, if_1, if_0)`.
+const MUX: [bool; 8] = [false, false, false, true, true, false, true, true];
 const MAX_TABLE_INPUTS: usize = 16;
 /// A limit on all truth tables together. A short line can declare a large table, so the limit on a
 /// file's size does not bound their memory.
@@ -106,6 +113,11 @@ impl Circuit {
     /// The names of the gates, in the order declared.
     pub fn gates(&self) -> impl ExactSizeIterator<Item = &str> {
         self.gates.iter().map(|gate| self.name(gate.output))
+    }
+
+    /// What may not be meant as it was read.
+    pub fn warnings(&self) -> &[InputError] {
+        &self.warnings
     }
 
     pub(crate) fn name(&self, wire: WireId) -> &str {
@@ -233,7 +245,13 @@ impl<'a> Parser<'a> {
 
     fn function(&mut self, head: &'a str, inputs: usize) -> Result<Function, InputError> {
         let error = |cause: String| self.source.error_in(head, cause);
-        if let Some((name, function)) = GATE_TYPES.iter().find(|t| head.eq_ignore_ascii_case(t.0)) {
+        // As in ABC, any type that starts with `BUF` or `MUX` is one, such as `BUFX2`.
+        let is_a = |name: &str| {
+            head.get(..name.len()).is_some_and(|start| start.eq_ignore_ascii_case(name))
+                && head.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+                && (head.len() == name.len() || matches!(name, "BUF" | "MUX"))
+        };
+        if let Some((name, function)) = GATE_TYPES.iter().find(|known| is_a(known.0)) {
             return match (function, inputs) {
                 (_, 0) => Err(error(format!("{name} needs an input"))),
                 (Function::Not | Function::Buffer, 2..) => {
@@ -244,6 +262,9 @@ impl<'a> Parser<'a> {
         }
         let upper = head.to_ascii_uppercase();
         match upper.as_str() {
+            _ if is_a("MUX") && inputs == 3 => Ok(Function::Table(MUX.into())),
+            _ if is_a("MUX") => Err(error(format!("MUX takes three inputs, not {inputs}"))
+                .with_hint("write `MUX(select, if_1, if_0)`")),
             "VDD" | "GND" if inputs == 0 => Ok(Function::Table([upper == "VDD"].into())),
             _ if upper.starts_with("DFF") || upper == "LATCH" => {
                 let hint = "make its output an INPUT and its input an OUTPUT";
@@ -259,8 +280,8 @@ impl<'a> Parser<'a> {
                 Ok(Function::Table(table))
             }
             _ => Err(error(format!("unknown gate type `{head}`"))
-                .with_hint("the types are AND, NAND, OR, NOR, XOR, XNOR, NOT, BUF and LUT")
-                .suggest(head, GATE_TYPES.map(|(name, _)| name))),
+                .with_hint("the types are AND, NAND, OR, NOR, XOR, XNOR, NOT, BUF, MUX and LUT")
+                .suggest(head, GATE_TYPES.map(|(name, _)| name).iter().chain(&["MUX"]))),
         }
     }
 
@@ -290,10 +311,19 @@ impl<'a> Parser<'a> {
         if wires.is_empty() {
             return Err(source.file_error("the file has no inputs and no gates"));
         }
-        if let Some((name, _)) = wires.iter().find(|(_, driven)| driven.is_none()) {
-            let cause = format!("unknown wire `{name}`: it is no input, and no gate drives it");
-            return Err(source.error_in(name, cause).suggest(name, wires.values().flatten()));
+        for (index, (name, _)) in wires.iter().enumerate().filter(|(_, wire)| wire.1.is_none()) {
+            let rail = ["gnd", "vdd"].iter().position(|rail| rail.eq_ignore_ascii_case(name));
+            let rail = rail.ok_or_else(|| {
+                let cause = format!("unknown wire `{name}`: it is no input, and no gate drives it");
+                let error = source.error_in(name, cause);
+                match *name {
+                    "0" | "1" | "2" => error.with_hint("for a constant, write `gnd` or `vdd`"),
+                    _ => error.suggest(name, wires.values().flatten()),
+                }
+            })?;
+            circuit.constants.push((WireId::new(index), rail == 1));
         }
+        circuit.warnings = source.warnings().to_vec();
         circuit.wires = wires.keys().map(|&name| name.into()).collect();
         for (index, gate) in circuit.gate_ids().zip(&circuit.gates) {
             circuit.drivers[gate.output.index()] = Some(index);

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
+use super::invisible;
+use super::source::Source;
 use super::suggest::nearest;
 
 /// Input that cannot be read: its file, line, cause and perhaps a hint.
@@ -43,16 +45,24 @@ impl InputError {
         InputError(Box::new(Details { file, place: None, cause, hint: None }))
     }
 
-    /// Places the error at some bytes of the file's text. Takes time linear in the text.
+    /// Places the error at some bytes of the file's text, and names an invisible character near them,
+    /// which is then the likely cause. Takes time linear in the text.
     pub(crate) fn at(mut self, text: &str, span: Range<usize>) -> Self {
         let line_start = text[..span.start].rfind('\n').map_or(0, |newline| newline + 1);
         let line_end = text[span.start..].find('\n').map_or(text.len(), |n| span.start + n);
         let fault_end = text.floor_char_boundary(span.end.min(span.start + SHOWN)).min(line_end);
         let start = text.floor_char_boundary(span.start.saturating_sub(SHOWN)).max(line_start);
         let end = text.floor_char_boundary(fault_end + SHOWN).min(line_end);
+        let column = |at: usize| 1 + text[line_start..at].chars().count();
+        let hidden = [span.start, start].into_iter().find_map(|from| {
+            invisible::find(&text[from..end]).map(|(at, name)| (column(from + at), name))
+        });
+        if let Some((column, name)) = hidden.filter(|(_, name)| !self.0.cause.contains(name)) {
+            self.0.cause += &format!(" (column {column} has an invisible character: {name})");
+        }
         self.0.place = Some(Place {
             line: 1 + text[..line_start].matches('\n').count(),
-            column: 1 + text[line_start..span.start].chars().count(),
+            column: column(span.start),
             excerpt: text[start..end].to_owned(),
             fault: span.start - start..fault_end - start,
         });
@@ -107,13 +117,40 @@ impl InputError {
     }
 }
 
+/// Makes a message fit to be shown: short, and with nothing invisible in it.
 fn abridge(mut message: String) -> String {
     if message.len() > 4 * SHOWN {
         let start = message.floor_char_boundary(SHOWN);
         let end = message.floor_char_boundary(message.len() - SHOWN);
         message.replace_range(start..end, "...");
     }
-    message
+    invisible::reveal(message)
+}
+
+/// The warnings about one input.
+#[derive(Debug, Default)]
+pub(crate) struct Warnings(Vec<InputError>);
+
+impl Warnings {
+    /// Placing a warning takes time linear in its file, so no more are given.
+    const MAX: usize = 20;
+
+    /// Starts with the warnings about the text itself.
+    pub fn of(source: &Source) -> Self {
+        Warnings(source.warnings().to_vec())
+    }
+
+    pub fn add(&mut self, warning: impl FnOnce() -> InputError) {
+        if self.0.len() < Self::MAX {
+            self.0.push(warning());
+        }
+    }
+}
+
+impl From<Warnings> for Vec<InputError> {
+    fn from(warnings: Warnings) -> Self {
+        warnings.0
+    }
 }
 
 impl fmt::Display for InputError {

@@ -45,9 +45,10 @@ impl Items {
         ];
         let warnings = warnings.map(|(line, cause)| line.map(|line| source.error_in(line, cause)));
         let empty = items.is_empty().then(|| source.file_error("the file has no items"));
+        let own = warnings.into_iter().chain([empty]).flatten();
         Ok(Items {
             items: items.into_iter().map(str::to_owned).collect(),
-            warnings: warnings.into_iter().chain([empty]).flatten().collect(),
+            warnings: source.warnings().iter().cloned().chain(own).collect(),
         })
     }
 
@@ -56,8 +57,8 @@ impl Items {
         self.items.iter().map(String::as_str)
     }
 
-    /// What may not be meant as it was read: the first repeated item, the first padded one, and
-    /// a file without items.
+    /// What may not be meant as it was read: the first repeated item, the first padded one, a
+    /// file without items, and the [source's own warnings](Source::warnings).
     pub fn warnings(&self) -> &[InputError] {
         &self.warnings
     }

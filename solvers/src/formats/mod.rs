@@ -1,8 +1,13 @@
 //! Readers for the file formats of the solvers: text in, plain data out.
 
 pub(crate) mod bench;
+mod compression;
 pub(crate) mod dimacs;
+mod encoding;
 pub(crate) mod error;
+mod feature_ide;
+pub(crate) mod feature_model;
+pub(crate) mod invisible;
 pub(crate) mod items;
 pub(crate) mod observations;
 pub(crate) mod open_psa;
@@ -12,4 +17,5 @@ pub(crate) mod suggest;
 pub(crate) mod table;
 #[cfg(test)]
 pub(crate) mod tests;
-pub(crate) mod uvl;
+mod uvl;
+mod xml;

@@ -1,70 +1,103 @@
-//! Measurements of a circuit's wires, in CSV as spreadsheets save it.
+//! Measurements of a circuit's wires, in CSV as spreadsheets, pandas and R save it.
 
 use std::cell::OnceCell;
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
 use super::bench::Circuit;
-use super::error::InputError;
+use super::error::{InputError, Warnings};
 use super::source::Source;
+use super::suggest::nearest;
+use super::table::{Row, Rows, is_gap};
 use crate::ids::WireId;
 
 /// Observations of one [`Circuit`]: for each, the values of the wires that were measured.
 ///
 /// The header names wires, in any order, and each further row is an observation. A cell is `0`,
 /// `1`, `false`, `true`, or empty (also `NA`, `NaN`) for not measured. Commas, semicolons or tabs
-/// separate the cells. A first row that names no wire is a title, and empty rows are skipped.
+/// separate the cells, and empty rows are skipped. Titles above the header, and columns of row
+/// numbers or remarks, are ignored with a warning.
 ///
 /// ```
 /// use suppose_solvers::{Circuit, Observations, Source};
 ///
 /// let circuit = Circuit::parse(&Source::new("not.bench", "INPUT(a)\nb = NOT(a)"))?;
-/// let seen = Observations::parse(&Source::new("seen.csv", "a,b\n1,1\n0,"), &circuit)?;
+/// let seen = Observations::parse(&Source::new("seen.csv", "a,b,note\n1,1,hot\n0,,"), &circuit)?;
 /// assert_eq!(seen.count(), 2);
+/// assert_eq!(seen.warnings()[0].cause(), "the column `note` names no wire, and is ignored");
 /// # Ok::<(), suppose_solvers::InputError>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub struct Observations {
     /// The wire of each column. There is at least one.
-    pub(crate) wires: Vec<WireId>,
+    wires: Vec<WireId>,
     /// The cells of all rows, one row after another. `None` is not measured.
     cells: Vec<Option<bool>>,
+    /// As in [`Circuit`]. They hold in every row.
+    constants: Vec<(WireId, bool)>,
+    /// The line of each row.
+    pub(crate) lines: Vec<u32>,
+    warnings: Vec<InputError>,
 }
 
-const SEPARATORS: [char; 3] = [',', ';', '\t'];
+/// The same measurements, however their files are laid out.
+impl PartialEq for Observations {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.wires, &self.cells) == (&other.wires, &other.cells)
+    }
+}
+
+impl Eq for Observations {}
 
 impl Observations {
     /// Reads a CSV file against the circuit's wires. Where a name in the header is not a wire's
     /// exactly, its case is ignored.
     pub fn parse(source: &Source, circuit: &Circuit) -> Result<Observations, InputError> {
-        let names = WiresByName::new(circuit);
-        // A spreadsheet saves a blank row as its separators.
-        let is_blank = |line: &str| line.split(SEPARATORS).all(|cell| cell.trim().is_empty());
-        let mut lines = source.text().lines().filter(|line| !is_blank(line));
-        let header = Header::find(source, &names, &mut lines)?;
-        let wires: Vec<WireId> = header.columns.iter().flatten().copied().collect();
-        let mut cells = Vec::new();
-        for line in lines {
-            header.read_row(source, line, &mut cells)?;
+        let (names, mut warnings) = (WiresByName::new(circuit), Warnings::of(source));
+        let is_wire = |cell: &str| names.get(cell).is_some();
+        let is_title = |row: &Row, header: &Row| {
+            let is_values = |row: &Row| row.cells.iter().all(|cell| value(cell).is_some());
+            // Wires may be named `0` and `1`, so values could pass for a header.
+            !is_values(row)
+                && !is_values(header)
+                && (!row.cells.iter().any(is_wire) || (row.filled() == 1 && header.filled() > 1))
+        };
+        let mut rows = Rows::new(source, is_wire);
+        let header = rows.header(is_wire, is_title, &mut warnings)?;
+        let mut table = Table::new(source, &names, rows, header)?;
+        let (mut cells, mut lines) = (Vec::new(), Vec::new());
+        while let Some(row) = table.rows.next().transpose()? {
+            table.read_row(&row, &mut cells)?;
+            lines.push(row.line);
         }
+        table.account_for_other_columns(&mut warnings)?;
+        let wires = Vec::from_iter(table.columns.iter().filter_map(Column::wire));
         if cells.is_empty() {
-            return Err(source.error_in(header.line, "no observation follows the header"));
+            return Err(source.error(table.header.span, "no observation follows the header"));
         }
-        Ok(Observations { wires, cells })
+        let constants = circuit.constants.clone();
+        Ok(Observations { wires, cells, constants, lines, warnings: warnings.into() })
     }
 
     /// The number of observations, which is at least one.
     pub fn count(&self) -> usize {
-        self.rows().len()
+        self.lines.len()
     }
 
-    /// For each observation, the measured wires with their values.
+    /// What was ignored, or may not be meant as it was read.
+    pub fn warnings(&self) -> &[InputError] {
+        &self.warnings
+    }
+
+    /// For each observation, the wires whose values are known, with those values.
     pub(crate) fn rows(
         &self,
     ) -> impl ExactSizeIterator<Item = impl Iterator<Item = (WireId, bool)>> {
-        self.cells
-            .chunks(self.wires.len())
-            .map(|row| self.wires.iter().zip(row).filter_map(|(&wire, &cell)| Some((wire, cell?))))
+        self.cells.chunks(self.wires.len()).map(|row| {
+            let cells = self.wires.iter().zip(row);
+            cells.filter_map(|(&wire, &cell)| Some((wire, cell?))).chain(self.constants.clone())
+        })
     }
 }
 
@@ -93,114 +126,215 @@ impl<'a> WiresByName<'a> {
             }
             folded
         });
-        let name = cell.replace("\"\"", "\"");
-        let exact = self.exact.get(name.as_str()).map(|&wire| Some(wire));
-        exact.or_else(|| folded.get(&name.to_lowercase()).copied())
-    }
-
-    /// The separator with which the line names the most wires, if it names any.
-    fn separator(&self, line: &str) -> Option<char> {
-        let known = |separator| split(line, separator).filter_map(|cell| self.get(cell)).count();
-        let counts = SEPARATORS.into_iter().rev().map(|separator| (known(separator), separator));
-        counts.filter(|count| count.0 > 0).max_by_key(|count| count.0).map(|count| count.1)
+        folded.get(&cell.to_lowercase()).copied()
     }
 }
 
-struct Header<'a> {
-    line: &'a str,
-    separator: char,
-    /// `None` for a column with no name, which must stay empty.
-    columns: Vec<Option<WireId>>,
+enum Column {
+    Wire(WireId),
+    Other(Census),
 }
 
-impl<'a> Header<'a> {
-    fn find(
-        source: &Source,
-        names: &WiresByName<'_>,
-        lines: &mut impl Iterator<Item = &'a str>,
+impl Column {
+    fn wire(&self) -> Option<WireId> {
+        if let Column::Wire(wire) = *self { Some(wire) } else { None }
+    }
+}
+
+/// How many cells of each sort a column has, where it names no wire.
+#[derive(Default)]
+struct Census {
+    /// The zeros, and the ones.
+    bits: [usize; 2],
+    /// Other integers.
+    integers: usize,
+    texts: usize,
+    /// The row of the first zero or one.
+    first_bit: Option<Range<usize>>,
+}
+
+/// Usual names for a column of row numbers or remarks. pandas and R make up the last two.
+const USUAL_NAMES: [&str; 21] = [
+    "",
+    "#",
+    "index",
+    "id",
+    "no",
+    "nr",
+    "row",
+    "run",
+    "test",
+    "case",
+    "sample",
+    "date",
+    "time",
+    "note",
+    "notes",
+    "remark",
+    "remarks",
+    "comment",
+    "comments",
+    "unnamed: 0",
+    "...1",
+];
+
+/// How many names are compared with every wire's. The limit keeps that from being quadratic.
+const MAX_OTHER_NAMES: usize = 100;
+
+impl Census {
+    /// Whether the column cannot be the measurements of a wire whose name is misspelt or missing.
+    /// `is_near` says that its name is like that of a wire which has no column.
+    fn is_harmless(&self, name: &str, is_first: bool, is_near: bool, rows: usize) -> bool {
+        let [zeros, ones] = self.bits;
+        let (bits, others) = (zeros + ones, self.integers + self.texts);
+        let is_usual = USUAL_NAMES.contains(&&*name.trim_end_matches('.').to_lowercase());
+        let numbers_rows = zeros <= 1 && ones <= 1 && bits + self.integers == rows;
+        match (bits, others) {
+            (0, 0) => is_usual || !is_near,
+            (0, _) => numbers_rows || is_usual || !is_near,
+            (_, 0) => numbers_rows && is_usual && !is_near && (is_first || !name.is_empty()),
+            _ => numbers_rows || is_usual || (others > bits && !is_near),
+        }
+    }
+}
+
+struct Table<'a> {
+    source: &'a Source,
+    circuit: &'a Circuit,
+    rows: Rows<'a>,
+    header: Row,
+    /// Those of the header, and then any more that a row has.
+    columns: Vec<Column>,
+    /// How many cells a row must have.
+    width: usize,
+    row_count: usize,
+}
+
+impl<'a> Table<'a> {
+    fn new(
+        source: &'a Source,
+        names: &WiresByName<'a>,
+        rows: Rows<'a>,
+        header: Row,
     ) -> Result<Self, InputError> {
-        let first = lines.next().ok_or_else(|| source.file_error("the file has no header"))?;
-        let read = |line| Header::read(source, names, line);
-        let first_error = match read(first) {
-            Err(error) if names.separator(first).is_none() => error,
-            header => return header,
-        };
-        // The first row names no wire, so it may be a title. But if values follow it, it was meant
-        // as the header, and its error is the one to report.
-        let is_values = |line: &str| line.split(SEPARATORS).all(|c| value(c.trim()).is_some());
-        let Some(second) = lines.next() else { return Err(first_error) };
-        read(second).map_err(|error| if is_values(second) { first_error } else { error })
-    }
-
-    fn read(source: &Source, names: &WiresByName<'_>, line: &'a str) -> Result<Self, InputError> {
-        let first_present = SEPARATORS.into_iter().find(|&separator| line.contains(separator));
-        let separator = names.separator(line).or(first_present).unwrap_or(',');
-        let mut taken = vec![false; names.circuit.wires.len()];
-        let mut column = |cell: &str| {
-            let error = |cause: &str| source.error_in(cell, format!("`{cell}` {cause}"));
-            match names.get(cell) {
-                None if cell.is_empty() => Ok(None),
-                None => Err(error("is an unknown wire").suggest(cell, &names.circuit.wires)),
-                Some(None) => Err(error("could be any of several wires that differ in case")),
+        let (circuit, columns) = (names.circuit, Vec::new());
+        let mut table = Table { source, circuit, rows, header, columns, width: 0, row_count: 0 };
+        let (mut taken, mut other_names) = (vec![false; circuit.wires.len()], 0);
+        for (at, name) in table.header.cells.iter().enumerate() {
+            let error = |cause| Err(table.error(&table.header, at, cause));
+            let column = match names.get(name) {
+                None => Column::Other(Census::default()),
+                Some(None) => return error("could be any of several wires that differ in case"),
                 Some(Some(wire)) if std::mem::replace(&mut taken[wire.index()], true) => {
-                    Err(error("has two columns"))
+                    return error("has two columns");
                 }
-                Some(wire) => Ok(wire),
-            }
-        };
-        let mut columns = split(line, separator).map(&mut column).collect::<Result<Vec<_>, _>>()?;
-        while columns.pop_if(|column| column.is_none()).is_some() {}
-        if columns.is_empty() {
-            return Err(source.error_in(line, "the header names no wire"));
+                Some(Some(wire)) => Column::Wire(wire),
+            };
+            other_names += usize::from(column.wire().is_none() && !name.is_empty());
+            table.width = column.wire().map_or(table.width, |_| at + 1);
+            table.columns.push(column);
         }
-        Ok(Header { line, separator, columns })
+        if table.width == 0 || other_names > MAX_OTHER_NAMES {
+            let is_unknown = |name: &str| !name.is_empty() && names.get(name).is_none();
+            let first = table.header.cells.iter().position(is_unknown);
+            return Err(table.unknown_wire(first.expect("a row is not blank")));
+        }
+        Ok(table)
     }
 
-    fn read_row(
-        &self,
-        source: &Source,
-        line: &str,
-        cells: &mut Vec<Option<bool>>,
-    ) -> Result<(), InputError> {
-        let mut columns = self.columns.iter();
-        for cell in split(line, self.separator) {
-            let error = |cause: &str| source.error_in(cell, format!("`{cell}` {cause}"));
-            if let Some(Some(_)) = columns.next() {
-                let hint = "write 0 or 1, or nothing for a wire that was not measured";
-                cells.push(value(cell).ok_or_else(|| error("is not a value").with_hint(hint))?);
-            } else if !cell.is_empty() {
-                return Err(error("is in a column that names no wire"));
-            }
-        }
-        if columns.len() > 0 {
-            let (wanted, found) = (self.columns.len(), self.columns.len() - columns.len());
+    fn error(&self, row: &Row, column: usize, cause: &str) -> InputError {
+        let cause = format!("`{}` {cause}", &row.cells[column]);
+        self.source.error(self.rows.span_of(row, column), cause)
+    }
+
+    fn unknown_wire(&self, column: usize) -> InputError {
+        let error = self.error(&self.header, column, "is an unknown wire");
+        error.suggest(&self.header.cells[column], &self.circuit.wires)
+    }
+
+    fn read_row(&mut self, row: &Row, cells: &mut Vec<Option<bool>>) -> Result<(), InputError> {
+        if row.cells.len() < self.width {
+            let (wanted, found) = (self.width, row.cells.len());
             let cause = format!("the header has {wanted} cells, but this row has {found}");
             let hint = "keep an empty cell for each wire that was not measured";
-            return Err(source.error_in(line, cause).with_hint(hint));
+            return Err(self.source.error(row.span.clone(), cause).with_hint(hint));
+        }
+        self.row_count += 1;
+        for (at, cell) in row.cells.iter().enumerate() {
+            if at == self.columns.len() {
+                self.columns.push(Column::Other(Census::default()));
+            }
+            match (&mut self.columns[at], value(cell)) {
+                (&mut Column::Wire(wire), Some(value)) => {
+                    if value.is_some_and(|bit| self.circuit.constants.contains(&(wire, !bit))) {
+                        return Err(self.error(row, at, "is not the value of this constant"));
+                    }
+                    cells.push(value);
+                }
+                (Column::Wire(_), None) => {
+                    let hint = "write 0 or 1, or nothing for a wire that was not measured";
+                    return Err(self.error(row, at, "is not a value").with_hint(hint));
+                }
+                (Column::Other(_), Some(None)) => {}
+                (Column::Other(census), Some(Some(bit))) => {
+                    census.bits[usize::from(bit)] += 1;
+                    census.first_bit.get_or_insert_with(|| row.span.clone());
+                }
+                (Column::Other(census), None) if cell.parse::<u64>().is_ok() => {
+                    census.integers += 1
+                }
+                (Column::Other(census), None) => census.texts += 1,
+            }
+        }
+        Ok(())
+    }
+
+    /// Warns of each column that names no wire, or refuses it if it looks like measurements.
+    fn account_for_other_columns(&self, warnings: &mut Warnings) -> Result<(), InputError> {
+        let mut unmeasured = Vec::from_iter(self.circuit.wires.iter().map(Some));
+        self.columns.iter().filter_map(Column::wire).for_each(|w| unmeasured[w.index()] = None);
+        for (at, column) in self.columns.iter().enumerate() {
+            let Column::Other(census) = column else { continue };
+            let name = self.header.cells.get(at).unwrap_or_default();
+            let is_near = !name.is_empty() && nearest(name, unmeasured.iter().flatten()).is_some();
+            if !census.is_harmless(name, at == 0, is_near, self.row_count) {
+                return Err(match &census.first_bit {
+                    Some(row) if name.is_empty() => {
+                        let cause = format!("cell {} is in a column that names no wire", at + 1);
+                        self.source.error(row.clone(), cause)
+                    }
+                    _ => self.unknown_wire(at),
+                });
+            }
+            let column = match name {
+                "" if census.first_bit.is_none() && census.integers + census.texts == 0 => continue,
+                "" => format!("column {}", at + 1),
+                _ => format!("the column `{name}`"),
+            };
+            let cause = format!("{column} names no wire, and is ignored");
+            warnings.add(|| self.source.error(self.rows.span_of(&self.header, at), cause));
         }
         Ok(())
     }
 }
 
+/// How spreadsheets spell the truth values in English, German, French and Spanish.
+const WORDS: [[&str; 4]; 2] =
+    [["false", "falsch", "faux", "falso"], ["true", "wahr", "vrai", "verdadero"]];
+
 /// `Some(None)` for not measured.
 fn value(cell: &str) -> Option<Option<bool>> {
     match cell {
-        "" | "NA" | "NaN" => Some(None),
         "0" | "1" => Some(Some(cell == "1")),
-        // A data frame writes a column with gaps as floating point.
-        "0.0" | "1.0" => Some(Some(cell == "1.0")),
-        _ => cell.to_ascii_lowercase().parse().ok().map(Some),
+        _ if is_gap(cell) => Some(None),
+        _ => {
+            // A data frame writes a column with gaps as floating point.
+            let number = cell.replace(',', ".").parse::<f64>();
+            let spells = |bit: bool| {
+                number == Ok(u8::from(bit).into())
+                    || WORDS[usize::from(bit)].iter().any(|word| word.eq_ignore_ascii_case(cell))
+            };
+            [false, true].into_iter().find(|&bit| spells(bit)).map(Some)
+        }
     }
-}
-
-/// The cells of a line, without their quotes and the spaces around them.
-fn split(line: &str, separator: char) -> impl Iterator<Item = &str> {
-    let mut in_quotes = false;
-    let cells = line.split(move |c| {
-        in_quotes ^= c == '"';
-        c == separator && !in_quotes
-    });
-    cells.map(str::trim).map(|cell| {
-        cell.strip_prefix('"').and_then(|inside| inside.strip_suffix('"')).map_or(cell, str::trim)
-    })
 }

@@ -1,4 +1,4 @@
-//! The text of an input, decoded from the usual encodings and line endings.
+//! The text of an input, decoded from the usual archives, encodings and line endings.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -6,11 +6,13 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::error::InputError;
+use super::{compression, encoding, invisible};
 
 /// The text of an input, with a name for errors to cite.
 ///
-/// Files may be UTF-8 or UTF-16, with or without a byte order mark, and end their lines in any of
-/// the three usual ways. The limit on their size is 256 MiB.
+/// Files may be compressed with gzip, xz, bzip2 or zstd. They may be UTF-8 or UTF-16, with or without
+/// a byte order mark, or Windows-1252, or XML in the encoding that it declares. They may end their
+/// lines in any of the three usual ways. The limit on their size is 256 MiB, also when unpacked.
 ///
 /// ```
 /// use suppose_solvers::Source;
@@ -23,10 +25,13 @@ use super::error::InputError;
 pub struct Source {
     name: String,
     text: String,
+    warnings: Vec<InputError>,
 }
 
 /// The limit on a file's size. It lets the parsers count lines, names and literals in 32 bits.
 pub(crate) const MAX_BYTES: u64 = 256 << 20;
+
+const ARCHIVE_EXTENSIONS: [&str; 5] = ["gz", "xz", "bz2", "zst", "zstd"];
 
 impl Source {
     /// Text that is in memory already.
@@ -38,7 +43,9 @@ impl Source {
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        Source { name: name.into(), text }
+        let mut source = Source { name: name.into(), text, warnings: Vec::new() };
+        source.warnings.extend(source.warning_of_invisibles());
+        source
     }
 
     /// Reads a file, and names it by its path.
@@ -59,26 +66,33 @@ impl Source {
             0..=MAX_BYTES => Ok(size as usize),
             _ => Err(InputError::new(name, format!("the limit is {} MiB a file", MAX_BYTES >> 20))),
         };
-        let mut bytes = Vec::with_capacity(check(expected)?);
+        let mut bytes = Vec::new();
+        bytes
+            .try_reserve_exact(check(expected)?)
+            .map_err(|error| unreadable(name, error.into()))?;
         let read = reader.take(MAX_BYTES + 1).read_to_end(&mut bytes);
         check(read.map_err(|error| unreadable(name, error))? as u64)?;
+        let bytes = compression::unpack(bytes, MAX_BYTES as usize)
+            .map_err(|cause| InputError::new(name, cause))?;
+        check(bytes.len() as u64)
+            .map_err(|error| error.with_hint("it holds after unpacking too"))?;
 
-        if bytes.starts_with(&[0x1f, 0x8b]) || bytes.starts_with(b"\xfd7zXZ") {
-            return Err(
-                InputError::new(name, "the file is compressed").with_hint("unpack it first")
-            );
-        }
-        let (text, is_whole) = decode(bytes);
-        let source = Source::new(name, text);
-        let end = source.text.len();
+        let encoding::Decoded { text, encoding, is_whole, is_guess } = encoding::decode(bytes);
+        let mut source = Source::new(name, text);
         if let Some(at) = source.text.find('\0') {
-            Err(source.error(at..at + 1, "this is not a text file: it holds a zero byte"))
-        } else if is_whole {
-            Ok(source)
-        } else {
-            let error = source.error(end..end, "the bytes here are neither UTF-8 nor UTF-16");
-            Err(error.with_hint("save the file as UTF-8"))
+            return Err(source.error(at..at + 1, "this is not a text file: it holds a zero byte"));
+        } else if !is_whole {
+            let (end, encoding) = (source.text.len(), encoding.name());
+            let cause = format!("the file is in {encoding}, but the bytes here are not");
+            return Err(source.error(end..end, cause).with_hint("save the file as UTF-8"));
+        } else if is_guess && let Some(first) = source.text.matches(|c: char| !c.is_ascii()).next()
+        {
+            let warning =
+                source.error_in(first, "the file is not UTF-8, and is read as Windows-1252");
+            let hint = format!("if `{first}` is not what was written, save the file as UTF-8");
+            source.warnings.insert(0, warning.with_hint(hint));
         }
+        Ok(source)
     }
 
     /// The name that errors cite.
@@ -89,6 +103,29 @@ impl Source {
     /// The text, with `\n` for every line ending.
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    /// Whether the name has this extension, in any case. `a.cnf.gz` has the extension `cnf`.
+    pub fn has_extension(&self, extension: &str) -> bool {
+        let is_archive =
+            |part: &&str| ARCHIVE_EXTENSIONS.iter().any(|a| a.eq_ignore_ascii_case(part));
+        let parts = self.name.split_once('.').map_or("", |split| split.1).rsplit('.');
+        { parts }.find(|part| !is_archive(part)).is_some_and(|p| p.eq_ignore_ascii_case(extension))
+    }
+
+    /// Says if the encoding was a guess, and if the text has invisible characters. Whatever is parsed
+    /// from the source has these among its own warnings.
+    pub fn warnings(&self) -> &[InputError] {
+        &self.warnings
+    }
+
+    fn warning_of_invisibles(&self) -> Option<InputError> {
+        let mut strays = invisible::strays(&self.text);
+        let (at, more) = (strays.next()?, strays.count());
+        let first = &self.text[at..self.text.ceil_char_boundary(at + 1)];
+        let others = if more > 0 { format!(", and {more} more follow") } else { String::new() };
+        let warning = self.error_in(first, format!("`{first}` is an invisible character{others}"));
+        Some(warning.with_hint("a name that has one differs from the name that it looks like"))
     }
 
     /// Where a slice of the text lies in it.
@@ -122,28 +159,4 @@ impl Source {
 
 fn unreadable(name: &str, error: io::Error) -> InputError {
     InputError::new(name, format!("cannot read the file: {error}"))
-}
-
-/// The text up to the first invalid byte, and whether that is all of it.
-fn decode(bytes: Vec<u8>) -> (String, bool) {
-    let unit: fn([u8; 2]) -> u16 = match bytes[..] {
-        [0xff, 0xfe, ..] | [1..=255, 0, ..] => u16::from_le_bytes,
-        [0xfe, 0xff, ..] | [0, 1..=255, ..] => u16::from_be_bytes,
-        _ => {
-            return match String::from_utf8(bytes) {
-                Ok(text) => (text, true),
-                Err(error) => {
-                    let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
-                    (String::from_utf8_lossy(valid).into_owned(), false)
-                }
-            };
-        }
-    };
-    let (pairs, odd_byte) = bytes.as_chunks();
-    let mut text = String::with_capacity(pairs.len());
-    for decoded in char::decode_utf16(pairs.iter().copied().map(unit)) {
-        let Ok(c) = decoded else { return (text, false) };
-        text.push(c);
-    }
-    (text, odd_byte.is_empty())
 }

@@ -1,22 +1,37 @@
-//! Rows of cells, from CSV as spreadsheets save it.
+//! Rows of cells, from CSV as spreadsheets, pandas and R save it.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use csv::{Reader, ReaderBuilder, StringRecord, Trim};
 
-use super::error::InputError;
+use super::error::{InputError, Warnings};
 use super::source::Source;
 
 const SEPARATORS: [u8; 3] = [b',', b';', b'\t'];
 
-/// How many rows are read to tell the separator.
+/// How many rows are read to tell the separator and to find the header.
 const SAMPLE: usize = 20;
+
+/// What programs write for a missing value.
+const GAPS: [&str; 9] = ["", "NA", "N/A", "#N/A", "#NV", "<NA>", "NaN", "None", "null"];
+
+pub(crate) fn is_gap(cell: &str) -> bool {
+    GAPS.iter().any(|gap| gap.eq_ignore_ascii_case(cell))
+}
 
 /// A row that is not blank. Its cells have no quotes, and no spaces around them.
 pub(crate) struct Row {
     pub cells: StringRecord,
     pub span: Range<usize>,
     pub line: u32,
+}
+
+impl Row {
+    /// How many of its cells are not empty.
+    pub fn filled(&self) -> usize {
+        self.cells.iter().filter(|cell| !cell.is_empty()).count()
+    }
 }
 
 pub(crate) struct Rows<'a> {
@@ -27,11 +42,13 @@ pub(crate) struct Rows<'a> {
     /// A byte, and its line.
     counted: (usize, u32),
     pub separator: u8,
+    /// How many of each row's first cells are left out. The header has none for R's row names.
+    unnamed: usize,
 }
 
 impl<'a> Rows<'a> {
     /// The separator is that of a first line such as `sep=;`. Otherwise it is the comma, semicolon or
-    /// tab that finds the most `wanted` cells in the first row, or else gives the first rows one width.
+    /// tab that finds the most `wanted` cells in a row, or else gives the first rows one width.
     pub fn new(source: &'a Source, is_wanted: impl Fn(&str) -> bool) -> Self {
         if let [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', separator, b'\n', ..] =
             *source.text().as_bytes()
@@ -39,16 +56,13 @@ impl<'a> Rows<'a> {
             return Rows::from(source, "sep=;\n".len(), separator);
         }
         let merit = |&separator: &u8| {
-            let sample = Vec::from_iter(Rows::from(source, 0, separator).take(SAMPLE).flatten());
-            let first = &sample.first()?.cells;
-            let is_even =
-                first.len() > 1 && sample.iter().all(|row| row.cells.len() == first.len());
-            Some((
-                first.iter().filter(|cell| is_wanted(cell)).count(),
-                is_even,
-                first.len() > 1,
-                separator != b',',
-            ))
+            let sample = Rows::from(source, 0, separator).sample();
+            let (wanted, Reverse(at)) =
+                (sample.iter().zip(0..).map(|(row, at)| (count(row, &is_wanted), Reverse(at))))
+                    .max()?;
+            let width = sample[at].cells.len();
+            let is_even = width > 1 && sample[at..].iter().all(|row| row.cells.len() == width);
+            Some((wanted, Reverse(sample[at].line), is_even, width > 1, separator != b','))
         };
         let best = SEPARATORS.into_iter().max_by_key(merit).expect("there are separators");
         // A file of one column may have any character in it but its commas, which are quoted.
@@ -60,36 +74,131 @@ impl<'a> Rows<'a> {
         let mut builder = ReaderBuilder::new();
         builder.delimiter(separator).has_headers(false).flexible(true).trim(Trim::All);
         let reader = builder.from_reader(&source.text().as_bytes()[start..]);
-        Rows { source, reader, start, counted: (0, 1), separator }
+        Rows { source, reader, start, counted: (0, 1), separator, unnamed: 0 }
+    }
+
+    /// The same rows, from a byte that is not before the last row that was read.
+    fn resumed_at(&self, start: usize) -> Self {
+        let fresh = Rows::from(self.source, start, self.separator);
+        Rows { counted: self.counted, unnamed: self.unnamed, ..fresh }
+    }
+
+    /// The next few rows that are well formed. They remain to be read.
+    fn sample(&self) -> Vec<Row> {
+        self.resumed_at(self.offset()).take(SAMPLE).flatten().collect()
+    }
+
+    /// Takes the header. It is the row with the most `wanted` cells of those that have only titles
+    /// above them, and `is_title` tells whether a row could be one for a given header.
+    pub fn header(
+        &mut self,
+        is_wanted: impl Fn(&str) -> bool,
+        is_title: impl Fn(&Row, &Row) -> bool,
+        warnings: &mut Warnings,
+    ) -> Result<Row, InputError> {
+        let (source, sample) = (self.source, self.sample());
+        let candidates = sample.iter().enumerate().filter(|&(at, header)| {
+            count(header, &is_wanted) > 0 && sample[..at].iter().all(|row| is_title(row, header))
+        });
+        let best = candidates.min_by_key(|(_, row)| Reverse(count(row, &is_wanted)));
+        // Failing that, the caller's error is to be about the first row that is no plain title.
+        let below_title = sample.iter().find(|row| row.filled() > 1 && sample[0].filled() == 1);
+        if let Some(header) =
+            best.map(|best| best.1).or(below_title.filter(|row| is_title(&sample[0], row)))
+        {
+            let is_filler = |c: char| c.is_whitespace() || c == '"' || c == self.separator.into();
+            let above = source.text()[self.offset()..header.span.start].trim_matches(is_filler);
+            if let Some(title) = above.lines().next() {
+                let cause = format!("what is above the header on line {} is ignored", header.line);
+                warnings.add(|| source.error_in(title, cause));
+            }
+            *self = self.resumed_at(header.span.start);
+        }
+        let empty = || Err(source.file_error("the file is empty, and so has no header"));
+        let header = self.next().unwrap_or_else(empty)?;
+        self.skip_row_names(&header, warnings);
+        Ok(header)
+    }
+
+    /// R's `write.table` starts each row with its number in quotes, and has no header for that.
+    fn skip_row_names(&mut self, header: &Row, warnings: &mut Warnings) {
+        let (source, sample) = (self.source, self.sample());
+        let is_named = |(row, number): (&Row, u32)| {
+            row.cells.len() == header.cells.len() + 1
+                && !row.cells[header.cells.len()].is_empty()
+                && source.text()[row.span.clone()].starts_with(&format!("\"{number}\""))
+        };
+        if !sample.is_empty() && sample.iter().zip(1..).all(is_named) {
+            let cause = "the rows start with their numbers, which are ignored";
+            warnings.add(|| source.error(self.span_of(&sample[0], 0), cause));
+            self.unnamed = 1;
+        }
+    }
+
+    /// Where a cell of a row lies in the text. Takes time linear in the row.
+    pub fn span_of(&self, row: &Row, column: usize) -> Range<usize> {
+        let mut written = Vec::new();
+        _ = self.split(&self.source.text()[row.span.clone()], |cell| written.push(cell));
+        let cell = written.get(written.len().saturating_sub(row.cells.len()) + column);
+        cell.map_or(row.span.clone(), |cell| self.source.span_of(cell.trim()))
     }
 
     fn offset(&self) -> usize {
         self.start + self.reader.position().byte() as usize
     }
 
-    /// A misplaced quote of the row: its cause and a hint. The `csv` crate would accept it. It takes an
-    /// open quote to run to the next one or to the end of the file, and one after a space for text.
-    fn misplaced_quote(&self, row: &str) -> Option<(&'static str, &'static str)> {
-        let (mut rest, separator) = (row, char::from(self.separator));
-        let is_padding = |c: char| c != separator && c.is_whitespace();
+    /// Shows `visit` each cell as it is written, or fails with a cause and a hint at a misplaced
+    /// quote. The `csv` crate would accept that. It takes an open quote to run to the next one or to
+    /// the end of the file, and one after a space for text.
+    fn split<'t>(
+        &self,
+        mut rest: &'t str,
+        mut visit: impl FnMut(&'t str),
+    ) -> Result<(), (&'static str, &'static str)> {
+        let separator = char::from(self.separator);
         loop {
-            if let Some(quoted) = rest.strip_prefix('"') {
-                let after =
-                    after_closing_quote(quoted).map(|text| text.trim_start_matches(is_padding));
-                match after.filter(|after| after.is_empty() || after.starts_with(separator)) {
-                    Some(after) => rest = after,
-                    None => {
-                        let cause = "a quote in this row does not end with its cell";
-                        return Some((cause, "within quotes, write a quote twice"));
-                    }
+            let tail = match rest.strip_prefix('"') {
+                Some(quoted) => after_closing_quote(quoted).ok_or(UNCLOSED)?,
+                None => rest,
+            };
+            let (unquoted, more) = tail.split_at(tail.find(separator).unwrap_or(tail.len()));
+            match unquoted.trim() {
+                "" => {}
+                _ if tail.len() < rest.len() => return Err(UNCLOSED),
+                text if text.starts_with('"') && inside_quotes(text).is_none() => {
+                    let cause = "a space stands before a quote that opens a cell";
+                    return Err((cause, "put the quote right after the separator"));
                 }
-            } else if rest.trim_start_matches(is_padding).starts_with('"') {
-                let cause = "a space stands before a quote that opens a cell";
-                return Some((cause, "put the quote right after the separator"));
+                _ => {}
             }
-            rest = rest.split_once(separator)?.1;
+            visit(&rest[..rest.len() - more.len()]);
+            let Some(next) = more.strip_prefix(separator) else { return Ok(()) };
+            rest = next;
         }
     }
+
+    /// Checks the quotes of a row, and takes off those that the `csv` crate left because of a space.
+    fn unquote(&self, row: &str, cells: &mut StringRecord) -> Result<(), (&str, &str)> {
+        let mut written = Vec::new();
+        self.split(row, |cell| written.push(cell))?;
+        let clean = |(cell, written): (&str, &str)| match inside_quotes(written.trim()) {
+            Some(inside) if !written.starts_with('"') => inside.trim().replace("\"\"", "\""),
+            _ => cell.to_owned(),
+        };
+        *cells = cells.iter().zip(written).map(clean).collect();
+        Ok(())
+    }
+}
+
+const UNCLOSED: (&str, &str) =
+    ("a quote in this row does not end with its cell", "within quotes, write a quote twice");
+
+/// How many different cells of the row are wanted.
+fn count(row: &Row, is_wanted: impl Fn(&str) -> bool) -> usize {
+    let mut wanted = Vec::from_iter(row.cells.iter().filter(|cell| is_wanted(cell)));
+    wanted.sort_unstable();
+    wanted.dedup();
+    wanted.len()
 }
 
 /// What follows the first quote that is not written twice.
@@ -101,6 +210,13 @@ fn after_closing_quote(mut text: &str) -> Option<&str> {
     }
 }
 
+/// What is between the quotes, if the text is one quoted cell.
+fn inside_quotes(text: &str) -> Option<&str> {
+    let quoted = text.strip_prefix('"')?;
+    after_closing_quote(quoted)?.is_empty().then(|| &quoted[..quoted.len() - 1])
+}
+
+/// After an error, the rows go on from the next line.
 impl Iterator for Rows<'_> {
     type Item = Result<Row, InputError>;
 
@@ -115,8 +231,15 @@ impl Iterator for Rows<'_> {
             }
             let row = text[start..self.offset()].trim_matches('\n');
             let span = self.source.span_of(row);
-            if let Some((cause, hint)) = self.misplaced_quote(row) {
-                return Some(Err(self.source.error(span, cause).with_hint(hint)));
+            if row.contains('"')
+                && let Err((cause, hint)) = self.unquote(row, &mut cells)
+            {
+                let error = self.source.error(span.clone(), cause).with_hint(hint);
+                *self = self.resumed_at(span.start + row.find('\n').unwrap_or(row.len()));
+                return Some(Err(error));
+            }
+            if self.unnamed > 0 {
+                cells = cells.iter().skip(self.unnamed).collect();
             }
             if cells.iter().any(|cell| !cell.is_empty()) {
                 let line =

@@ -2,7 +2,9 @@
 
 use suppose::terms::Term;
 
+use super::cells::ColumnType;
 use super::syntax::ast::{Head, Spanned, Statement};
+use crate::formats::error::Warnings;
 use crate::formats::table::{Row, Rows};
 use crate::{InputError, Source};
 
@@ -12,16 +14,24 @@ pub(super) fn read(
     columns: Option<&[Spanned<String>]>,
     file: &Source,
     program: &Source,
+    warnings: &mut Warnings,
 ) -> Result<Vec<Statement>, InputError> {
     let is_wanted =
         |cell: &str| columns.into_iter().flatten().any(|one| is_alike(&one.value, cell));
-    let rows = Rows::new(file, is_wanted);
-    let (has_decimal_commas, mut rows) = (rows.separator == b';', rows.peekable());
-    let first = match rows.peek() {
-        Some(first) => first.as_ref().map_err(InputError::clone)?,
-        None if columns.is_none() => return Ok(Vec::new()),
-        None => return Err(file.file_error("the file is empty, and so has no header")),
+    // Data may hold a column's name by chance, so a title must stand apart by its width or by a gap.
+    let is_title = |row: &Row, header: &Row| {
+        let above = file.text()[..header.span.start].lines().next_back().unwrap_or_default();
+        row.filled() < header.filled() || above.trim_matches([' ', ',', ';', '\t']).is_empty()
     };
+    let mut reader = Rows::new(file, is_wanted);
+    let header = columns.map(|_| reader.header(is_wanted, is_title, warnings)).transpose()?;
+    let mut rows = reader.by_ref().collect::<Result<Vec<_>, _>>()?;
+    if let Some(header) = &header {
+        for again in rows.extract_if(.., |row| row.cells.len() > 1 && row.cells == header.cells) {
+            warnings.add(|| file.error(again.span, "this row repeats the header, and is ignored"));
+        }
+    }
+    let Some(first) = header.as_ref().or(rows.first()) else { return Ok(Vec::new()) };
     let width = first.cells.len();
     let positions: Vec<usize> = match columns {
         Some(columns) => columns
@@ -30,32 +40,31 @@ pub(super) fn read(
             .collect::<Result<_, _>>()?,
         None => (0..width).collect(),
     };
-    let fact = |row: Result<Row, InputError>| {
-        let Row { cells, span, line } = row?;
-        if positions.iter().any(|&at| at >= cells.len())
-            || cells.iter().skip(width).any(|cell| !cell.is_empty())
-        {
-            let cause = format!(
-                "the number of cells is {} here, and {width} in the first row",
-                cells.len()
-            );
-            return Err(file
-                .error(span, cause)
-                .with_hint("a cell that has a separator in it needs quotes"));
-        }
-        let mut read = positions.iter().map(|&at| &cells[at]).filter(|_| has_decimal_commas);
-        if let Some(cell) = read.find(|cell| may_have_thousands(cell)) {
-            let cause = format!("between semicolons, the point in `{cell}` may mark thousands");
-            let [whole, decimal] = ["", ","].map(|mark| cell.replace('.', mark));
-            return Err(file
-                .error(span, cause)
-                .with_hint(format!("write `{whole}` or `{decimal}`")));
-        }
-        let arguments = positions.iter().map(|&at| term(&cells[at], has_decimal_commas));
-        let value = Term::compound(operator.clone(), arguments);
-        Ok(Statement::fact(Head::Atom(Spanned { value, span: span.clone() }), span, line))
+    let is_uneven = |row: &&Row| {
+        positions.iter().any(|&at| at >= row.cells.len())
+            || row.cells.iter().skip(width).any(|cell| !cell.is_empty())
     };
-    rows.skip(usize::from(columns.is_some())).map(fact).collect()
+    if let Some(Row { cells, span, .. }) = rows.iter().find(is_uneven) {
+        let cause =
+            format!("the number of cells is {} here, and {width} in the first row", cells.len());
+        let hint = match columns {
+            None if width == 1 => "to have a title skipped, add a header and name its columns",
+            _ => "a cell that has a separator in it needs quotes",
+        };
+        return Err(file.error(span.clone(), cause).with_hint(hint));
+    }
+    let mut types = Vec::new();
+    for &at in &positions {
+        let cells = Vec::from_iter(rows.iter().map(|row| &row.cells[at]));
+        let blame = |row: usize, cause: String| file.error(reader.span_of(&rows[row], at), cause);
+        types.push(ColumnType::of(&cells, reader.separator, program, blame, warnings)?);
+    }
+    let fact = |Row { cells, span, line }| {
+        let arguments = positions.iter().zip(&types).map(|(&at, kind)| kind.term(&cells[at]));
+        let value = Term::compound(operator.clone(), arguments);
+        Statement::fact(Head::Atom(Spanned { value, span: span.clone() }), span, line)
+    };
+    Ok(rows.into_iter().map(fact).collect())
 }
 
 fn is_alike(name: &str, cell: &str) -> bool {
@@ -82,29 +91,4 @@ fn position(
             .suggest(name, cells)),
         _ => Err(file.error(header.span.clone(), format!("two columns are named `{name}`"))),
     }
-}
-
-/// Whether the cell is like `1.200`.
-fn may_have_thousands(cell: &str) -> bool {
-    cell.strip_prefix('-').unwrap_or(cell).split_once('.').is_some_and(|(high, low)| {
-        matches!((high.as_bytes(), low.len()), ([b'1'..=b'9', ..], 3))
-            && high.len() <= 3
-            && high.bytes().chain(low.bytes()).all(|byte| byte.is_ascii_digit())
-    })
-}
-
-/// An integer, a decimal or a name. Digits that are not how their number is written, as in `007`, are
-/// a name, and so is an integer that is too large.
-fn term(cell: &str, has_decimal_commas: bool) -> Term {
-    let digits = cell.strip_prefix('-').unwrap_or(cell).as_bytes();
-    let is_numeric = digits.first().is_some_and(u8::is_ascii_digit)
-        && !matches!(digits, [b'0', b'0'..=b'9', ..]);
-    let number = is_numeric.then(|| match has_decimal_commas {
-        true => cell.replace(',', ".").parse::<Term>(),
-        false => cell.parse(),
-    });
-    // The syntax of terms would take `5%` for a number and a comment.
-    let number =
-        number.and_then(Result::ok).filter(|term| term.parts().is_empty() && !cell.contains('%'));
-    number.unwrap_or_else(|| Term::name(cell))
 }

@@ -12,6 +12,7 @@ use super::facts;
 use super::sources::Sources;
 use super::syntax::ast::{Span, Spanned, Statement};
 use super::syntax::{self, Constants, Item, Items, Predicate};
+use crate::formats::error::Warnings;
 use crate::formats::source::MAX_BYTES;
 use crate::{InputError, Source};
 
@@ -58,6 +59,17 @@ pub(super) struct Text {
     pub directives: Directives,
     /// Each with a line of its source.
     pub warnings: Vec<(u32, InputError)>,
+}
+
+impl Text {
+    /// Adds the warnings that it does not have yet: several directives may read one file.
+    fn warn(&mut self, line: u32, warnings: Warnings) {
+        for warning in Vec::from(warnings) {
+            if self.warnings.iter().all(|known| known.1 != warning) {
+                self.warnings.push((line, warning));
+            }
+        }
+    }
 }
 
 impl Inputs {
@@ -156,20 +168,20 @@ impl<'a> Walk<'a> {
 
     fn load(&mut self, source: &Source, path: &Spanned<&str>) -> Result<Arc<Source>, InputError> {
         let (canonical, name) = self.find(source, path)?;
-        self.bytes += match self.inputs.files.get(&canonical) {
-            Some(file) => file.text().len() as u64,
-            None => canonical.metadata().map_or(0, |metadata| metadata.len()),
-        };
-        if self.bytes > MAX_BYTES {
+        let check = |bytes: u64| {
             let cause = format!(
                 "the files that a program names are limited to {} MiB in all",
                 MAX_BYTES >> 20
             );
-            return Err(source.error(path.span.clone(), cause));
-        }
+            if bytes > MAX_BYTES { Err(source.error(path.span.clone(), cause)) } else { Ok(()) }
+        };
         if !self.inputs.files.contains_key(&canonical) {
+            check(self.bytes + canonical.metadata().map_or(0, |metadata| metadata.len()))?;
             self.inputs.files.insert(canonical.clone(), Arc::new(Source::open(name)?));
         }
+        // The text of an archive is longer than its file.
+        self.bytes += self.inputs.files[&canonical].text().len() as u64;
+        check(self.bytes)?;
         Ok(Arc::clone(&self.inputs.files[&canonical]))
     }
 
@@ -233,6 +245,7 @@ impl<'a> Walk<'a> {
         text: &mut Text,
     ) -> Result<(), InputError> {
         text.sources.switch_to(source, 1);
+        text.warn(text.sources.line_count(), Warnings::of(source));
         let block = syntax::block_comments(source).next();
         text.warnings.extend(block.clone().map(|span| {
             let warning = source.error(span, "this comment ends with its line, and not at `*%`");
@@ -258,7 +271,11 @@ impl<'a> Walk<'a> {
                 Item::Table { operator, columns, path } => {
                     let file = self.load(source, &Spanned { value: &path, span })?;
                     text.sources.switch_to(&file, 1);
-                    for fact in facts::read(&operator, columns.as_deref(), &file, source)? {
+                    let mut warnings = Warnings::of(&file);
+                    let facts =
+                        facts::read(&operator, columns.as_deref(), &file, source, &mut warnings)?;
+                    text.warn(line, warnings);
+                    for fact in facts {
                         text.statements
                             .push(Statement { line: text.sources.reach(fact.line), ..fact });
                     }

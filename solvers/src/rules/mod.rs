@@ -17,6 +17,7 @@ mod auxiliary;
 mod best;
 mod bounds;
 mod candidates;
+mod cells;
 mod checks;
 mod compile;
 mod conflicts;

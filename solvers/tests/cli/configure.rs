@@ -44,6 +44,30 @@ fn a_void_model_is_reported_as_that() {
 }
 
 #[test]
+fn helper_variables_are_set_apart() {
+    let model = "c 1$ _X\nc 2 Radio\nc 3$ _Y\np cnf 3 2\n1 0\n2 0\n";
+    let answer = run_with_input(&["configure", "-", "--json"], model).json(0);
+    assert_eq!(json!([answer["on"], answer["helpers"]]), json!([["_X", "Radio"], ["_X", "_Y"]]));
+    let text = run_with_input(&["configure", "-"], model).stdout;
+    assert!(
+        text.contains("Always on:\nRadio\n1 on") && text.contains("variables always on:\n_X\n"),
+        "{text}"
+    );
+}
+
+#[test]
+fn a_constraint_behind_several_dead_features_is_named() {
+    let model = "features\n R\n  optional\n   A\n   B\n   C\nconstraints\n R => !A\n B => A\n !C";
+    let answer = run_with_input(&["configure", "-", "--explain", "--json"], model).json(0);
+    assert_eq!(
+        answer["common_causes"],
+        json!([{"line": 8, "text": "R => !A", "features": ["A", "B"]}])
+    );
+    let text = run_with_input(&["configure", "-", "--explain"], model).stdout;
+    assert!(text.contains("line 8 is behind 2 of 3 dead features: R => !A"), "{text}");
+}
+
+#[test]
 fn bad_names_and_formats_are_refused() {
     run(&["configure", "samples/bike.uvl", "--select", "motr"]).assert_refused("mean `Motor`");
     run(&["configure", "samples/party.gcnf"]).assert_refused("gcnf");

@@ -30,6 +30,17 @@ fn rows_are_explained_together_and_inner_wires_count() {
 }
 
 #[test]
+fn the_next_measurement_is_placed_by_its_line_and_ignored_columns_are_named() {
+    let csv = ",a0,b0,cin,a1,b1,s1\n,,,,,,\n0,0,0,0,1,0,\n1,0,0,0,0,0,1";
+    let answer = run_with_input(&["diagnose", ADDER, "-", "--next", "--json"], csv).json(0);
+    let row = answer["next_row"].as_u64().unwrap();
+    assert_eq!(answer["next_line"], row + 2);
+    assert_eq!(answer["warnings"], json!(["<stdin>:1:1: column 1 names no wire, and is ignored"]));
+    let text = run_with_input(&["diagnose", ADDER, "-", "--next"], csv).stdout;
+    assert!(text.contains(&format!("in the row on line {}", row + 2)), "{text}");
+}
+
+#[test]
 fn a_limit_or_a_timeout_leaves_the_answer_incomplete() {
     let answer = run(&["diagnose", ADDER, SEEN, "--json", "--limit", "2"]).json(0);
     assert_eq!((&answer["count"], &answer["complete"]), (&json!(2), &json!(false)));

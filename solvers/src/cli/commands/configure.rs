@@ -1,11 +1,15 @@
 //! `suppose configure`
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::fmt::{self, Display};
 use std::io;
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
-use suppose_solvers::{ClauseFormat, Clauses, Configurator, Feature, FeatureModel, Pick, Source};
+use suppose_solvers::{
+    ClauseFormat, Clauses, Configurator, Feature, FeatureModel, Pick, Requirement, Source,
+};
 
 use crate::cli::conflicts::print_sets;
 use crate::cli::list::{Member, Names};
@@ -21,7 +25,7 @@ the core ones, and those that are off are dead.
 Example:
   $ suppose configure bike.uvl --select Motor --why-not Carbon --explain")]
 pub struct Configure {
-    /// A feature model in UVL or DIMACS
+    /// A feature model in UVL, FeatureIDE's XML or DIMACS
     model: PathBuf,
     /// Pick a feature to be on
     #[arg(long, value_name = "F")]
@@ -46,23 +50,29 @@ pub struct Configure {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
     Uvl,
+    #[value(alias = "featureide")]
+    Xml,
     #[value(alias = "cnf")]
     Dimacs,
 }
 
 /// How many explanations the text output shows by default.
 const EXPLAINED: u64 = 20;
+/// How many common causes of dead features it shows.
+const COMMON_CAUSES: usize = 5;
 
 impl Configure {
     pub fn run(self, session: &mut Session) -> Result<(), Failure> {
         let source = session.read(&self.model)?;
         let (tree, clauses);
         let mut configurator =
-            leak(if self.format.unwrap_or_else(|| guess(&source)) == Format::Uvl {
+            leak(if self.format.unwrap_or_else(|| guess(&source)) != Format::Dimacs {
                 tree = FeatureModel::parse(&source)?;
+                session.output.warn(tree.warnings());
                 Configurator::new(&tree)
             } else {
                 clauses = Clauses::parse_as(&source, ClauseFormat::Cnf)?;
+                session.output.warn(clauses.warnings());
                 Configurator::from_clauses(&clauses)
             });
         let pick = |name: &String, is_on| match configurator.feature(name) {
@@ -99,18 +109,30 @@ impl Configure {
             (_, true) => "The model is void: it has no product, whatever is picked.",
             _ => "The selection is invalid.",
         })?;
-        let to_explain = if is_valid && wish.is_none() {
+        print_helpers(configurator, &mut session.output)?;
+        let is_of_dead_features = is_valid && wish.is_none();
+        let to_explain = if is_of_dead_features {
             print_forced(&configurator.forced()?.unwrap_or_default(), session)?;
             if !self.explain {
                 return Ok(());
             }
             picks.iter().for_each(|&pick| configurator.remove(pick));
             let dead = configurator.forced()?.into_iter().flatten().filter(|pick| !pick.is_on);
-            dead.map(|pick| vec![pick.feature.pick(true)]).collect()
+            let mut dead = Vec::from_iter(dead.map(|pick| vec![pick.feature.pick(true)]));
+            if !session.output.options.json {
+                dead.sort_by_key(|picks| picks[0].feature.is_helper());
+            }
+            dead
         } else {
             self.print_conflicts_and_repairs(configurator, wish, session)?
         };
-        if self.explain { print_explanations(configurator, &to_explain, session) } else { Ok(()) }
+        if self.explain {
+            let explained = print_explanations(configurator, &to_explain, session)?;
+            if is_of_dead_features {
+                print_common_causes(&explained, to_explain.len(), &mut session.output)?;
+            }
+        }
+        Ok(())
     }
 
     /// Prints both lists. Under `--explain` it returns the printed conflicts, each with the wish
@@ -149,12 +171,14 @@ impl Configure {
     }
 }
 
-/// Tells DIMACS from UVL by the first word: DIMACS starts with a comment, a header or a literal.
+/// Tells DIMACS from the others by the extension, or else by the first word: DIMACS starts with a
+/// comment, a header or a literal. The library tells UVL from XML.
 fn guess(source: &Source) -> Format {
-    let first = source.text().split_whitespace().next().unwrap_or_default();
-    let is_dimacs =
-        first.starts_with(['c', 'p']) && first != "constraints" || first.parse::<i64>().is_ok();
-    if is_dimacs && !source.name().ends_with(".uvl") { Format::Dimacs } else { Format::Uvl }
+    let first = source.text().split_whitespace().next().unwrap_or_default().to_lowercase();
+    let is_dimacs = first.starts_with(['c', 'p']) && first != "constraints"
+        || first.parse::<i64>().is_ok()
+        || !first.is_ascii() && (source.has_extension("dimacs") || source.has_extension("cnf"));
+    if is_dimacs && !source.has_extension("uvl") { Format::Dimacs } else { Format::Uvl }
 }
 
 fn heading(output: &mut Output, text: impl Display) -> io::Result<()> {
@@ -162,25 +186,51 @@ fn heading(output: &mut Output, text: impl Display) -> io::Result<()> {
     output.line(text)
 }
 
+/// In JSON, names the helper variables of a model that has any.
+fn print_helpers(configurator: &Configurator<'_>, output: &mut Output) -> io::Result<()> {
+    let helpers = Vec::from_iter(configurator.features().filter(|feature| feature.is_helper()));
+    match helpers.len() {
+        0 => Ok(()),
+        count if output.options.count => output.field("helpers_count", count),
+        _ => output.field("helpers", Value::from_iter(helpers.iter().map(Feature::to_string))),
+    }
+}
+
+/// The text lists helper variables apart, after the features.
 fn print_forced(forced: &[Pick<'_>], session: &mut Session) -> Result<(), Failure> {
-    for (key, title, is_on) in [("on", "Always on:", true), ("off", "Always off:", false)] {
+    let is_text = !session.output.options.json;
+    for (key, title, is_on, is_apart) in [
+        ("on", "Always on:", true, false),
+        ("off", "Always off:", false, false),
+        ("on", "Helper variables always on:", true, true),
+        ("off", "Helper variables always off:", false, true),
+    ] {
         let features = forced.iter().filter(|pick| pick.is_on == is_on);
+        let features = features.filter(|pick| is_apart == (is_text && pick.feature.is_helper()));
+        let count = features.clone().count();
+        if is_apart && count == 0 {
+            continue;
+        }
         heading(&mut session.output, title)?;
-        let list = session.output.list(key)?.among_others().with_total(features.clone().count());
+        let list = session.output.list(key)?.among_others().with_total(count);
         list.print(features.map(|pick| Ok::<_, Failure>(Name(pick.feature))))?;
     }
     Ok(())
 }
 
+/// Some picks, and the requirements that rule them out.
+type Explanation<'m> = (Vec<Pick<'m>>, Vec<Requirement>);
+
+/// Returns the explanations that it printed.
 fn print_explanations<'m>(
     configurator: &mut Configurator<'m>,
     conflicts: &[Vec<Pick<'m>>],
     session: &mut Session,
-) -> Result<(), Failure> {
+) -> Result<Vec<Explanation<'m>>, Failure> {
     let output = &mut session.output;
     let options = output.options;
     let shown = options.limit.or((!options.json && !options.all).then_some(EXPLAINED));
-    let (mut entries, mut outcome) = (Vec::new(), Ok(()));
+    let (mut explained, mut entries, mut outcome) = (Vec::new(), Vec::new(), Ok(()));
     for picks in conflicts.iter().take(shown.map_or(usize::MAX, |shown| shown as usize)) {
         let constraints = match configurator.explain(picks) {
             Ok(constraints) => constraints.expect("no product has a conflict or a dead feature"),
@@ -189,6 +239,7 @@ fn print_explanations<'m>(
                 break;
             }
         };
+        explained.push((picks.clone(), constraints.clone()));
         let picks: Vec<String> = picks.iter().map(Pick::to_string).collect();
         heading(output, format_args!("No product has {}, because:", Names(picks.clone())))?;
         if constraints.is_empty() {
@@ -213,7 +264,39 @@ fn print_explanations<'m>(
         )?;
     }
     output.field("explanations", entries)?;
-    outcome
+    outcome.map(|()| explained)
+}
+
+/// Names the constraints that are in the explanations of several of the `dead` features, the most
+/// frequent first. The tree is left out, since its root is in nearly all of them.
+fn print_common_causes(
+    explained: &[Explanation<'_>],
+    dead: usize,
+    output: &mut Output,
+) -> io::Result<()> {
+    let mut features_of = BTreeMap::<_, Vec<String>>::new();
+    for (picks, requirements) in explained {
+        for cause in requirements.iter().filter(|requirement| !requirement.is_structure) {
+            features_of.entry((cause.line, &cause.text)).or_default().push(picks[0].to_string());
+        }
+    }
+    let mut causes = Vec::from_iter(features_of.into_iter().filter(|cause| cause.1.len() > 1));
+    causes.sort_by_key(|cause| Reverse(cause.1.len()));
+    if !causes.is_empty() {
+        heading(output, "Behind several dead features:")?;
+    }
+    let shown = if output.options.all { causes.len() } else { COMMON_CAUSES };
+    for ((line, text), features) in causes.iter().take(shown) {
+        let share = match features.len() {
+            count if count == dead => format!("all {dead}"),
+            count if explained.len() < dead => format!("at least {count} of {dead}"),
+            count => format!("{count} of {dead}"),
+        };
+        output.line(format_args!("  line {line} is behind {share} dead features: {text}"))?;
+    }
+    let entry =
+        |((line, text), features)| json!({"line": line, "text": text, "features": features});
+    output.field("common_causes", Value::from_iter(causes.into_iter().map(entry)))
 }
 
 struct Name<'m>(Feature<'m>);

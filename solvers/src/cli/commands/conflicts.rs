@@ -91,6 +91,7 @@ impl Input {
         if explain || self.givens.given_all || !self.givens.given.is_empty() {
             return Err(Failure::Usage("--given and --explain are for rule files".to_owned()));
         }
+        session.output.warn(clauses.warnings());
         session.show_progress();
         let soft = SoftClauses::new(&clauses, session.budget.clone());
         let mut soft = leak(soft.map_err(|error| print_empty_list(key, error.into(), session))?);
@@ -112,13 +113,14 @@ impl Input {
 /// Whether the file holds clauses and not rules, judged by its extension or else by its first line
 /// that cannot be a DIMACS comment.
 fn holds_clauses(source: &Source) -> bool {
-    let extension = source.name().rsplit('.').next().unwrap_or_default().to_lowercase();
+    let extensions = ["sup", "cnf", "gcnf", "wcnf", "dimacs"];
+    let extension = extensions.into_iter().find(|extension| source.has_extension(extension));
     let mut lines = source.text().lines().map(str::trim);
     let first = lines.find(|line| !line.is_empty() && !line.starts_with(['c', '%']));
     let words: Vec<&str> = first.unwrap_or_default().split_whitespace().collect();
-    match (&*extension, &*words) {
-        ("sup", _) => false,
-        ("cnf" | "gcnf" | "wcnf" | "dimacs", _) | (_, ["p", "cnf" | "gcnf" | "wcnf", ..]) => true,
+    match (extension, &*words) {
+        (Some("sup"), _) => false,
+        (Some(_), _) | (_, ["p", "cnf" | "gcnf" | "wcnf", ..]) => true,
         (_, [_, literals @ .., "0"]) => literals.iter().all(|word| word.parse::<i64>().is_ok()),
         _ => false,
     }

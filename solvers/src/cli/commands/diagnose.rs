@@ -37,7 +37,9 @@ const RANKED: usize = 20;
 impl Diagnose {
     pub fn run(self, session: &mut Session) -> Result<(), Failure> {
         let circuit = Circuit::parse(&session.read(&self.circuit)?)?;
+        session.output.warn(circuit.warnings());
         let observations = Observations::parse(&session.read(&self.observations)?, &circuit)?;
+        session.output.warn(observations.warnings());
         session.show_progress();
         let mut diagnoser = Diagnoser::new(&circuit, &observations).budget(session.budget.clone());
         if let Some(size) = self.max_size {
@@ -87,12 +89,13 @@ fn print_next(
     let probe = diagnoses.next_probe(&session.budget)?;
     let advice = probe.as_ref().map_or("no measurement tells them apart".to_owned(), |probe| {
         let row =
-            if rows > 1 { format!(" in row {}", probe.observation + 1) } else { String::new() };
+            if rows > 1 { format!(" in the row on line {}", probe.line) } else { String::new() };
         let left = 100.0 * probe.remaining;
         format!("measure {}{row} next: it should leave {left:.0}% of the diagnoses", probe.wire)
     });
     session.output.line("")?;
     session.output.line(advice)?;
     session.output.field("next", probe.as_ref().map(|probe| probe.wire.as_str()))?;
-    Ok(session.output.field("next_row", probe.map(|probe| probe.observation + 1))?)
+    session.output.field("next_row", probe.as_ref().map(|probe| probe.observation + 1))?;
+    Ok(session.output.field("next_line", probe.map(|probe| probe.line))?)
 }

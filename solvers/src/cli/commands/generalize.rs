@@ -31,7 +31,8 @@ pub struct Generalize {
 impl Generalize {
     pub fn run(self, session: &mut Session) -> Result<(), Failure> {
         let terms = self.read_terms(session)?;
-        let form = self.form.as_ref().map(|text| whole_term("--form", text)).transpose()?;
+        let form =
+            self.form.as_ref().map(|text| whole_term("--form", text, session)).transpose()?;
         session.show_progress();
         let mut general = match form {
             Some(form) => Generalization::restricted(terms, form),
@@ -59,10 +60,11 @@ impl Generalize {
         let mut terms = Vec::new();
         for (position, text) in (1..).zip(&self.terms) {
             if text != "-" {
-                terms.push(whole_term(&format!("term {position}"), text)?);
+                terms.push(whole_term(&format!("term {position}"), text, session)?);
                 continue;
             }
             let source = session.read(Path::new(text))?;
+            session.output.warn(source.warnings());
             let mut start = 0;
             for line in source.text().split('\n') {
                 if !line.trim().is_empty() && !line.trim_start().starts_with('%') {
@@ -83,8 +85,9 @@ impl Generalize {
     }
 }
 
-fn whole_term(name: &str, text: &str) -> Result<Term, Failure> {
+fn whole_term(name: &str, text: &str, session: &mut Session) -> Result<Term, Failure> {
     let source = Source::new(name, text);
+    session.output.warn(source.warnings());
     term(&source, 0..source.text().len())
 }
 

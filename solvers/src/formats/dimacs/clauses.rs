@@ -32,6 +32,7 @@ pub struct Clauses {
     pub(crate) oversized: Option<InputError>,
     /// Sorted by variable.
     pub(crate) names: Vec<Name>,
+    pub(super) warnings: Vec<InputError>,
 }
 
 /// The kinds of DIMACS file.
@@ -87,8 +88,17 @@ impl Clauses {
 
     /// The name that a comment gives to a variable, numbered from 1.
     pub fn name(&self, variable: u32) -> Option<&str> {
+        self.naming(variable).map(|name| &*name.text)
+    }
+
+    /// What may not be meant as it was read.
+    pub fn warnings(&self) -> &[InputError] {
+        &self.warnings
+    }
+
+    pub(crate) fn naming(&self, variable: u32) -> Option<&Name> {
         let index = self.names.binary_search_by_key(&variable, |name| name.variable).ok()?;
-        Some(&self.names[index].text)
+        Some(&self.names[index])
     }
 
     pub(crate) fn clauses(&self) -> impl ExactSizeIterator<Item = Clause<'_>> {

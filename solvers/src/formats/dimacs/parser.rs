@@ -2,7 +2,7 @@
 
 use super::clauses::{ClauseFormat, Clauses, Entry};
 use super::names;
-use crate::formats::error::InputError;
+use crate::formats::error::{InputError, Warnings};
 use crate::formats::source::Source;
 
 /// The most variables, and the most groups of a gcnf.
@@ -169,8 +169,7 @@ impl<'a> Parser<'a> {
         let is_hard = |line: &str| matches!(line.split_whitespace().next(), Some("h" | "H"));
         if rest.starts_with('{') {
             Ok(ClauseFormat::Gcnf)
-        } else if self.source.name().to_lowercase().ends_with(".wcnf") || rest.lines().any(is_hard)
-        {
+        } else if self.source.has_extension("wcnf") || rest.lines().any(is_hard) {
             Ok(ClauseFormat::Wcnf)
         } else {
             let error = self.source.error_in(self.word(), "expected a header such as `p cnf 3 2`");
@@ -272,7 +271,7 @@ impl<'a> Parser<'a> {
         Ok(true)
     }
 
-    fn finish(mut self) -> Result<Clauses, InputError> {
+    fn finish(self) -> Result<Clauses, InputError> {
         let found = self.clauses.entries.len();
         match self.header {
             None if found == 0 => Err(self.source.file_error("the file has no header or clause")),
@@ -281,8 +280,9 @@ impl<'a> Parser<'a> {
                 Err(self.source.error_in(text, cause))
             }
             _ => {
-                self.clauses.names = names::read(&self.comments, self.clauses.variables);
-                Ok(self.clauses)
+                let mut warnings = Warnings::of(self.source);
+                let names = names::read(&self.comments, &self.clauses, self.source, &mut warnings);
+                Ok(Clauses { names, warnings: warnings.into(), ..self.clauses })
             }
         }
     }

@@ -2,13 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::xml::Element;
-use crate::formats::error::InputError;
+use crate::formats::error::{InputError, Warnings};
+use crate::formats::xml::Element;
 
 /// The limit on the nesting of components, which keeps paths short.
 const MAX_DEPTH: usize = 100;
-/// Placing a warning takes time linear in its file, so no more are given.
-const MAX_WARNINGS: usize = 20;
 
 const EVENTS: [&str; 3] = ["define-gate", "define-basic-event", "define-house-event"];
 /// What would change the answers.
@@ -58,7 +56,7 @@ pub(super) struct Names<'a> {
 pub(super) struct Definitions<'a> {
     pub events: Names<'a>,
     pub parameters: Names<'a>,
-    pub warnings: Vec<InputError>,
+    pub warnings: Warnings,
     /// For each scope, its path with a final dot, and whether what it holds is private by default.
     scopes: Vec<(String, bool)>,
 }
@@ -182,9 +180,7 @@ impl<'a> Definitions<'a> {
     }
 
     fn warn(&mut self, element: Element<'a>, cause: String) {
-        if self.warnings.len() < MAX_WARNINGS {
-            self.warnings.push(element.error(cause));
-        }
+        self.warnings.add(|| element.error(cause));
     }
 
     /// A name is a path from its own container, a public name, or a whole path, in that order.

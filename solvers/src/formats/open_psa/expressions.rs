@@ -3,8 +3,8 @@
 use super::definitions::Definitions;
 use super::laws;
 use super::walk::{Values, evaluate};
-use super::xml::Element;
 use crate::formats::error::InputError;
+use crate::formats::xml::Element;
 
 const ANY: usize = usize::MAX;
 

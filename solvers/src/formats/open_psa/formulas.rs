@@ -6,8 +6,8 @@ use super::definitions::{Definition, Definitions, part};
 use super::expressions::Expressions;
 use super::model::{Connective, FaultTrees, Formula, Gate};
 use super::walk::{Values, evaluate};
-use super::xml::Element;
 use crate::formats::error::InputError;
+use crate::formats::xml::Element;
 
 /// The limit on the inputs of an `atleast` or `cardinality` times the number it counts up to.
 const MAX_COUNTER_SIZE: usize = 1 << 20;

@@ -1,7 +1,7 @@
 //! Fault trees in the Open-PSA Model Exchange Format, version 2.0.
 //!
-//! `xml` parses the files, and `definitions` finds what they define and resolves names. `formulas`
-//! then reads the gates, and `expressions` and `laws` the probabilities of their basic events.
+//! `definitions` finds what the files define, and resolves names. `formulas` then reads the
+//! gates, and `expressions` and `laws` the probabilities of their basic events.
 
 mod definitions;
 mod expressions;
@@ -9,13 +9,13 @@ mod formulas;
 mod laws;
 mod model;
 mod walk;
-mod xml;
 
 pub use model::FaultTrees;
 pub(crate) use model::{Connective, Formula};
 
 use crate::formats::error::InputError;
 use crate::formats::source::Source;
+use crate::formats::xml;
 
 impl FaultTrees {
     /// Reads the files of one model. Probabilities are taken at `mission_time`, in hours, and random
@@ -36,6 +36,10 @@ impl FaultTrees {
                 error.with_hint("only fault trees are analysed; name the files that define them")
             );
         }
-        Ok(FaultTrees { warnings: definitions.warnings, ..model })
+        let of_texts = sources.iter().flat_map(Source::warnings).cloned();
+        Ok(FaultTrees {
+            warnings: of_texts.chain(Vec::from(definitions.warnings)).collect(),
+            ..model
+        })
     }
 }

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::xml::Element;
 use crate::formats::error::InputError;
+use crate::formats::xml::Element;
 
 /// The values found so far. `None` marks an element whose evaluation is under way.
 pub(super) type Values<T> = FxHashMap<(usize, u32), Option<T>>;

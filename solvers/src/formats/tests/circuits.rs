@@ -32,7 +32,9 @@ fn bad_circuits_are_refused() {
     let cases = [
         ("INPUT(left)\nb = NOT(lefd)", 2, "did you mean `left`"),
         ("INPUT(a)\nOUTPUT(q)", 2, "unknown wire `q`"),
-        ("INPUT(a)\nb = MUX(a, a, a)", 2, "unknown gate type"),
+        ("INPUT(a)\nb = MAJ(a, a, a)", 2, "unknown gate type"),
+        ("INPUT(a)\nb = MUX(a, a)", 2, "three inputs"),
+        ("INPUT(a)\nb = AND(a, 1)", 2, "write `gnd` or `vdd`"),
         ("INPUT(a)\nb = DFF(a)", 2, "flip-flop"),
         ("INPUT(a)\n\na = NOT(a)", 3, "first driven on line 1"),
         ("d = NOT(b)\nb = NOT(c)\nc = NOT(b)", 2, "cycle: b <- c <- b"),
@@ -80,11 +82,45 @@ fn observations_read_as_people_save_them() {
         "b,z\n1.0,0\n,\nNA,1.0\n,\n",
         "b\tz\n1\t0\n\t1",
         "Bench test, \"Monday\n\n B , Z \n TRUE , false\n\n , 1",
+        ",b,z\n0,1,0.0\n1,,1.0",
+        "\"\",\"b\",\"z\"\n\"1\",1,0\n\"2\",NA,1",
+        "\"b\"\t\"z\"\n\"1\"\t1\t0\n\"2\"\tNA\t1",
+        "\"Run 3\nMonday\",,\nZ\nby,Ada\nb,remark,z\n1,\"hot,\nand loud\",0\n#N/A,,1,again",
+        "\"Bench test\n\"b\", \"z\"\n1, \"0\"\n, \"1\"",
+        "Nr.;b;z;Zeit\n1;WAHR;0,0;9:30\n2;#NV;1,00;9:45",
         "sep=;\n;;\n\"b\";\"z\";\n\"1\";0;\n;1;",
     ] {
         assert_eq!(observe(&source(text)).unwrap(), clean, "{text:?}");
         assert_robust(observe, text);
     }
+}
+
+#[test]
+fn what_is_ignored_is_named() {
+    let circuit = Circuit::parse(&source(CIRCUIT)).unwrap();
+    let text = "Bench 3\n\n,b,z,note,\n0,1,0,hot,\n,,,,\n1,0,0,,";
+    let seen = Observations::parse(&source(text), &circuit).unwrap();
+    assert_warned(seen.warnings(), &[(1, "above the header"), (3, "column 1"), (3, "`note`")]);
+    assert_eq!(seen.lines, [4, 6]);
+    assert!(Observations::parse(&source("b,z,\n1,0,"), &circuit).unwrap().warnings().is_empty());
+}
+
+#[test]
+fn values_are_not_taken_for_a_header_of_numbered_wires() {
+    let circuit = Circuit::parse(&source("INPUT(0)\nINPUT(1)\n22 = OR(0, 1)")).unwrap();
+    let parse = |source: &Source| Observations::parse(source, &circuit);
+    assert_eq!(parse(&source("c17\n1,22\n1,0\n0,1")).unwrap().count(), 2);
+    assert_refused(parse, &[("2,23\n1,0\n0,1", 1, "`2` is an unknown wire")]);
+}
+
+#[test]
+fn a_rail_is_constant_unless_the_file_drives_it() {
+    let circuit = Circuit::parse(&source("INPUT(gnd)\ny = BUFX2(VDD)\nz = BUF(gnd)")).unwrap();
+    assert!(
+        circuit.constants.iter().map(|&(wire, bit)| (circuit.name(wire), bit)).eq([("VDD", true)])
+    );
+    let parse = |source: &Source| Observations::parse(source, &circuit);
+    assert_refused(parse, &[("gnd,vdd\n1,1\n1,0", 3, "not the value of this constant")]);
 }
 
 #[test]
@@ -97,6 +133,14 @@ fn bad_observations_are_refused() {
         ("b,z\n1,2", 2, "not a value"),
         ("b,z\n1", 2, "this row has 1"),
         ("b,z\n1,0,1", 2, "names no wire"),
+        (",b,z\n1,1,0\n1,0,0", 2, "cell 1 is in a column that names no wire"),
+        ("b,other\n1,0\n0,1", 1, "`other` is an unknown wire"),
+        ("b,1gta\n1,", 1, "did you mean `1gat`"),
+        ("b,1gta\n1,0\n1,?\n0,?", 1, "did you mean `1gat`"),
+        ("b,1gta\n1,H", 1, "did you mean `1gat`"),
+        ("b,note\n1,1\n0,1", 1, "`note` is an unknown wire"),
+        ("title\nbb,zz\n1,0", 2, "`bb` is an unknown wire"),
+        ("1,0\nb,z\n1,0", 1, "`1` is an unknown wire"),
         ("b,z\n", 1, "no observation"),
         ("\n", 0, "no header"),
     ];

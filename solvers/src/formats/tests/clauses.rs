@@ -35,6 +35,15 @@ fn comments_name_variables() {
 }
 
 #[test]
+fn names_that_repeat_the_header_stay_with_a_warning() {
+    let parse = |header| Clauses::parse(&source(&format!("c 3 variables\nc 1 Clauses\n{header}")));
+    let clauses = parse("p cnf 3 1\n1 0").unwrap();
+    assert_eq!(clauses.name(3), Some("variables"));
+    assert_warned(clauses.warnings(), &[(2, "name of variable 1"), (1, "name of variable 3")]);
+    assert_warned(parse("p cnf 4 0").unwrap().warnings(), &[]);
+}
+
+#[test]
 fn bad_clauses_are_refused() {
     let cases = [
         ("p cnf 2000000000 1\n1 0", 1, "limit is 10000000 variables"),

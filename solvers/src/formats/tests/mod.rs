@@ -5,6 +5,7 @@ mod clauses;
 mod fault_trees;
 mod features;
 mod mutations;
+mod sources;
 
 use std::fmt::Debug;
 use std::path::{Path, PathBuf};
@@ -27,6 +28,18 @@ pub(crate) fn assert_refused<T: Debug>(
         assert!(error.to_string().contains(words), "{text:?}: {error}");
         assert_eq!(error.line().unwrap_or(0), line, "{text:?}: {error}");
     }
+}
+
+/// Asserts that there are just these warnings, each on that line and with those words.
+#[track_caller]
+pub(crate) fn assert_warned(warnings: &[InputError], expected: &[(usize, &str)]) {
+    let fits = |(warning, &(line, words)): (&InputError, &(usize, &str))| {
+        warning.line() == Some(line) && warning.cause().contains(words)
+    };
+    assert!(
+        warnings.len() == expected.len() && warnings.iter().zip(expected).all(fits),
+        "{warnings:?}"
+    );
 }
 
 /// Asserts that the text reads the same however it is saved, and that damage to it is either read
@@ -92,20 +105,6 @@ pub(crate) fn assert_family<T: ToString>(
 
 pub(crate) fn expected(path: PathBuf) -> Option<serde_json::Value> {
     Some(serde_json::from_slice(&std::fs::read(path).ok()?).unwrap())
-}
-
-#[test]
-fn what_is_not_text_is_refused() {
-    for (bytes, line, words) in [
-        (&b"a\r\nb\xe9c"[..], Some(2), "UTF-8"),
-        (b"\xff\xfea\0\n\0\0\xd8", Some(2), "UTF-16"),
-        (b"ab\0", Some(1), "zero byte"),
-        (b"\x1f\x8b\x08", None, "compressed"),
-    ] {
-        let error = Source::read("test", bytes).unwrap_err();
-        assert!(error.line() == line && error.cause().contains(words), "{error}");
-    }
-    assert!(Source::read("test", std::io::repeat(b' ')).unwrap_err().cause().contains("256 MiB"));
 }
 
 #[test]

@@ -13,11 +13,14 @@ use crate::{
     Observations, Program, SoftClauses, Source, TopEvent,
 };
 
-const ODD: [&str; 17] = [
+const ODD: [&str; 20] = [
     "",
     "",
     "é",
     "\u{a0}",
+    "\u{200b}",
+    ",",
+    ".",
     "\u{1b}",
     "\n",
     "\t",
@@ -34,11 +37,11 @@ const ODD: [&str; 17] = [
 ];
 
 /// Calls `test` on `cases` damaged copies of `text`. If it panics, the copy is printed.
-pub(crate) fn each_mutation(text: &str, cases: usize, mut test: impl FnMut(&[u8])) {
+pub(crate) fn each_mutation(text: impl AsRef<[u8]>, cases: usize, mut test: impl FnMut(&[u8])) {
     let factor = std::env::var("SUPPOSE_TEST_SCALE").map_or(1, |factor| factor.parse().unwrap());
     let mut random = Rng::with_seed(1);
     for _ in 0..cases * factor {
-        let mut bytes = text.as_bytes().to_vec();
+        let mut bytes = text.as_ref().to_vec();
         for _ in 0..random.usize(1..4) {
             bytes = mutate(&bytes, &mut random);
         }
@@ -76,7 +79,7 @@ fn each_sample(extension: &str, cases: usize, solve: impl Fn(Source, Budget) -> 
     for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
         let name = path.display().to_string();
         if name.ends_with(extension) {
-            each_mutation(&std::fs::read_to_string(path).unwrap(), cases, |bytes| {
+            each_mutation(std::fs::read(path).unwrap(), cases, |bytes| {
                 let budget = Budget::new().rule_runs(1000).time(Duration::from_millis(200));
                 tried += 1;
                 read +=
@@ -144,7 +147,9 @@ fn damaged_clause_sets_are_refused_or_solved() {
     each_sample("cnf", 500, |source, budget| {
         let mut soft = SoftClauses::new(&Clauses::parse(&source).ok()?, budget).ok()?;
         let conflicts = Vec::from_iter(soft.conflicts(None).flatten());
-        for repair in soft.repairs(None).flatten() {
+        let cheapest = soft.cheapest_repairs(None).map(|sets| Vec::from_iter(sets.flatten()));
+        let repairs = Vec::from_iter(soft.repairs(None).flatten());
+        for repair in repairs.into_iter().chain(cheapest.unwrap_or_default()) {
             assert!(conflicts.iter().all(|set| set.iter().any(|member| repair.contains(member))));
         }
         Some(())
@@ -153,7 +158,7 @@ fn damaged_clause_sets_are_refused_or_solved() {
 
 #[test]
 fn damaged_feature_models_are_refused_or_configured() {
-    each_sample(".uvl", 1000, |source, budget| {
+    let configure = |source: Source, budget| {
         let model = FeatureModel::parse(&source).ok()?;
         let mut configurator = Configurator::new(&model);
         configurator.set_budget(budget);
@@ -163,12 +168,14 @@ fn damaged_feature_models_are_refused_or_configured() {
         _ = configurator.conflicts(None).map(Iterator::count);
         _ = configurator.explain(&picks);
         Some(())
-    });
+    };
+    each_sample(".uvl", 1000, configure);
+    each_sample("lamp.xml", 3000, configure);
 }
 
 #[test]
 fn damaged_fault_trees_are_refused_or_analysed() {
-    each_sample(".xml", 3000, |source, budget| {
+    each_sample("cooling.xml", 3000, |source, budget| {
         let model = FaultTrees::parse(&[source], 8760.0).ok()?;
         for root in model.roots() {
             let mut top = TopEvent::new(&model, root).unwrap();
@@ -214,14 +221,21 @@ fn damaged_lists_of_items_are_refused_or_reach_the_test_as_written() {
 #[test]
 fn damaged_tables_are_refused_or_read() {
     let folder = tempfile::tempdir().unwrap();
-    let program = Source::new(
-        folder.path().join("a.sup").display().to_string(),
-        "#csv p(a, c) \"t.csv\". #csv q \"t.csv\".",
-    );
-    each_mutation("a,b,c\n1,\"x,\"\"y\"\"\nz\",-2.5\n,,\né;,007,1e9\n", 1000, |bytes| {
-        std::fs::write(folder.path().join("t.csv"), bytes).unwrap();
-        if let Err(error) = Program::load(program.clone()) {
-            assert!(error.line().is_none_or(|line| line <= bytes.split(|&b| b == b'\n').count()));
-        }
-    });
+    let name = folder.path().join("a.sup").display().to_string();
+    for (directives, table) in [
+        (
+            "#csv p(a, c) \"t.csv\". #csv q \"t.csv\".",
+            "a,b,c\n1,\"x,\"\"y\"\"\nz\",-2.5\n,,\né;,007,1e9\n",
+        ),
+        ("#csv p(a, c) \"t.csv\".", "sep=;\nTitle\n;a;b;c\n0;1,0;x;TRUE\n1;NA; \"y\";false\n"),
+        ("#csv p(a, c) \"t.csv\".", "\"a\"\t\"c\"\n\"1\"\t120\t0,5\n\"2\"\t5%\t1.200\n"),
+    ] {
+        each_mutation(table, 500, |bytes| {
+            std::fs::write(folder.path().join("t.csv"), bytes).unwrap();
+            if let Err(error) = Program::load(Source::new(&name, directives)) {
+                let lines = bytes.split(|&byte| byte == b'\n').count();
+                assert!(error.line().is_none_or(|line| line <= lines));
+            }
+        });
+    }
 }

@@ -1,6 +1,9 @@
 //! The tokens of UVL. A line goes on while a bracket is open.
 
+use std::borrow::Cow;
+
 use crate::formats::error::InputError;
+use crate::formats::invisible;
 use crate::formats::source::Source;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +39,15 @@ impl<'a> Token<'a> {
     }
 }
 
+/// A name that may have several parts, as in `A."b c"`.
+pub(super) struct Reference<'a> {
+    /// The parts without their quotes, and with dots between them.
+    pub name: Cow<'a, str>,
+    /// A slice of the source.
+    pub text: &'a str,
+}
+
+#[derive(Clone)]
 pub(super) struct Lexer<'a> {
     pub source: &'a Source,
     /// The next token to be taken.
@@ -67,7 +79,9 @@ impl<'a> Lexer<'a> {
                 _ => column + 1,
             });
             self.advance()?;
-            if self.token.kind != TokenKind::EndOfLine {
+            if self.token.kind == TokenKind::Other && invisible::find(self.token.text).is_some() {
+                return Err(self.expected("spaces or tabs as indentation"));
+            } else if self.token.kind != TokenKind::EndOfLine {
                 return Ok(Some(indentation));
             }
         }
@@ -103,6 +117,17 @@ impl<'a> Lexer<'a> {
         self.line += u32::from(kind == TokenKind::EndOfLine);
         self.rest = &self.rest[length..];
         Ok(std::mem::replace(&mut self.token, token))
+    }
+
+    /// Takes a reference, which is to be `what`.
+    pub fn reference(&mut self, what: &str) -> Result<Reference<'a>, InputError> {
+        let mut name = Cow::Borrowed(self.token.name().ok_or_else(|| self.expected(what))?);
+        let mut span = self.source.span_of(self.advance()?.text);
+        while self.eat(".")? {
+            name.to_mut().extend([".", self.token.name().ok_or_else(|| self.expected("a name"))?]);
+            span.end = self.source.span_of(self.advance()?.text).end;
+        }
+        Ok(Reference { name, text: &self.source.text()[span] })
     }
 
     pub fn eat(&mut self, text: &str) -> Result<bool, InputError> {

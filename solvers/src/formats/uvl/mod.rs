@@ -6,8 +6,6 @@
 
 mod constraint;
 mod lexer;
-mod model;
 mod parser;
 
-pub use model::FeatureModel;
-pub(crate) use model::{GroupKind, Symbol};
+pub(super) use parser::read;

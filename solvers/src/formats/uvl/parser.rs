@@ -1,12 +1,14 @@
 //! Parses the sections of a UVL file, and builds the feature tree from its indentation.
 
+use std::borrow::Cow;
+
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::constraint::Constraints;
-use super::lexer::{Lexer, TokenKind};
-use super::model::{Feature, FeatureModel, Group, GroupKind, Symbol};
-use crate::formats::error::InputError;
+use super::lexer::{Lexer, Reference, TokenKind};
+use crate::formats::error::{InputError, Warnings};
+use crate::formats::feature_model::{Feature, FeatureModel, Group, GroupKind, Symbol};
 use crate::formats::source::Source;
 use crate::ids::FeatureId;
 
@@ -32,24 +34,21 @@ enum Item<'a> {
 struct Parser<'a> {
     lexer: Lexer<'a>,
     model: FeatureModel,
-    names: IndexSet<&'a str, FxBuildHasher>,
+    names: IndexSet<Cow<'a, str>, FxBuildHasher>,
+    namespace: Option<Cow<'a, str>>,
+    warnings: Warnings,
     constraints: Constraints<'a>,
     /// The last line and its ancestors, outermost first, each with its indentation.
     path: Vec<(usize, Item<'a>)>,
 }
 
-impl FeatureModel {
-    /// Reads a `.uvl` file.
-    pub fn parse(source: &Source) -> Result<FeatureModel, InputError> {
-        read(source)
-    }
-}
-
-fn read(source: &Source) -> Result<FeatureModel, InputError> {
+pub(crate) fn read(source: &Source) -> Result<FeatureModel, InputError> {
     let mut parser = Parser {
         lexer: Lexer::new(source),
         model: FeatureModel::default(),
         names: IndexSet::default(),
+        namespace: None,
+        warnings: Warnings::of(source),
         constraints: Constraints::default(),
         path: Vec::new(),
     };
@@ -109,12 +108,8 @@ impl<'a> Parser<'a> {
             Err(lexer
                 .error("imports are not supported")
                 .with_hint("merge the models into one file"))
-        } else if lexer.token.is("namespace") {
-            while lexer.token.is("namespace") || lexer.token.is(".") {
-                lexer.advance()?;
-                lexer.token.name().ok_or_else(|| lexer.expected("a name"))?;
-                lexer.advance()?;
-            }
+        } else if lexer.eat("namespace")? {
+            self.namespace = Some(lexer.reference("a name")?.name);
             Ok(Item::Leaf)
         } else {
             let sections = ["namespace", "include", "features", "constraints"];
@@ -131,7 +126,9 @@ impl<'a> Parser<'a> {
         if !["Boolean", "Arithmetic", "Type"].iter().any(|level| self.lexer.token.is(level)) {
             return Err(self.lexer.expected("a language level: `Boolean`, `Arithmetic` or `Type`"));
         }
-        while self.lexer.token.kind != TokenKind::EndOfLine {
+        while self.lexer.token.kind == TokenKind::Word
+            || [".", "-", "*"].contains(&self.lexer.token.text)
+        {
             self.lexer.advance()?;
         }
         Ok(Item::Leaf)
@@ -142,17 +139,19 @@ impl<'a> Parser<'a> {
         if lexer.token.name().is_none() || GROUPS.iter().any(|group| group.0 == lexer.token.text) {
             return Err(lexer.expected("a feature"));
         }
-        let mut token = lexer.advance()?;
+        let mut token = lexer.token;
+        let mut feature = lexer.reference("a feature")?;
         if lexer.token.name().is_some() && lexer.token.text != "cardinality" {
             if ["Integer", "Real", "String"].iter().any(|name| token.is(name)) {
                 let cause = format!("typed features (`{}`) are not supported", token.text);
                 return Err(source.error_in(token.text, cause));
             } else if token.is("Boolean") {
-                token = lexer.advance()?;
+                token = lexer.token;
+                feature = lexer.reference("a feature")?;
             }
         }
         if lexer.token.is("{") {
-            self.constraints.read_attributes(lexer)?;
+            self.constraints.read_attributes(lexer, &mut self.warnings)?;
         } else if lexer.token.is("cardinality") {
             return Err(lexer.error("feature cardinalities are not supported"));
         } else if lexer.token.kind != TokenKind::EndOfLine {
@@ -160,12 +159,17 @@ impl<'a> Parser<'a> {
             return Err(lexer.expected("attributes or the end of the line").with_hint(hint));
         }
 
-        let name = token.name().unwrap_or(token.text);
-        let (index, is_new) = self.names.insert_full(name);
+        let Reference { name, text } = feature;
+        if token.kind == TokenKind::Word && !text.starts_with(char::is_alphabetic) {
+            let cause =
+                format!("`{text}` is read as a feature, though UVL's names start with a letter");
+            let hint = "comments start with `//`; if it is a name, put it in double quotes";
+            self.warnings.add(|| source.error_in(text, cause).with_hint(hint));
+        }
+        let (index, is_new) = self.names.insert_full(name.clone());
         if !is_new {
-            let error = source.error_in(token.text, format!("feature `{name}` is declared twice"));
-            let first = self.model.features[index].line;
-            return Err(error.with_hint(format!("it is first declared on line {first}")));
+            let first = FeatureId::new(index);
+            return Err(self.model.declared_twice(first, |cause| source.error_in(text, cause)));
         }
         self.model.features.push(Feature { name: name.into(), line: token.line });
         if let Some(group) = group {
@@ -211,19 +215,30 @@ impl<'a> Parser<'a> {
 
     fn finish(mut self) -> Result<FeatureModel, InputError> {
         self.close_from(0)?;
-        let Parser { lexer: Lexer { source, .. }, mut model, names, constraints, .. } = self;
-        if names.is_empty() {
-            return Err(source.file_error("the model has no features"));
+        if self.names.is_empty() {
+            return Err(self.lexer.source.file_error("the model has no features"));
         }
-        model.constraints = constraints.list;
-        for symbol in model.constraints.iter_mut().flat_map(|constraint| &mut constraint.postfix) {
+        let mut constraints = std::mem::take(&mut self.constraints.list);
+        for symbol in constraints.iter_mut().flat_map(|constraint| &mut constraint.postfix) {
             if let Symbol::Feature(id) = symbol {
-                let name = constraints.mentions[id.index()];
-                let unknown = || source.error_in(name, format!("unknown feature `{name}`"));
-                let feature = names.get_index_of(name);
-                *id = FeatureId::new(feature.ok_or_else(|| unknown().suggest(name, &names))?);
+                *id = self.resolve(&self.constraints.mentions[id.index()])?;
             }
         }
-        Ok(model)
+        Ok(FeatureModel { constraints, warnings: self.warnings.into(), ..self.model })
+    }
+
+    /// The feature that a constraint names, perhaps after the model's namespace.
+    fn resolve(&self, Reference { name, text }: &Reference<'_>) -> Result<FeatureId, InputError> {
+        let local = || name.strip_prefix(self.namespace.as_deref()?)?.strip_prefix('.');
+        let find = |name: &str| self.names.get_index_of(name);
+        find(name).or_else(|| find(local()?)).map(FeatureId::new).ok_or_else(|| {
+            let (source, name) = (self.lexer.source, local().unwrap_or(name));
+            match name.rsplit_once('.').and_then(|(owner, _)| find(owner)) {
+                Some(_) => source.error_in(text, "attributes are not supported in constraints"),
+                None => source
+                    .error_in(text, format!("unknown feature `{name}`"))
+                    .suggest(name, &self.names),
+            }
+        })
     }
 }

@@ -101,6 +101,8 @@ fn cells_are_read_as_spreadsheets_save_them() {
         "\u{feff}A;b c;\r\n1; x y ;\r\n;;\r\n0,5;007;",
         "note\t\"B c\"\ta\n\"two\nlines, \"\"quoted\"\"\"\tx y\t1\n\n\t007\t5e-1\n",
         "sep=|\na|B c\n1|x y\n0.5|007\n",
+        "A\nExported, today\n\n,a,B c\n0,1, \"x y\"\n,a,B c\n1,0.5,007\n",
+        "\"a\"\t\"B c\"\n\"1\"\t1\t\"x y\"\n\"2\"\t0,5\t\"007\"\n",
     ] {
         assert_eq!(
             read("p(a, \"B c\")", table).json(0)["shown"][0],
@@ -111,6 +113,31 @@ fn cells_are_read_as_spreadsheets_save_them() {
     let odd = ["p(-3,'5%')", "p('','99999999999999999999')"];
     assert_eq!(read("p", "-3,5%\n,99999999999999999999").json(0)["shown"][0], json!(odd));
     assert_eq!(read("p(a)", "a\n").json(0)["shown"][0], json!([]));
+    for (cells, shown, warning) in [
+        ("3.0 NA", ["p(3)", "p('')"], Some("`3.0` is read as an integer")),
+        ("3.0 2.5", ["p(3.0)", "p(2.5)"], None),
+        ("TRUE False", ["p(true)", "p(false)"], None),
+        ("NA TRUE,x", ["p('NA')", "p('TRUE,x')"], None),
+        ("7 $5", ["p(7)", "p('$5')"], Some("`$5` is read as a name")),
+        ("7 1,234", ["p(7)", "p(1.234)"], Some("its comma may mark thousands")),
+        ("0,5 1,234", ["p(0.5)", "p(1.234)"], None),
+        ("x x\u{ad}", ["p(x)", "p(x\u{ad})"], Some("U+00AD soft hyphen")),
+    ] {
+        let answer = read("p(a)", &format!("sep=;\na\n{}", cells.replace(' ', "\n"))).json(0);
+        let found = answer["shown"][0].as_array().unwrap();
+        assert!(
+            found.len() == 2 && shown.iter().all(|atom| found.contains(&json!(atom))),
+            "{answer}"
+        );
+        let said = answer["warnings"][0].as_str();
+        assert!(
+            said.is_some() == warning.is_some()
+                && said.zip(warning).is_none_or(|(a, b)| a.contains(b)),
+            "{answer}"
+        );
+    }
+    let spelt = [("a.sup", "#csv p \"t.csv\". q :- p('TRUE')."), ("t.csv", "TRUE\nFALSE")];
+    assert_eq!(with_files("solve --show q --json", &spelt).json(0)["shown"][0], json!(["q"]));
     for (directive, table, words) in [
         ("p(sorce)", "source,target\n", "a.sup:1:8: `t.csv` has no column `sorce`"),
         ("p(a)", "a,a\n", "t.csv:1:1: two columns"),
@@ -118,8 +145,11 @@ fn cells_are_read_as_spreadsheets_save_them() {
         ("p", "1,2\n3\n", "t.csv:2:1: the number of cells is 1"),
         ("p", "1,\"2\n3,4\n5,\"6\"\n", "t.csv:1:1: a quote"),
         ("p", "1,\"2\" 3\n", "t.csv:1:1: a quote"),
-        ("p(b)", "a,b\n1, \"x y\"\n", "t.csv:2:1: a space stands before a quote"),
-        ("p(b)", "a;b\n1;0.125\n2;1.200\n", "t.csv:3:1: between semicolons, the point in `1.200`"),
+        ("p(b)", "a,b\n1, \"x, y\"\n", "t.csv:2:1: a space stands before a quote"),
+        ("p(b)", "a;b\n1;0.125\n2;1.200\n", "t.csv:3:3: between semicolons, the point in `1.200`"),
+        ("p(b)", "a,b\n1,\"1,200\"\n", "t.csv:2:3: the comma in `1,200` may mark thousands"),
+        ("p(b)", "a\tb\n1\t-1,200,000.5\n", "write `-1200000.5`"),
+        ("p(a, b)", "from,to\na,b\nb,c\n", "has no column `a`"),
         ("p(a)", "", "t.csv: the file is empty"),
     ] {
         read(directive, table).assert_refused(words);

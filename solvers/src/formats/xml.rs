@@ -1,5 +1,6 @@
 //! XML elements that know their file, so that any of them can be blamed.
 
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use roxmltree::{Document, Error, Node, ParsingOptions};
@@ -56,7 +57,8 @@ fn check_entities(source: &Source) -> Result<(), InputError> {
         if head.split_whitespace().skip(1).any(|word| word == "SYSTEM" || word == "PUBLIC") {
             let error =
                 source.error_in(keyword, "an entity that names another file is not supported");
-            return Err(error.with_hint("name all the model's files on the command line"));
+            return Err(error
+                .with_hint("put its text in this file, or name a fault tree's files one by one"));
         }
         let value =
             quoted.get(..1).and_then(|quote| quoted[1..].split(quote).next()).unwrap_or_default();
@@ -96,24 +98,53 @@ impl<'a> Element<'a> {
         self.node.tag_name().name()
     }
 
-    /// Its child elements, other than those that only document it.
-    pub fn children(&self) -> Result<Vec<Element<'a>>, InputError> {
-        let has_words =
-            |node: &Node| node.is_text() && node.text().is_some_and(|t| !t.trim().is_empty());
-        if self.node.children().any(|node| has_words(&node)) {
-            return Err(self.error(format!("`{}` holds elements, and no text", self.tag())));
+    /// Its child elements. It may have no text between them.
+    pub fn elements(&self) -> Result<Vec<Element<'a>>, InputError> {
+        let words = self
+            .node
+            .children()
+            .filter(Node::is_text)
+            .find_map(|node| node.text().map(str::trim).filter(|text| !text.is_empty()));
+        if let Some(words) = words {
+            let cause = format!("`{}` holds elements, and no text such as `{words}`", self.tag());
+            return Err(self.error(cause));
         }
-        let elements =
-            self.node.children().filter(Node::is_element).map(|node| Element { node, ..*self });
-        Ok(elements.filter(|child| !matches!(child.tag(), "label" | "attributes")).collect())
+        let elements = self.node.children().filter(Node::is_element);
+        Ok(elements.map(|node| Element { node, ..*self }).collect())
     }
 
-    /// Its children, which must be so many.
-    pub fn arguments(
+    /// Itself and all the elements within it.
+    pub fn descendants(self) -> impl Iterator<Item = Element<'a>> {
+        self.node.descendants().filter(Node::is_element).map(move |node| Element { node, ..self })
+    }
+
+    /// Its text, without the spaces around it. It may have no child element.
+    pub fn text(&self) -> Result<String, InputError> {
+        if let Some(child) = self.descendants().nth(1) {
+            return Err(child.error(format!("`{}` holds text, and no elements", self.tag())));
+        }
+        let pieces = self.node.children().filter(Node::is_text).filter_map(|node| node.text());
+        Ok(String::from_iter(pieces).trim().to_owned())
+    }
+
+    /// Its child elements, other than those with which Open-PSA documents it.
+    pub fn children(&self) -> Result<Vec<Element<'a>>, InputError> {
+        let mut children = self.elements()?;
+        children.retain(|child| !matches!(child.tag(), "label" | "attributes"));
+        Ok(children)
+    }
+
+    /// Its [`children`](Self::children), which must be so many.
+    pub fn arguments(&self, count: RangeInclusive<usize>) -> Result<Vec<Element<'a>>, InputError> {
+        self.counted(self.children()?, count)
+    }
+
+    /// Passes on some of its `children`, if they are so many.
+    pub fn counted(
         &self,
-        count: std::ops::RangeInclusive<usize>,
+        children: Vec<Element<'a>>,
+        count: RangeInclusive<usize>,
     ) -> Result<Vec<Element<'a>>, InputError> {
-        let children = self.children()?;
         if count.contains(&children.len()) {
             return Ok(children);
         }
@@ -127,6 +158,10 @@ impl<'a> Element<'a> {
             self.tag(),
             children.len()
         )))
+    }
+
+    pub fn attribute_names(&self) -> impl Iterator<Item = &'a str> {
+        self.node.attributes().map(|attribute| attribute.name())
     }
 
     pub fn optional(&self, attribute: &str) -> Option<&'a str> {
@@ -155,9 +190,14 @@ impl<'a> Element<'a> {
         }
     }
 
+    /// The byte at which it starts.
+    pub fn offset(&self) -> usize {
+        self.node.range().start
+    }
+
     /// An error that points at its start tag.
     pub fn error(&self, cause: impl Into<String>) -> InputError {
-        let start = self.node.range().start;
+        let start = self.offset();
         let length = self.source.text()[start..].find('>').map_or(0, |end| end + 1);
         self.source.error(start..start + length, cause)
     }

@@ -2,6 +2,9 @@
 
 use std::ops::RangeInclusive;
 
+use super::error::InputError;
+use super::source::Source;
+use super::{feature_ide, uvl};
 use crate::ids::FeatureId;
 
 /// A tree of features, with constraints across it.
@@ -30,6 +33,7 @@ pub struct FeatureModel {
     pub(crate) groups: Vec<Group>,
     /// Those written as attributes, then those of the `constraints` section.
     pub(crate) constraints: Vec<Constraint>,
+    pub(super) warnings: Vec<InputError>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -76,9 +80,20 @@ pub(crate) enum Symbol {
     Or,
     Implies,
     Equivalent,
+    /// At most one of so many operands holds. There is at least one.
+    AtMostOne(u32),
 }
 
 impl FeatureModel {
+    /// Reads UVL, or FeatureIDE's XML if the text starts with `<`.
+    pub fn parse(source: &Source) -> Result<FeatureModel, InputError> {
+        if source.text().trim_start().starts_with('<') {
+            feature_ide::read(source)
+        } else {
+            uvl::read(source)
+        }
+    }
+
     /// The names of the features, without quotes, in the order declared.
     pub fn features(&self) -> impl ExactSizeIterator<Item = &str> {
         self.features.iter().map(|feature| &*feature.name)
@@ -87,6 +102,22 @@ impl FeatureModel {
     /// The text of each constraint.
     pub fn constraints(&self) -> impl ExactSizeIterator<Item = &str> {
         self.constraints.iter().map(|constraint| &*constraint.text)
+    }
+
+    /// What was ignored, or may not be meant as it was read.
+    pub fn warnings(&self) -> &[InputError] {
+        &self.warnings
+    }
+
+    /// The error for a second declaration of the feature `first`.
+    pub(super) fn declared_twice(
+        &self,
+        first: FeatureId,
+        error: impl FnOnce(String) -> InputError,
+    ) -> InputError {
+        let Feature { name, line } = &self.features[first.index()];
+        error(format!("feature `{name}` is declared twice"))
+            .with_hint(format!("it is first declared on line {line}"))
     }
 }
 

@@ -16,7 +16,13 @@
 //! Picks, goals, assumptions and observations belong to the model, program or circuit that they
 //! were made for. With another, a method may panic or take them for something else.
 
+// The command is a client of this library, and names its items as any other would.
+#[cfg(feature = "cli")]
+extern crate self as suppose_solvers;
+
 mod booleans;
+#[cfg(feature = "cli")]
+mod cli;
 mod configuration;
 mod diagnosis;
 mod fault_trees;
@@ -54,6 +60,13 @@ pub use rules::{
 };
 pub use soft_clauses::SoftClauses;
 pub use troubleshooting::{Candidate, Mode, Quantity, Troubleshooter};
+
+/// The `suppose` command and its way of showing proofs, for programs that embed them. Needs the
+/// feature `cli`.
+#[cfg(feature = "cli")]
+pub mod command {
+    pub use crate::cli::{proof_svg, proof_text, run};
+}
 
 /// The Rust examples of the manual, which run as tests.
 #[cfg(doctest)]

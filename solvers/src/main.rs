@@ -1,7 +1,5 @@
 //! The `suppose` command.
 
-mod cli;
-
-fn main() -> std::process::ExitCode {
-    cli::main()
+fn main() {
+    suppose_solvers::command::run(&[], std::env::args_os().skip(1).collect())
 }

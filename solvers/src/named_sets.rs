@@ -4,7 +4,7 @@ use std::fmt;
 
 use rustc_hash::FxHashMap;
 use suppose::intervals::Intervals;
-use suppose::{Assumption, Costs, Count, Env, Error, Query, SetStream, Sets, Stats};
+use suppose::{Assumption, Budget, Costs, Count, Env, Error, Query, SetStream, Sets, Stats};
 
 use crate::InputError;
 
@@ -52,6 +52,11 @@ impl<'a, T: Clone> NamedSets<'a, T> {
     /// For repairs by cost: that of the last one that was given, or the error that it overflows.
     pub fn cost(&self) -> Option<Result<u64, InputError>> {
         Some(self.price.as_ref()?(self.last.as_ref()?))
+    }
+
+    /// As [`SetStream::resume`].
+    pub fn resume(&mut self, budget: Budget) {
+        self.stream.resume(budget);
     }
 
     /// As [`SetStream::bound`].

@@ -1,7 +1,6 @@
 //! The ways a command can fail, and the exit status of each.
 
 use std::io;
-use std::process::ExitCode;
 
 use suppose_solvers::{InputError, ProgramError};
 
@@ -29,15 +28,15 @@ impl Failure {
         matches!(self, Failure::Stopped(error) if !matches!(error, suppose::Error::Rule(_)))
     }
 
-    /// Says what happened, on standard error.
-    pub fn report(self) -> ExitCode {
+    /// Says what happened, on standard error, and returns the exit status.
+    pub fn report(self) -> u8 {
         let (message, status) = match self {
             Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => {
-                return ExitCode::SUCCESS;
+                return 0;
             }
             Failure::Input(error) => {
                 diagnostic::error(&error);
-                return BAD_INPUT.into();
+                return BAD_INPUT;
             }
             Failure::Usage(cause) => (format!("error: {cause}"), BAD_INPUT),
             Failure::System(cause) => (format!("error: {cause}"), FAILED),
@@ -48,7 +47,7 @@ impl Failure {
             Failure::Output(error) => (format!("error: cannot write the answer: {error}"), FAILED),
         };
         diagnostic::line(&message);
-        status.into()
+        status
     }
 }
 
@@ -69,7 +68,6 @@ impl From<ProgramError> for Failure {
         match error {
             ProgramError::Input(error) => error.into(),
             ProgramError::Stopped(error) => error.into(),
-            other => Failure::Usage(other.to_string()),
         }
     }
 }

@@ -31,11 +31,14 @@ mod trace;
 mod watchdog;
 mod why_not;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
+use std::io::{self, Write};
 
 use clap::{CommandFactory, Parser};
 
 use failure::Failure;
+pub use picture::proof_svg;
+pub use proof::proof_text;
 use session::{Session, leak};
 
 /// Reasoning under assumptions: what follows from what, what conflicts, and why.
@@ -53,12 +56,19 @@ const EXIT_STATUS: &str = "\
 
 Exit status: 0 answered, 2 bad usage or input, 3 stopped early, 1 anything else.";
 
-pub fn main() -> ExitCode {
-    process::serve_as_guard();
-    let Arguments { command, options } = Arguments::parse();
+/// Runs the command on `arguments`, and ends the process with its exit status.
+///
+/// `isolate` starts further copies of the command. `launcher` is the program and the first arguments
+/// that do so, such as `python -m suppose`. If it is empty, they are copies of this executable.
+pub fn run(launcher: &[OsString], arguments: Vec<OsString>) -> ! {
+    process::serve_as_guard(launcher, &arguments);
+    let Arguments { command, options } =
+        Arguments::parse_from(["suppose".into()].into_iter().chain(arguments));
     let mut session = Session::start(options);
     let outcome = command.run(&mut session, Arguments::command);
-    session.finish(outcome).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+    let status = session.finish(outcome).map_or_else(Failure::report, |()| 0);
+    _ = io::stdout().flush();
+    std::process::exit(status.into())
 }
 
 #[test]

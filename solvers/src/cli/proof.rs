@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use suppose::Reason;
 use suppose_solvers::NamedStep;
 
+use super::escape::printable;
 use super::output::Output;
 
 /// The widest fact that is aligned and the deepest indentation, so that one long fact or deep case
@@ -20,6 +21,15 @@ pub fn print(steps: &[NamedStep], output: &mut Output) -> io::Result<()> {
     if output.options.json {
         return output.field("steps", to_json(steps));
     }
+    lines(steps).try_for_each(|line| output.line(line))
+}
+
+/// A proof as `suppose why` prints it: numbered steps, with cases indented. The layout may change.
+pub fn proof_text(steps: &[NamedStep]) -> String {
+    Vec::from_iter(lines(steps).map(|line| printable(&line).into_owned())).join("\n")
+}
+
+fn lines(steps: &[NamedStep]) -> impl Iterator<Item = String> {
     let indented = |(step, depth): (&NamedStep, usize)| {
         let verb = if step.reason == Reason::Supposed { "suppose " } else { "" };
         format!("{}{verb}{}", "| ".repeat(depth.min(DEEPEST)), step.fact)
@@ -27,10 +37,9 @@ pub fn print(steps: &[NamedStep], output: &mut Output) -> io::Result<()> {
     let facts: Vec<String> = steps.iter().zip(depths(steps)).map(indented).collect();
     let widths = facts.iter().map(|fact| fact.chars().count()).filter(|&width| width <= WIDEST);
     let (width, digits) = (widths.max().unwrap_or(0), steps.len().to_string().len());
-    for (number, (step, fact)) in (1..).zip(steps.iter().zip(facts)) {
-        output.line(format_args!("{number:digits$}. {fact:width$}  {}", justification(step)))?;
-    }
-    Ok(())
+    (1..).zip(steps.iter().zip(facts)).map(move |(number, (step, fact))| {
+        format!("{number:digits$}. {fact:width$}  {}", justification(step))
+    })
 }
 
 /// The text of a proof among other things. Without `--all`, a long one gives way to the statements that
@@ -78,13 +87,16 @@ fn justification(step: &NamedStep) -> String {
         |words: &str| if from.is_empty() { String::new() } else { format!("{words} {from}") };
     let cases = step.cases.iter().map(|(supposed, end)| format!("{} if {supposed}", end + 1));
     let how = match step.reason {
-        Reason::Premise if step.line.is_none() => format!("by {}", step.rule),
+        Reason::Premise if step.line.is_none() && !step.rule.is_empty() => {
+            format!("by {}", step.rule)
+        }
         Reason::Premise => "stated".to_owned(),
         Reason::Assumed => format!("assumed{}", after(", as allowed by")),
         Reason::Supposed => format!("a case of {}", step.rule),
         Reason::Cases => {
             format!("by cases{}: {}", after(" from"), Vec::from_iter(cases).join("; "))
         }
+        _ if step.rule.is_empty() => after("from"),
         _ => format!("{} by {}", after("from"), step.rule).trim_start().to_owned(),
     };
     match (&step.file, step.line) {

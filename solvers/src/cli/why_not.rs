@@ -64,34 +64,26 @@ fn print_missing(missing: &Missing, output: &mut Output) -> io::Result<()> {
             Vec::from_iter(bindings.iter().map(|(name, value)| format!("{name} = {value}")));
         let with =
             if values.is_empty() { String::new() } else { format!("with {}: ", values.join(", ")) };
-        output
-            .line(format_args!("    {with}{}", Vec::from_iter(lacks.iter().map(say)).join("; ")))?;
+        output.line(format_args!(
+            "    {with}{}",
+            Vec::from_iter(lacks.iter().map(Lack::to_string)).join("; ")
+        ))?;
     }
     Ok(())
 }
 
-/// The name of a lack's kind in JSON, and what the text says of its condition.
-fn wording(kind: LackKind) -> (&'static str, &'static str) {
+fn json_name(kind: LackKind) -> &'static str {
     match kind {
-        LackKind::Unconcluded => ("unconcluded", "is concluded by no statement"),
-        LackKind::NotGiven => ("not_given", "is not given"),
-        LackKind::NotChosen => ("not_chosen", "is not chosen yet"),
-        LackKind::Excluded => ("excluded", "is not chosen"),
-        LackKind::OnlyACase => ("only_a_case", "is only one of the cases"),
-        LackKind::Negated => ("negated", "fails"),
-        LackKind::Failed => ("failed", "fails"),
-        LackKind::NotEntailed => ("not_entailed", "is not entailed"),
-        _ => ("absent", "does not hold"),
+        LackKind::Unconcluded => "unconcluded",
+        LackKind::NotGiven => "not_given",
+        LackKind::NotChosen => "not_chosen",
+        LackKind::Excluded => "excluded",
+        LackKind::OnlyACase => "only_a_case",
+        LackKind::Negated => "negated",
+        LackKind::Failed => "failed",
+        LackKind::NotEntailed => "not_entailed",
+        LackKind::Absent => "absent",
     }
-}
-
-fn say(lack: &Lack) -> String {
-    let detail = match (&lack.detail, lack.kind) {
-        (None, _) => String::new(),
-        (Some(atom), LackKind::Excluded | LackKind::Negated) => format!(", since {atom} holds"),
-        (Some(detail), _) => format!(" ({detail})"),
-    };
-    format!("{} {}{detail}", lack.condition, wording(lack.kind).1)
 }
 
 fn missing_to_json(missing: &Missing) -> Value {
@@ -99,7 +91,7 @@ fn missing_to_json(missing: &Missing) -> Value {
         let Instance { rule, file, line, bindings, lacks, .. } = instance;
         let bindings = bindings.iter().map(|(name, value)| (name.clone(), json!(value)));
         let lacks = Value::from_iter(lacks.iter().map(|Lack { condition, kind, detail, .. }| {
-            json!({"condition": condition, "kind": wording(*kind).0, "detail": detail})
+            json!({"condition": condition, "kind": json_name(*kind), "detail": detail})
         }));
         let bindings = Map::from_iter(bindings);
         json!({"rule": rule, "file": file, "line": line, "bindings": bindings, "lacks": lacks})
@@ -129,7 +121,6 @@ fn print_prospect(
             (None, refutations.into_iter().map(|one| (one.supposed, one.steps)).collect())
         }
         Prospect::Unknown(error) => return Err(error.into()),
-        _ => return Ok(()),
     };
     let mut entries = Vec::new();
     for (supposed, steps) in refutations {

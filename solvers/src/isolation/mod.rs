@@ -49,6 +49,7 @@ pub struct Isolator {
     max_size: Option<usize>,
     limit: usize,
     verifies: bool,
+    waits: bool,
 }
 
 impl Isolator {
@@ -68,6 +69,7 @@ impl Isolator {
             max_size: None,
             limit: usize::MAX,
             verifies: false,
+            waits: true,
         }
     }
 
@@ -110,6 +112,13 @@ impl Isolator {
         self
     }
 
+    /// Ends the run without waiting for the tests that are still in flight. They run on, and their
+    /// verdicts are still stored.
+    pub fn without_waiting(mut self) -> Self {
+        self.waits = false;
+        self
+    }
+
     /// Finds the conflicts.
     pub fn run(self) -> Isolation {
         self.run_with(|_| ControlFlow::Continue(()))
@@ -118,7 +127,7 @@ impl Isolator {
     /// Finds the conflicts, and shows each to `report` as soon as it is proved. A break ends the run
     /// as if it were cancelled.
     pub fn run_with(self, mut report: impl FnMut(&[String]) -> ControlFlow<()>) -> Isolation {
-        let Isolator { items, test, workers, budget, max_size, limit, verifies } = self;
+        let Isolator { items, test, workers, budget, max_size, limit, verifies, waits } = self;
         let [mut solver, mut verifier] = [workers.solver(), workers.solver()];
         let class = solver.root().class("item");
         let assume = |item: String| (item.clone(), solver.root().assume(class, item));
@@ -154,7 +163,7 @@ impl Isolator {
         }
 
         is_over.store(true, Relaxed);
-        for solver in [&mut solver, &mut verifier] {
+        for solver in [&mut solver, &mut verifier].into_iter().filter(|_| waits) {
             // An error here is that of storing one result. The other calls must still end.
             while let Err(error) = solver.query().finish_calls() {
                 outcome = outcome.and(Err(error));

@@ -24,6 +24,8 @@ const BLOCK_COMMENT_HINT: &str = "there are no `%* *%` comments; start each line
 #[derive(Clone, Debug, Default)]
 pub(super) struct Inputs {
     pub roots: Vec<Arc<Source>>,
+    /// The position of a root that is data, in which constants replace nothing.
+    pub facts_at: Option<usize>,
     /// The constants that override those of the sources.
     overrides: Constants,
     /// The files that the sources name, by their canonical paths. Each is read from the disk once.
@@ -86,10 +88,11 @@ impl Inputs {
                 walk.define(root, &mut defined, &mut constants)?;
             }
         }
+        let (facts_at, none) = (self.facts_at, Constants::default());
         let (mut walk, mut text) = (Walk::new(self), Text::default());
-        for root in &roots {
+        for (at, root) in roots.iter().enumerate() {
             if walk.enter_root(root) {
-                walk.read(root, &constants, &mut text)?;
+                walk.read(root, if facts_at == Some(at) { &none } else { &constants }, &mut text)?;
             }
         }
         self.warn_of_unused_overrides(&defined, &mut text);

@@ -1,5 +1,7 @@
 //! Loading a program with options.
 
+use std::fmt::Write;
+
 use suppose::terms::Term;
 
 use super::program::Program;
@@ -23,6 +25,8 @@ use crate::{InputError, Source};
 pub struct Loader {
     constants: Constants,
     more: Vec<Source>,
+    /// One to a line.
+    facts: String,
 }
 
 impl Loader {
@@ -49,10 +53,20 @@ impl Loader {
         self
     }
 
+    /// Adds a fact. As in a CSV file, no constant replaces a name in it. Errors and proofs cite the
+    /// facts as the lines of a source `<facts>`.
+    #[must_use]
+    pub fn fact(mut self, atom: &Term) -> Self {
+        writeln!(self.facts, "{atom}.").expect("a string takes any text");
+        self
+    }
+
     /// Reads and checks a rule file.
     pub fn load(&self, source: Source) -> Result<Program, InputError> {
         let mut program = Program::empty(true, self.constants.clone());
-        program.add_all([source].into_iter().chain(self.more.iter().cloned()))?;
+        let facts = (!self.facts.is_empty()).then(|| Source::new("<facts>", &self.facts));
+        program.inputs.facts_at = facts.is_some().then_some(1 + self.more.len());
+        program.add_all([source].into_iter().chain(self.more.iter().cloned()).chain(facts))?;
         Ok(program)
     }
 }

@@ -43,7 +43,7 @@ use crate::{InputError, Source};
 /// ```
 #[derive(Debug)]
 pub struct Program {
-    inputs: Inputs,
+    pub(super) inputs: Inputs,
     pub(super) sources: Arc<Sources>,
     pub(super) directives: Directives,
     pub(super) analysis: Analysis,

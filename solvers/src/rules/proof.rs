@@ -1,6 +1,6 @@
 //! Proofs in a program's own names.
 
-use suppose::{Budget, Env, Proof, Reason};
+use suppose::{Budget, Env, Node, Proof, Reason, Step};
 
 use super::auxiliary::own_fact;
 use super::goals::{Goal, LabelOptions};
@@ -48,6 +48,30 @@ pub struct NamedStep {
     pub from: Vec<usize>,
     /// For a step by cases: what each case supposes, and the step that ends it.
     pub cases: Vec<(String, usize)>,
+}
+
+impl NamedStep {
+    /// A step of any solver's [`Proof`], with its nodes as `name` describes them. The reason that a call
+    /// gave for a rejection follows the call's name.
+    pub fn new(step: &Step, mut name: impl FnMut(Node) -> String) -> NamedStep {
+        let fact = name(step.node());
+        let cases = step.cases().iter().map(|case| {
+            let supposed = Vec::from_iter(case.supposed().iter().copied().map(&mut name));
+            (supposed.join(", "), case.conclusion())
+        });
+        NamedStep {
+            fact,
+            reason: step.reason(),
+            rule: step.rejection().map_or_else(
+                || step.rule().to_owned(),
+                |reason| format!("{}: {reason:?}", step.rule()),
+            ),
+            file: None,
+            line: step.line(),
+            from: step.from().to_vec(),
+            cases: cases.collect(),
+        }
+    }
 }
 
 impl Program {

@@ -11,6 +11,6 @@ mod tree;
 
 pub use exploration::Exploration;
 pub use file::PictureOption;
-pub use proof::draw_proof;
+pub use proof::{draw_proof, proof_svg};
 pub use strategies::draw_strategies;
 pub use tree::draw_trees;

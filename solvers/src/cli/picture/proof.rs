@@ -7,6 +7,7 @@ use suppose_solvers::NamedStep;
 
 use super::file::save;
 use super::scene::{Cell, Graph, Paint, Picture, caption};
+use super::svg;
 use crate::cli::Failure;
 
 const KINDS: [(Reason, Paint, &str); 5] = [
@@ -18,6 +19,15 @@ const KINDS: [(Reason, Paint, &str); 5] = [
 ];
 
 pub fn draw_proof(steps: &[NamedStep], path: &Path) -> Result<(), Failure> {
+    save(&picture_of(steps), path)
+}
+
+/// A proof as `suppose why --picture` draws it, in SVG. The layout may change.
+pub fn proof_svg(steps: &[NamedStep]) -> String {
+    svg::render(&picture_of(steps))
+}
+
+fn picture_of(steps: &[NamedStep]) -> Picture {
     let mut heights = vec![0; steps.len()];
     for (at, step) in steps.iter().enumerate().rev() {
         step.from.iter().for_each(|&from| heights[from] = heights[from].max(heights[at] + 1));
@@ -40,5 +50,5 @@ pub fn draw_proof(steps: &[NamedStep], path: &Path) -> Result<(), Failure> {
     }
     let used = KINDS.iter().filter(|kind| graph.boxes.iter().any(|cell| cell.paint == kind.1));
     let key = used.map(|&(_, paint, text)| (paint, text)).collect();
-    save(&Picture { charts: Vec::new(), graphs: vec![graph], key }, path)
+    Picture { charts: Vec::new(), graphs: vec![graph], key }
 }

@@ -5,15 +5,20 @@
 //! a *guard*: a copy of this program that waits for the end of a pipe from this process, and then
 //! does the cleaning up itself. The system closes that pipe even after `kill -9`.
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::OnceLock;
 
 use rustix::process::{Pid, Signal, kill_process_group};
 
 /// The first argument of a guard. A second one names a file to remove.
 const GUARD: &str = "--guard-process-group";
+
+/// The command line that starts a copy of this program, or nothing if its executable does.
+static LAUNCHER: OnceLock<Vec<OsString>> = OnceLock::new();
 
 pub struct Group {
     guard: Child,
@@ -23,11 +28,8 @@ pub struct Group {
 impl Group {
     /// An empty group. Its guard removes `file` if this process ends first.
     pub fn new(file: Option<&Path>) -> io::Result<Group> {
-        // On Linux this path still works after the program was replaced by a newer one.
-        let own = Path::new("/proc/self/exe");
-        let program = if own.exists() { own.to_owned() } else { std::env::current_exe()? };
-        let mut guard = Command::new(program);
-        guard.arg0("suppose").arg(GUARD).args(file).process_group(0);
+        let mut guard = copy_of_this_program()?;
+        guard.arg(GUARD).args(file).process_group(0);
         // It shares standard error, so whoever reads that to its end has waited for the guard.
         let guard = guard.stdin(Stdio::piped()).stdout(Stdio::null()).spawn()?;
         Ok(Group { guard, command: None })
@@ -54,6 +56,20 @@ impl Drop for Group {
     }
 }
 
+fn copy_of_this_program() -> io::Result<Command> {
+    if let Some([program, arguments @ ..]) = LAUNCHER.get().map(Vec::as_slice) {
+        let mut command = Command::new(program);
+        command.args(arguments);
+        return Ok(command);
+    }
+    // On Linux this path still works after the program was replaced by a newer one.
+    let own = Path::new("/proc/self/exe");
+    let mut command =
+        Command::new(if own.exists() { own.into() } else { std::env::current_exe()? });
+    command.arg0("suppose");
+    Ok(command)
+}
+
 /// Kills the group that `leader` leads or has led, if there is one.
 fn kill_group(leader: u32) {
     // The group 1 would mean every process.
@@ -66,10 +82,12 @@ pub fn was_interrupted(status: ExitStatus) -> bool {
     status.signal() == Some(Signal::INT.as_raw())
 }
 
-/// If this process was started as a guard, does that job and never returns.
-pub fn serve_as_guard() {
-    let mut arguments = std::env::args_os().skip(1);
+/// If this process was started as a guard, does that job and never returns. Otherwise it notes
+/// the `launcher` that starts its own guards.
+pub fn serve_as_guard(launcher: &[OsString], arguments: &[OsString]) {
+    let mut arguments = arguments.iter();
     if arguments.next().is_none_or(|first| first != GUARD) {
+        LAUNCHER.get_or_init(|| launcher.to_vec());
         return;
     }
     let command = io::read_to_string(io::stdin()).unwrap_or_default();

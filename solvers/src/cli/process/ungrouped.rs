@@ -1,5 +1,6 @@
 //! What stands in for process groups on Windows: only the command itself is ended.
 
+use std::ffi::OsString;
 use std::io;
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus};
@@ -30,4 +31,4 @@ pub fn was_interrupted(status: ExitStatus) -> bool {
 }
 
 /// There are no guards here.
-pub fn serve_as_guard() {}
+pub fn serve_as_guard(_launcher: &[OsString], _arguments: &[OsString]) {}

@@ -7,6 +7,8 @@
 mod known;
 mod search;
 
+use std::fmt;
+
 use indexmap::IndexSet;
 use suppose::terms::{Bindings, Term, View};
 use suppose::{Budget, Env, Error};
@@ -50,6 +52,30 @@ pub struct Lack {
     pub detail: Option<String>,
     /// The atom, if statements could conclude it.
     pub(super) atom: Option<Term>,
+}
+
+/// The condition, and in words why it is lacking.
+impl fmt::Display for Lack {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let words = match self.kind {
+            LackKind::Absent => "does not hold",
+            LackKind::Unconcluded => "is concluded by no statement",
+            LackKind::NotGiven => "is not given",
+            LackKind::NotChosen => "is not chosen yet",
+            LackKind::Excluded => "is not chosen",
+            LackKind::OnlyACase => "is only one of the cases",
+            LackKind::Negated | LackKind::Failed => "fails",
+            LackKind::NotEntailed => "is not entailed",
+        };
+        write!(f, "{} {words}", self.condition)?;
+        match (&self.detail, self.kind) {
+            (None, _) => Ok(()),
+            (Some(atom), LackKind::Excluded | LackKind::Negated) => {
+                write!(f, ", since {atom} holds")
+            }
+            (Some(detail), _) => write!(f, " ({detail})"),
+        }
+    }
 }
 
 /// The kind of a [`Lack`].

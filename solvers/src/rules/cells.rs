@@ -17,8 +17,8 @@ pub(super) struct ColumnType {
 enum Content {
     /// `true` and `false`, in any case.
     Truths,
-    /// Numbers like `3.0`, which is how pandas writes the integers of a column with gaps.
-    WholeDecimals,
+    /// Whole numbers. pandas writes `3.0` in a column with gaps, and R writes `1e+05`.
+    Integers,
     Numbers,
     /// Anything else. Here `NA` may well be a name.
     Mixed,
@@ -54,9 +54,7 @@ impl ColumnType {
         let numbers = filled().count() - names.len();
         let content = match (numbers, &names[..]) {
             (0, []) => Content::Mixed,
-            (_, []) if filled().all(|(_, cell)| whole_part(cell).is_some()) => {
-                Content::WholeDecimals
-            }
+            (_, []) if filled().all(|(_, cell)| whole(cell).is_some()) => Content::Integers,
             (_, []) => Content::Numbers,
             (0, _) if are_truths(names.iter().map(|name| name.1), program) => Content::Truths,
             _ => Content::Mixed,
@@ -67,11 +65,12 @@ impl ColumnType {
                 warnings.add(|| blame(at, format!("`{cell}` {what}")));
             }
         };
-        if content == Content::WholeDecimals {
-            warn(filled().next(), "is read as an integer, since its whole column is like it");
+        if content == Content::Integers {
+            let respelt = filled().find(|(_, cell)| cell.contains(['.', ',', 'e', 'E']));
+            warn(respelt, "is read as an integer, since all the numbers of its column are whole");
         }
-        let is_odd_one_out = names.len() == 1 && numbers >= 3;
-        let meant_as_number = names.iter().find(|name| is_odd_one_out || is_formatted(name.1));
+        let are_few = names.len() < numbers;
+        let meant_as_number = names.iter().find(|name| are_few || is_formatted(name.1));
         warn(meant_as_number.copied(), "is read as a name, and not as a number");
         let with_commas = || filled().filter(|(_, cell)| cell.contains(',') && is_number(cell));
         if with_commas().all(|(_, cell)| has_thousands(cell, ',')) {
@@ -85,7 +84,7 @@ impl ColumnType {
             Content::Mixed => cell,
             _ if is_gap(cell) => "",
             Content::Truths => return Term::name(&cell.to_lowercase()),
-            Content::WholeDecimals => whole_part(cell).unwrap_or(cell),
+            Content::Integers => return Term::number(whole(cell).expect("all are whole")),
             Content::Numbers => cell,
         };
         number(cell, self.has_decimal_commas).unwrap_or_else(|| Term::name(cell))
@@ -105,10 +104,21 @@ fn are_truths<'a>(cells: impl Iterator<Item = &'a str>, program: &Source) -> boo
     !spellings.iter().any(|spelling| program.text().contains(&format!("'{spelling}'")))
 }
 
-/// The `3` of `3.0` or `3,00`, if it fits an integer.
-fn whole_part(cell: &str) -> Option<&str> {
-    let (whole, fraction) = cell.split_once(['.', ','])?;
-    (fraction.bytes().all(|digit| digit == b'0') && whole.parse::<i64>().is_ok()).then_some(whole)
+/// The value of a number, if it is exactly an integer.
+fn whole(number: &str) -> Option<i64> {
+    // A float holds every number of this many digits.
+    const EXACT_DIGITS: usize = 15;
+    let (mantissa, _) = number.split_once(['e', 'E']).unwrap_or((number, ""));
+    match number.split_once(['.', ',']).unwrap_or((number, "")) {
+        (integer, zeros) if mantissa == number && zeros.bytes().all(|digit| digit == b'0') => {
+            integer.parse().ok()
+        }
+        _ if mantissa.len() > EXACT_DIGITS => None,
+        _ => {
+            let value: f64 = number.replace(',', ".").parse().ok()?;
+            (value.fract() == 0.0 && (1.0..1e15).contains(&value.abs())).then_some(value as i64)
+        }
+    }
 }
 
 /// Whether the cell is like `1,200` or `1,200,000.5`, where the mark is a comma.
@@ -129,7 +139,7 @@ fn has_thousands(cell: &str, mark: char) -> bool {
 /// Whether a name is a number as a spreadsheet may display it: `5%`, `$5`, `1 200`, `(5)`, `0,5`.
 fn is_formatted(name: &str) -> bool {
     let is_decoration = |c: char| c.is_whitespace() || "%$€£¥+−(),'’".contains(c);
-    let bare = name.replace(is_decoration, "");
+    let bare = name.trim_end_matches('-').replace(is_decoration, "");
     let digits = bare.strip_prefix('-').unwrap_or(&bare);
     (bare != name || digits.starts_with('.'))
         && digits.starts_with(|c: char| c.is_ascii_digit() || c == '.')

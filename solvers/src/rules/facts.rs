@@ -18,10 +18,12 @@ pub(super) fn read(
 ) -> Result<Vec<Statement>, InputError> {
     let is_wanted =
         |cell: &str| columns.into_iter().flatten().any(|one| is_alike(&one.value, cell));
-    // Data may hold a column's name by chance, so a title must stand apart by its width or by a gap.
+    // Data may hold a column's name by chance, so a title must be narrower, or prose, or set apart.
     let is_title = |row: &Row, header: &Row| {
         let above = file.text()[..header.span.start].lines().next_back().unwrap_or_default();
-        row.filled() < header.filled() || above.trim_matches([' ', ',', ';', '\t']).is_empty()
+        row.filled() < header.filled()
+            || (row.filled() == 1 && row.cells[0].contains(' '))
+            || above.trim_matches([' ', ',', ';', '\t']).is_empty()
     };
     let mut reader = Rows::new(file, is_wanted);
     let header = columns.map(|_| reader.header(is_wanted, is_title, warnings)).transpose()?;
@@ -38,7 +40,11 @@ pub(super) fn read(
             .iter()
             .map(|one| position(one, first, file, program))
             .collect::<Result<_, _>>()?,
-        None => (0..width).collect(),
+        // A separator may end each row.
+        None => {
+            let used = |row: &Row| (0..row.cells.len()).rfind(|&at| !row.cells[at].is_empty());
+            (0..=rows.iter().filter_map(used).max().unwrap_or(0).min(width - 1)).collect()
+        }
     };
     let is_uneven = |row: &&Row| {
         positions.iter().any(|&at| at >= row.cells.len())
@@ -53,6 +59,10 @@ pub(super) fn read(
         };
         return Err(file.error(span.clone(), cause).with_hint(hint));
     }
+    if let Some(last) = rows.last().filter(|row| rows.len() > 2 && is_total(row)) {
+        let cause = "this row looks like a total, but is read as a fact";
+        warnings.add(|| file.error(last.span.clone(), cause));
+    }
     let mut types = Vec::new();
     for &at in &positions {
         let cells = Vec::from_iter(rows.iter().map(|row| &row.cells[at]));
@@ -65,6 +75,14 @@ pub(super) fn read(
         Statement::fact(Head::Atom(Spanned { value, span: span.clone() }), span, line)
     };
     Ok(rows.into_iter().map(fact).collect())
+}
+
+fn is_total(row: &Row) -> bool {
+    let label = row.cells[0].trim_end_matches(':');
+    row.filled() > 1
+        && ["total", "grand total", "sum", "summe", "gesamt"]
+            .iter()
+            .any(|word| is_alike(word, label))
 }
 
 fn is_alike(name: &str, cell: &str) -> bool {

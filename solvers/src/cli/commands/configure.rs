@@ -177,7 +177,8 @@ fn guess(source: &Source) -> Format {
     let first = source.text().split_whitespace().next().unwrap_or_default().to_lowercase();
     let is_dimacs = first.starts_with(['c', 'p']) && first != "constraints"
         || first.parse::<i64>().is_ok()
-        || !first.is_ascii() && (source.has_extension("dimacs") || source.has_extension("cnf"));
+        || !first.starts_with(|c: char| c.is_ascii_graphic())
+            && (source.has_extension("dimacs") || source.has_extension("cnf"));
     if is_dimacs && !source.has_extension("uvl") { Format::Dimacs } else { Format::Uvl }
 }
 

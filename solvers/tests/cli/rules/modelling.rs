@@ -115,6 +115,9 @@ fn cells_are_read_as_spreadsheets_save_them() {
     assert_eq!(read("p(a)", "a\n").json(0)["shown"][0], json!([]));
     for (cells, shown, warning) in [
         ("3.0 NA", ["p(3)", "p('')"], Some("`3.0` is read as an integer")),
+        ("3 1e+05", ["p(3)", "p(100000)"], Some("`1e+05` is read as an integer")),
+        ("3 1e-05", ["p(3)", "p(1e-5)"], None),
+        ("3 4-", ["p(3)", "p('4-')"], Some("`4-` is read as a name")),
         ("3.0 2.5", ["p(3.0)", "p(2.5)"], None),
         ("TRUE False", ["p(true)", "p(false)"], None),
         ("NA TRUE,x", ["p('NA')", "p('TRUE,x')"], None),
@@ -136,6 +139,12 @@ fn cells_are_read_as_spreadsheets_save_them() {
             "{answer}"
         );
     }
+    assert_eq!(read("p(a)", "Our list\na\nx").json(0)["shown"][0], json!(["p(x)"]));
+    let summed = read("p", "a,1,\nb,2,\nTotal,3,").json(0);
+    assert!(summed["shown"][0].as_array().unwrap().contains(&json!("p(a,1)")), "{summed}");
+    assert!(
+        summed["warnings"][0].as_str().unwrap().contains("t.csv:3:1: this row looks like a total")
+    );
     let spelt = [("a.sup", "#csv p \"t.csv\". q :- p('TRUE')."), ("t.csv", "TRUE\nFALSE")];
     assert_eq!(with_files("solve --show q --json", &spelt).json(0)["shown"][0], json!(["q"]));
     for (directive, table, words) in [

@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 
 use ruzstd::decoding::StreamingDecoder;
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
-use xz4rust::XzDecoder;
+use xz4rust::{XzDecoder, XzError};
 
 type Outcome = Result<(), Box<dyn Error>>;
 
@@ -26,16 +26,18 @@ pub(super) fn unpack(bytes: Vec<u8>, limit: usize) -> Result<Vec<u8>, String> {
     };
     let mut content = Content { bytes: Vec::new(), limit };
     match decode(&bytes, &mut content) {
-        Err(error) if content.bytes.len() <= limit => {
-            Err(match error.downcast_ref().map(io::Error::kind) {
-                Some(io::ErrorKind::OutOfMemory) => {
-                    "there is too little memory to unpack it".into()
-                }
-                _ => format!("the {format} archive is damaged or cut short ({error})"),
-            })
-        }
+        Err(error) if content.bytes.len() <= limit => Err(match is_out_of_memory(&*error) {
+            true => format!("unpacking this {format} archive takes too much memory"),
+            false => format!("the {format} archive is damaged or cut short ({error})"),
+        }),
         _ => Ok(content.bytes),
     }
+}
+
+fn is_out_of_memory(error: &(dyn Error + 'static)) -> bool {
+    error.downcast_ref().map(io::Error::kind) == Some(io::ErrorKind::OutOfMemory)
+        || matches!(error.downcast_ref(), Some(FrameDecoderError::WindowSizeTooBig { .. }))
+        || matches!(error.downcast_ref(), Some(XzError::DictionaryTooLarge(_)))
 }
 
 /// What is unpacked so far. A write fails once it is past the limit, which stops the decoder.
@@ -75,8 +77,17 @@ fn max_window() -> usize {
     (20..=28).rev().map(|power| 1 << power).find(can_have).unwrap_or(1 << 19)
 }
 
-fn gzip(archive: &[u8], content: &mut Content) -> Outcome {
-    content.append(flate2::bufread::MultiGzDecoder::new(archive))
+/// Zeros may pad a member, and another member may follow them.
+fn after_padding(rest: &[u8]) -> Option<&[u8]> {
+    rest.iter().position(|&byte| byte != 0).map(|start| &rest[start..])
+}
+
+fn gzip(mut archive: &[u8], content: &mut Content) -> Outcome {
+    while let Some(member) = after_padding(archive) {
+        archive = member;
+        content.append(flate2::bufread::GzDecoder::new(&mut archive))?;
+    }
+    Ok(())
 }
 
 fn bzip2(archive: &[u8], content: &mut Content) -> Outcome {
@@ -94,9 +105,8 @@ fn xz(mut archive: &[u8], content: &mut Content) -> Outcome {
         content.write_all(&buffer[..step.output_produced()])?;
         archive = &archive[step.input_consumed()..];
         if step.is_end_of_stream() {
-            // Zeros may pad a stream, and another may follow.
-            let Some(next) = archive.iter().position(|&byte| byte != 0) else { return Ok(()) };
-            archive = &archive[next..];
+            let Some(next) = after_padding(archive) else { return Ok(()) };
+            archive = next;
             decoder.reset();
         }
     }

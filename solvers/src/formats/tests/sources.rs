@@ -47,10 +47,10 @@ fn all_members_of_an_archive_are_read() {
         assert_eq!(read(&archive).unwrap().text(), text());
         assert_eq!(read(&archive.repeat(3)).unwrap().text(), text().repeat(3));
     }
-    let [_, xz, _, zstd] = archives();
-    let padded = [&xz, &[0; 4][..], &xz, &[0; 8]].concat();
+    let [gzip, xz, _, zstd] = archives();
+    let padded = |archive: &[u8]| [archive, &[0; 4], archive, &[0; 8]].concat();
     let skippable = [&b"\x50\x2a\x4d\x18\x02\0\0\0ab"[..], &zstd].concat().repeat(2);
-    for archive in [padded, skippable] {
+    for archive in [padded(&gzip), padded(&xz), skippable] {
         assert_eq!(read(&archive).unwrap().text(), text().repeat(2));
     }
     assert_eq!(read(b"BZh9 is text").unwrap().text(), "BZh9 is text");
@@ -89,7 +89,7 @@ fn unpacking_stops_at_the_limit() {
         assert_eq!(unpack(archive.clone(), text().len()).unwrap(), text().as_bytes());
         assert_eq!(unpack(archive.repeat(100), 5000).unwrap().len(), 5001);
     }
-    let bomb = gzip(&[b' '; 1 << 20]).repeat(100_000 / 64);
+    let bomb = gzip(&[b' '; 1 << 20]).repeat(1000);
     assert!(read(&bomb).unwrap_err().to_string().contains("256 MiB a file; it holds after unpack"));
 }
 

@@ -30,7 +30,7 @@ use crate::error::RuleError;
 ///
 /// let mut solutions = solver.query().solutions();
 /// let best = solutions.next()?.expect("there is one");
-/// assert_eq!(**best.values(loss).next().unwrap(), 0.05);
+/// assert_eq!(best.result(loss), Some(&0.05));
 /// assert_eq!(solutions.count()?, 1);
 /// // The free check has ruled out size 10 with every rate, so it was never trained.
 /// assert_eq!(solver.stats().calls, 2);

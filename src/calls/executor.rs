@@ -36,7 +36,7 @@ use super::job::Job;
 /// cx.choose(n, 1..=5);
 /// let square = cx.call(n, Call::new("square", |n: u32| Ok(n * n)));
 ///
-/// let squares = solver.query().solutions().map(|s| **s.values(square).next().unwrap());
+/// let squares = solver.query().solutions().map(|s| *s.result(square).unwrap());
 /// assert_eq!(squares.collect::<Result<Vec<_>, _>>()?, [1, 4, 9, 16, 25]);
 /// # Ok::<(), suppose::Error>(())
 /// ```

@@ -5,6 +5,7 @@ use std::fmt;
 
 use super::solution::{Snapshots, Solution};
 use crate::agenda::{Family, Installed};
+use crate::calls::Value;
 use crate::focus::Focus;
 use crate::ids::Node;
 use crate::network::{Class, Datum, Network, Var};
@@ -57,6 +58,15 @@ impl<'a> Context<'a> {
         let context = *self;
         let nodes = self.network().nodes(class.into());
         nodes.filter(move |&(node, _)| context.holds(node)).map(|(_, value)| value)
+    }
+
+    /// What a [`Call`](crate::Call) returned here. `call` is the class that
+    /// [`Cx::call`](crate::Cx::call) gave.
+    ///
+    /// A call on variables has at most one result in a context. A call on other classes may have
+    /// several: this is then the oldest, and [`values`](Self::values) has them all.
+    pub fn result<T: 'static>(&self, call: Class<Value<T>>) -> Option<&'a T> {
+        self.values(call).next().map(|value| &**value)
     }
 
     /// The assumptions made for the active choices. For a solution, this is the solution.

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use crate::calls::Value;
 use crate::focus::Trail;
 use crate::ids::Node;
 use crate::network::{AnyClass, AnyValue, Class, Datum, Network, Var};
@@ -46,6 +47,11 @@ impl Solution {
     /// The value of `var`, if it has one.
     pub fn get<T: Datum>(&self, var: Var<T>) -> Option<&T> {
         self.values(var).next()
+    }
+
+    /// What a call returned, as [`Context::result`](crate::Context::result) gives it.
+    pub fn result<T: 'static>(&self, call: Class<Value<T>>) -> Option<&T> {
+        self.values(call).next().map(|value| &**value)
     }
 
     /// The values of `class` that hold, oldest first.

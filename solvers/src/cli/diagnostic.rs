@@ -2,12 +2,13 @@
 //!
 //! A failure to write there is ignored, since there is nowhere left to report it.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use suppose_solvers::InputError;
 
 use super::escape::printable;
+use super::system::terminal;
 
 pub fn line(message: &str) {
     _ = writeln!(io::stderr(), "{}", printable(message));
@@ -37,7 +38,6 @@ fn render(level: Level<'static>, error: &InputError) {
     if let Some(hint) = error.hint() {
         group = group.element(Level::HELP.message(printable(hint)));
     }
-    let in_colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
-    let renderer = if in_colour { Renderer::styled() } else { Renderer::plain() };
-    _ = writeln!(io::stderr(), "{}", renderer.render(&[group]));
+    let renderer = if terminal::has_colour() { Renderer::styled() } else { Renderer::plain() };
+    _ = writeln!(anstream::stderr(), "{}", renderer.render(&[group]));
 }

@@ -9,13 +9,15 @@ use super::diagnostic;
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
 pub const STOPPED: u8 = 3;
+/// How the message that goes with that status begins.
+pub const STOPPED_EARLY: &str = "stopped early";
 
 #[derive(Debug)]
 pub enum Failure {
     /// An argument that makes no sense.
     Usage(String),
     Input(InputError),
-    /// A spent budget, Ctrl-C or a failing rule. What was printed before it stands.
+    /// A spent budget, a signal or a failing rule. What was printed before it stands.
     Stopped(suppose::Error),
     Output(io::Error),
     /// The system has refused something, such as room on a disk.
@@ -23,7 +25,7 @@ pub enum Failure {
 }
 
 impl Failure {
-    /// Whether the budget or Ctrl-C stopped the run.
+    /// Whether the budget or a signal stopped the run.
     pub fn is_spent(&self) -> bool {
         matches!(self, Failure::Stopped(error) if !matches!(error, suppose::Error::Rule(_)))
     }
@@ -43,7 +45,7 @@ impl Failure {
             Failure::Stopped(error @ suppose::Error::Rule(_)) => {
                 (format!("error: {error}"), FAILED)
             }
-            Failure::Stopped(error) => (format!("stopped early: {error}"), STOPPED),
+            Failure::Stopped(error) => (format!("{STOPPED_EARLY}: {error}"), STOPPED),
             Failure::Output(error) => (format!("error: cannot write the answer: {error}"), FAILED),
         };
         diagnostic::line(&message);

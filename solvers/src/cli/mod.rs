@@ -27,6 +27,7 @@ mod questions;
 mod search;
 mod session;
 mod shown;
+mod system;
 mod trace;
 mod watchdog;
 mod why_not;

@@ -136,7 +136,8 @@ impl Output {
     /// Gives the watchdog the bytes that would end the answer validly at this point. Every flush
     /// does that too.
     pub(super) fn update_watchdog(&self) {
-        self.watchdog.lock().ending = [&self.buffer, self.ending().as_bytes()].concat();
+        let ending = [&self.buffer, self.ending().as_bytes()].concat();
+        self.watchdog.lock().ending = ending;
     }
 
     /// The text that would end the answer here, as incomplete. Valid between two members or keys.
@@ -160,8 +161,9 @@ impl Output {
         if self.options.json && !self.buffer.is_ascii() {
             self.buffer = printable_json(&String::from_utf8_lossy(&self.buffer)).into_bytes();
         }
+        let ending = self.ending().into_bytes();
         let mut watched = self.watchdog.lock();
-        watched.ending = self.ending().into_bytes();
+        watched.ending = ending;
         let mut send = || self.sink.write_all(&self.buffer).and_then(|()| self.sink.flush());
         let sent = match &self.progress {
             Some(progress) => progress.hidden(send),

@@ -7,6 +7,7 @@ use std::thread;
 use std::time::Instant;
 
 use super::pacing::{PROGRESS_DELAY, PROGRESS_INTERVAL};
+use super::system::terminal::ERASE_LINE;
 
 /// Shown until it is dropped.
 pub struct Progress(Arc<Mutex<State>>);
@@ -84,7 +85,7 @@ impl State {
 
     fn erase(&mut self) {
         if std::mem::take(&mut self.is_drawn) {
-            _ = write!(io::stderr(), "\r\x1b[K");
+            _ = write!(io::stderr(), "{ERASE_LINE}");
         }
     }
 }

@@ -15,6 +15,7 @@ use super::options::Options;
 use super::output::Output;
 use super::pacing::PIPE_POLL_INTERVAL;
 use super::progress::Progress;
+use super::system::terminal;
 
 pub struct Session {
     pub output: Output,
@@ -38,7 +39,7 @@ impl Session {
         let limits = Limits::watch(options);
         let output = Output::new(options, Box::new(io::stdout()));
         output.update_watchdog();
-        output.watchdog.start(limits.emergency());
+        output.watchdog.start(&limits);
         let (budget, start) = (Budget::new(), Instant::now());
         let mut session = Session { output, budget, limits, start, has_read_stdin: false };
         session.renew_budget();
@@ -83,7 +84,7 @@ impl Session {
     pub fn show_progress(&mut self) {
         let options = self.output.options;
         let shares_the_line = options.lists_json() && io::stdout().is_terminal();
-        if io::stderr().is_terminal() && !options.trace && !shares_the_line {
+        if terminal::can_redraw() && !options.trace && !shares_the_line {
             self.output.progress = Some(Progress::start());
         }
     }
@@ -119,4 +120,30 @@ impl Session {
         self.output.close()?;
         outcome
     }
+}
+
+/// The test runs itself again under a limit. There it maps all that is left without touching it, so
+/// that no budget notices.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_failed_allocation_ends_with_a_whole_answer() {
+    if std::env::var_os("SUPPOSE_EXHAUST").is_some() {
+        let mut session = Session::start(Options { json: true, ..Options::default() });
+        session.output.field("before", 1).and_then(|()| session.output.flush()).unwrap();
+        for size in (0..30).rev().map(|power| 1 << power) {
+            let mut block = Vec::<u8>::new();
+            while block.try_reserve_exact(size).is_ok() {
+                std::hint::black_box(std::mem::take(&mut block)).leak();
+            }
+        }
+        std::hint::black_box(vec![0u8; 1 << 30]);
+    }
+    // `timeout` is there only to turn a hang into a failure.
+    let script =
+        r#"ulimit -c 0; ulimit -v 300000; exec timeout -s KILL 60 "$0" a_failed_allocation"#;
+    let mut command = std::process::Command::new("sh");
+    command.args(["-c", script]).arg(std::env::current_exe().unwrap());
+    let run = command.env("SUPPOSE_EXHAUST", "1").output().unwrap();
+    assert_eq!(run.status.code(), Some(3), "{run:?}");
+    assert!(run.stdout.ends_with(b"{\"before\":1,\"complete\":false,\"stats\":{}}\n"), "{run:?}");
 }

@@ -28,14 +28,15 @@ fn a_timeout_ends_the_wait_for_input() {
 
 #[cfg(unix)]
 #[test]
-fn ctrl_c_stops_a_run() {
-    let mut child = spawn(&["generalize", "-", "--json"]);
-    // This is more than a pipe holds, so once it is written the command is up and reading.
-    let mut input = child.stdin.take().unwrap();
-    input.write_all(&vec![b'\n'; 1 << 21]).unwrap();
-    let interrupt = format!("kill -INT {}", child.id());
-    assert!(std::process::Command::new("sh").args(["-c", &interrupt]).status().unwrap().success());
-    assert_eq!(wait(child).json(3)["complete"], false);
+fn ctrl_c_and_sigterm_stop_a_run() {
+    for name in ["INT", "TERM"] {
+        let mut child = spawn(&["generalize", "-", "--json"]);
+        // This is more than a pipe holds, so once it is written the command is up and reading.
+        let mut input = child.stdin.take().unwrap();
+        input.write_all(&vec![b'\n'; 1 << 21]).unwrap();
+        crate::signal(&child, name);
+        assert_eq!(wait(child).json(3)["complete"], false);
+    }
 }
 
 #[test]

@@ -14,6 +14,8 @@ mod probability;
 mod puzzles;
 mod rules;
 mod snapshot;
+#[cfg(target_os = "linux")]
+mod system;
 
 use std::io::Write;
 use std::process::{Child, Command, Stdio};
@@ -37,6 +39,13 @@ fn wait(child: Child) -> Run {
     let output = child.wait_with_output().unwrap();
     let [stdout, stderr] = [output.stdout, output.stderr].map(|b| String::from_utf8(b).unwrap());
     Run { status: output.status.code(), stdout, stderr }
+}
+
+/// Sends the signal with this name, such as `INT`.
+#[cfg(unix)]
+fn signal(child: &Child, name: &str) {
+    let kill = format!("kill -{name} {}", child.id());
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
 }
 
 fn run(arguments: &[&str]) -> Run {

@@ -137,7 +137,7 @@ impl Problem {
         };
         // Dropping the solver may outlast the timeout. The watchdog must not end the process for
         // that, so from here it reacts only to Ctrl-C.
-        session.output.watchdog.lock().budget = Some(session.limits.interruption());
+        session.output.watchdog.lock().budget = Some(session.limits.signals.interruption());
         answer
     }
 }

@@ -109,6 +109,7 @@ impl Isolate {
             arguments: self.command[1..].to_vec(),
             fails_with: self.fails_with.clone(),
             timeout: self.check_timeout,
+            interruption: session.limits.signals.interruption(),
             started: Arc::clone(started),
         };
         if !check.is_told_the_items() {
@@ -116,12 +117,17 @@ impl Isolate {
                 "warning: no argument is `{}` or `{file}`, so the command sees no items",
             );
         }
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let jobs = session.limits.memory.jobs_that_fit(self.jobs.into(), check.stacks(), cores);
+        if jobs < self.jobs.into() {
+            diagnostic::line(&format!("warning: `ulimit` leaves room only for --jobs {jobs}"));
+        }
         let store = self.open_store(&check)?;
         let budget = session.budget.clone().calls(self.max_calls.unwrap_or(u64::MAX));
         // Even one job runs on a thread, so that this one can answer Ctrl-C and the timeout.
         let mut isolator =
             Isolator::new(items.iter(), move |chosen, wanted| check.run(chosen, wanted))
-                .executor(Threads::new(self.jobs.into()))
+                .executor(Threads::new(jobs))
                 .budget(budget);
         if let Some((store, version)) = store {
             isolator = isolator.store(store, &version);

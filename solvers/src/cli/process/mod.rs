@@ -36,6 +36,8 @@ pub struct Check {
     pub arguments: Vec<OsString>,
     pub fails_with: Option<String>,
     pub timeout: Option<Duration>,
+    /// Spent once this process has had Ctrl-C or SIGTERM.
+    pub interruption: Budget,
     /// How many commands have been started.
     pub started: Arc<AtomicU64>,
 }
@@ -47,6 +49,12 @@ pub struct CannotStart(OsString, io::Error);
 impl Check {
     pub fn is_told_the_items(&self) -> bool {
         self.arguments.iter().any(|argument| argument == ITEMS || argument == FILE)
+    }
+
+    /// The stacks of the threads that one run takes: a worker of `Threads`, and those of a [`Scan`].
+    pub fn stacks(&self) -> &'static [usize] {
+        let stacks = &[8 << 20, scan::STACK_BYTES, scan::STACK_BYTES];
+        if self.fails_with.is_some() { stacks } else { &stacks[..1] }
     }
 
     /// A digest of all but the items that a stored verdict is kept by. Stores outlive releases, so
@@ -83,13 +91,18 @@ impl Check {
             .spawn(&mut self.command(chosen, file.as_deref()))
             .map_err(|error| CannotStart(self.program.clone(), error))?;
         self.started.fetch_add(1, Relaxed);
-        let scan = self.fails_with.as_ref().map(|text| Scan::start(child, text)).transpose()?;
+        let scan = self.fails_with.as_ref().map(|text| Scan::start(child, text)).transpose();
+        let scan =
+            scan.map_err(|error| format!("cannot start a thread to read the output: {error}"))?;
 
         let Some(status) = poll(self.timeout, wanted, || child.try_wait())? else {
             return Ok(Verdict::TimedOut);
         };
         Ok(match (status.code(), scan) {
             (Some(0), _) => Verdict::Pass,
+            // A service manager sends SIGTERM to the commands too. Their failure then says nothing
+            // about the items, and must not be stored.
+            _ if self.interruption.check().is_err() => Verdict::TimedOut,
             (Some(UNKNOWN), _) => Verdict::Unknown,
             // A Ctrl-C can reach a command in the moment before it has left this process's group.
             _ if group::was_interrupted(status) => Verdict::TimedOut,
@@ -173,6 +186,7 @@ fn the_version_tells_where_each_part_ends_and_never_changes() {
             arguments: words[1..].iter().map(OsString::from).collect(),
             fails_with: text.map(str::to_owned),
             timeout: None,
+            interruption: Budget::new(),
             started: Arc::default(),
         };
         check.version(Path::new(folder), files)

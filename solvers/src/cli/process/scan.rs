@@ -9,6 +9,9 @@ use memchr::memmem::Finder;
 
 use crate::cli::pacing::BUFFER_BYTES;
 
+/// The threads only read, so a small stack will do. It leaves more room under `ulimit -v`.
+pub const STACK_BYTES: usize = 64 << 10;
+
 /// A thread reads each stream to its end, so the command never waits on a full pipe. The two streams
 /// are searched apart: mixed, one could break up the text in the other.
 pub struct Scan(Receiver<()>);
@@ -20,7 +23,7 @@ impl Scan {
         let (sender, receiver) = channel();
         for mut stream in stdout.into_iter().chain(stderr) {
             let (found, text) = (sender.clone(), text.to_owned());
-            thread::Builder::new().spawn(move || {
+            thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
                 if contains(&mut stream, text.as_bytes()) {
                     _ = found.send(());
                     _ = io::copy(&mut stream, &mut io::sink());

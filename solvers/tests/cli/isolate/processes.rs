@@ -5,15 +5,10 @@ use std::process::{Child, Command};
 use serde_json::json;
 
 use super::{Case, await_that};
-use crate::wait;
+use crate::{signal, wait};
 
 /// Starts a grandchild that ignores polite signals, and notes both processes.
 const BREED: &str = "trap '' INT TERM HUP; sleep 600 & echo $$ $! >> pids;";
-
-fn signal(child: &Child, name: &str) {
-    let kill = format!("kill -{name} {}", child.id());
-    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
-}
 
 /// Whether a process exists and is no zombie, as an orphan is until the system has noticed it.
 fn is_alive(pid: &str) -> bool {
@@ -47,22 +42,37 @@ fn start_hanging(flags: &str) -> (Case, Child) {
 }
 
 #[test]
-fn ctrl_c_ends_the_commands_and_stores_none_of_them() {
-    let (case, child) = start_hanging("--store results");
-    signal(&child, "INT");
-    let answer = wait(child).json(3);
-    assert!(answer["complete"] == false && answer["conflicts"] == json!([]), "{answer}");
-    assert_nothing_is_left(&case);
+fn ctrl_c_and_sigterm_end_the_commands_and_store_none_of_them() {
+    for name in ["INT", "TERM"] {
+        let (case, child) = start_hanging("--store results");
+        signal(&child, name);
+        let answer = wait(child).json(3);
+        assert!(answer["complete"] == false && answer["conflicts"] == json!([]), "{answer}");
+        assert_nothing_is_left(&case);
+        assert_nothing_is_stored(&case);
+    }
+}
 
+#[track_caller]
+fn assert_nothing_is_stored(case: &Case) {
     case.write("check", "");
     let answer = case.run_words("--json --store results", &["sh", "check", "{file}"]).json(0);
     assert!(answer["complete"] == true && answer["stats"]["recalled"] == 0, "{answer}");
 }
 
+/// A service manager signals every process of the job.
+#[test]
+fn a_command_that_shares_the_sigterm_has_not_failed() {
+    let case = Case::new("a b", "kill -TERM $PPID $$");
+    let answer = case.run_words("--json --store results", &["sh", "check", "{file}"]).json(3);
+    assert_eq!(answer["conflicts"], json!([]));
+    assert_nothing_is_stored(&case);
+}
+
 /// The watchdog and a second Ctrl-C end the process as abruptly as these do.
 #[test]
 fn a_process_that_cannot_clean_up_leaves_nothing_either() {
-    for name in ["TERM", "KILL"] {
+    for name in ["USR1", "KILL"] {
         let (case, child) = start_hanging("");
         signal(&child, name);
         assert_eq!(wait(child).status, None);

@@ -19,6 +19,7 @@ use crate::cli::list::Names;
 use crate::cli::loading::LoadOptions;
 use crate::cli::options::Options;
 use crate::cli::questions::{self, Givens, Question};
+use crate::cli::system::terminal::Modes;
 use crate::cli::{Failure, Session, diagnostic, trace};
 use completion::WordCompleter;
 use entries::{Entry, Splitter};
@@ -100,8 +101,7 @@ impl Repl {
         let source = source.unwrap_or(Source::new("<input>", ""));
         let history = History::new(self.loading.loader(session)?, source)?;
         session.output.warn(history.program.warnings());
-        // The watchdog is off, since it would end the whole REPL when one question is slow to stop.
-        session.output.watchdog.lock().budget = None;
+        session.output.watchdog.lock().modes = Modes::save();
         let (options, givens) = (session.output.options, Givens::default());
         let mut state = ReplState { history, givens, options, loading: self.loading, inputs: 0 };
         let outcome = state.converse(session);
@@ -120,7 +120,9 @@ impl ReplState {
         let grammar = Line::command();
         let is_command = |word: &str| word == "help" || grammar.find_subcommand(word).is_some();
         let mut splitter = Splitter::new(&is_command);
+        let termination = session.limits.signals.termination();
         loop {
+            watch_between_answers(session);
             editor.set_helper(Some(WordCompleter::of(&grammar, &self.history.program)));
             match editor.readline(if splitter.is_within_statement() { "| " } else { "> " }) {
                 Ok(lines) => splitter.push(&lines),
@@ -132,6 +134,7 @@ impl ReplState {
                 Err(error) => return Err(io::Error::other(error).into()),
             }
             while let Some(entry) = splitter.next(&self.history.program) {
+                watch_between_answers(session);
                 let outcome = match entry {
                     Entry::Command(words) => self.execute(&words, session),
                     Entry::Statements(text) => {
@@ -142,6 +145,7 @@ impl ReplState {
                         })
                     }
                 };
+                termination.check()?;
                 match outcome {
                     Ok(true) => {}
                     Ok(false) => return Ok(()),
@@ -168,7 +172,8 @@ impl ReplState {
             Err(error) => return Ok(error.print().map(|()| true)?),
         };
         session.output.options = self.options.with(options);
-        session.limits.forget_interrupt();
+        session.output.update_watchdog();
+        session.limits.signals.forget_ctrl_c();
         session.budget = session.limits.fresh_budget();
         if let Some(timeout) = options.timeout {
             session.budget = session.budget.clone().time(timeout);
@@ -264,6 +269,14 @@ impl ReplState {
         session.output.field("lines", lines)?;
         session.output.close()
     }
+}
+
+/// Has the watchdog end the REPL on SIGTERM alone, with no answer to close. It must not watch the
+/// budget of a question, or it would end the whole REPL when one question is slow to stop.
+fn watch_between_answers(session: &Session) {
+    let mut watched = session.output.watchdog.lock();
+    watched.budget = Some(session.limits.signals.termination());
+    watched.ending.clear();
 }
 
 /// Tells the way out to one who has stated the fact `word`, and may have meant a command.

@@ -93,4 +93,7 @@ mod manual {
     mod probability {}
     #[doc = include_str!("../../docs/rules.md")]
     mod rules {}
+    // The blocks of `docs/rust.md` make one program. `tests/cli/documents.rs` checks that it is this.
+    #[doc = concat!("```\n", include_str!("../../examples/tutorial.rs"), "```")]
+    mod rust {}
 }

@@ -46,7 +46,7 @@ pub use fault_trees::{TopEvent, TreePart};
 pub use formats::bench::Circuit;
 pub use formats::dimacs::{ClauseFormat, Clauses};
 pub use formats::error::InputError;
-pub use formats::feature_model::FeatureModel;
+pub use formats::features::FeatureModel;
 pub use formats::items::Items;
 pub use formats::observations::Observations;
 pub use formats::open_psa::FaultTrees;

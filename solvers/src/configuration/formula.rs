@@ -10,7 +10,7 @@ use suppose::Error;
 
 use super::encoder::Encoder;
 use crate::booleans::Literal;
-use crate::formats::feature_model::Symbol;
+use crate::formats::features::Symbol;
 use crate::tuning::Tuning;
 
 /// A disjunction, or a conjunction written as a negated disjunction. Nested uses of one operator,

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::formats::feature_model::GroupKind;
+use crate::formats::features::GroupKind;
 use crate::formats::invisible::reveal;
 use crate::formats::suggest::nearest;
 use crate::ids::{FeatureId, VariableId};

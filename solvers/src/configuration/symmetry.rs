@@ -10,7 +10,7 @@ use std::ops::RangeInclusive;
 use rustc_hash::FxHashMap;
 
 use crate::FeatureModel;
-use crate::formats::feature_model::Symbol;
+use crate::formats::features::Symbol;
 
 #[derive(PartialEq, Eq, Hash)]
 enum Shape {

@@ -3,7 +3,7 @@ use serde_json::{Value, json};
 
 use super::*;
 use crate::Source;
-use crate::formats::feature_model::Symbol;
+use crate::formats::features::Symbol;
 use crate::formats::tests::{assert_family, expected, real_files, source};
 use crate::ids::FeatureId;
 use crate::soft_clauses::tests::{brute_force, sorted};
@@ -50,7 +50,7 @@ fn broken_lines(model: &FeatureModel, product: u32) -> Vec<(usize, &'static str)
     let has = |feature: FeatureId| product >> feature.index() & 1 == 1;
     let mut broken = Vec::from_iter((!has(FeatureId::new(0))).then_some((2, "root")));
     for group in &model.groups {
-        let is_mandatory = group.kind == crate::formats::feature_model::GroupKind::Mandatory;
+        let is_mandatory = group.kind == crate::formats::features::GroupKind::Mandatory;
         for &child in &group.members {
             let line = model.features[child.index()].line as usize;
             broken.extend((has(child) && !has(group.parent)).then_some((line, "its parent")));

@@ -9,7 +9,7 @@ use super::model::{Model, Pick, RequirementId};
 use super::symmetry::Symmetry;
 use crate::FeatureModel;
 use crate::booleans::Literal;
-use crate::formats::feature_model::GroupKind;
+use crate::formats::features::GroupKind;
 use crate::ids::{FeatureId, VariableId};
 use crate::variables::{Variables, check_budget_periodically};
 

@@ -5,8 +5,7 @@ mod compression;
 pub(crate) mod dimacs;
 mod encoding;
 pub(crate) mod error;
-mod feature_ide;
-pub(crate) mod feature_model;
+pub(crate) mod features;
 pub(crate) mod invisible;
 pub(crate) mod items;
 pub(crate) mod observations;
@@ -17,5 +16,5 @@ pub(crate) mod suggest;
 pub(crate) mod table;
 #[cfg(test)]
 pub(crate) mod tests;
-mod uvl;
+pub(crate) mod warnings;
 mod xml;

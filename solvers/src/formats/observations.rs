@@ -6,10 +6,11 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::bench::Circuit;
-use super::error::{InputError, Warnings};
+use super::error::InputError;
 use super::source::Source;
 use super::suggest::nearest;
 use super::table::{Row, Rows, is_gap};
+use super::warnings::Warnings;
 use crate::ids::WireId;
 
 /// Observations of one [`Circuit`]: for each, the values of the wires that were measured.

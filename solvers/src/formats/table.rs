@@ -5,8 +5,9 @@ use std::ops::Range;
 
 use csv::{Reader, ReaderBuilder, StringRecord, Trim};
 
-use super::error::{InputError, Warnings};
+use super::error::InputError;
 use super::source::Source;
+use super::warnings::Warnings;
 
 const SEPARATORS: [u8; 3] = [b',', b';', b'\t'];
 

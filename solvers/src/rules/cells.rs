@@ -2,8 +2,8 @@
 
 use suppose::terms::Term;
 
-use crate::formats::error::Warnings;
 use crate::formats::table::is_gap;
+use crate::formats::warnings::Warnings;
 use crate::{InputError, Source};
 
 /// How to read a column. Programs write a whole column in one way, so all its cells decide.

@@ -4,8 +4,8 @@ use suppose::terms::Term;
 
 use super::cells::ColumnType;
 use super::syntax::ast::{Head, Spanned, Statement};
-use crate::formats::error::Warnings;
 use crate::formats::table::{Row, Rows};
+use crate::formats::warnings::Warnings;
 use crate::{InputError, Source};
 
 /// A fact for each row of `file`, on that row's line. The `columns` are written in `program`.

@@ -12,8 +12,8 @@ use super::facts;
 use super::sources::Sources;
 use super::syntax::ast::{Span, Spanned, Statement};
 use super::syntax::{self, Constants, Item, Items, Predicate};
-use crate::formats::error::Warnings;
 use crate::formats::source::MAX_BYTES;
+use crate::formats::warnings::Warnings;
 use crate::{InputError, Source};
 
 const MAX_INCLUDE_DEPTH: usize = 100;

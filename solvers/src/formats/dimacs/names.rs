@@ -2,8 +2,8 @@
 //! what most of the file's comments look like.
 
 use super::clauses::{Clauses, Name};
-use crate::formats::error::Warnings;
 use crate::formats::source::Source;
+use crate::formats::warnings::Warnings;
 
 /// The types that Kconfig extractors write after a name.
 const TYPES: [&str; 9] = [

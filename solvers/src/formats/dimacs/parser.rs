@@ -2,8 +2,9 @@
 
 use super::clauses::{ClauseFormat, Clauses, Entry};
 use super::names;
-use crate::formats::error::{InputError, Warnings};
+use crate::formats::error::InputError;
 use crate::formats::source::Source;
+use crate::formats::warnings::Warnings;
 
 /// The most variables, and the most groups of a gcnf.
 const MAX_DECLARED: u32 = 10_000_000;

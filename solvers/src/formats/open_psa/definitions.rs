@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::formats::error::{InputError, Warnings};
+use crate::formats::error::InputError;
+use crate::formats::warnings::Warnings;
 use crate::formats::xml::Element;
 
 /// The limit on the nesting of components, which keeps paths short.

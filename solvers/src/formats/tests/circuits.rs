@@ -91,7 +91,7 @@ fn observations_read_as_people_save_them() {
         "sep=;\n;;\n\"b\";\"z\";\n\"1\";0;\n;1;",
     ] {
         assert_eq!(observe(&source(text)).unwrap(), clean, "{text:?}");
-        assert_robust(observe, text);
+        assert_robust_in(300, observe, text);
     }
 }
 

@@ -1,6 +1,6 @@
 use super::*;
 use crate::FeatureModel;
-use crate::formats::feature_model::Symbol::{self, And, Equivalent, Implies, Not, Or};
+use crate::formats::features::Symbol::{self, And, Equivalent, Implies, Not, Or};
 use crate::ids::FeatureId;
 
 const MODEL: &str = "namespace \"a b\".c\ninclude\n\tBoolean.group-cardinality\n

@@ -48,6 +48,15 @@ pub(crate) fn assert_robust<T: Debug>(
     parse: impl Fn(&Source) -> Result<T, InputError>,
     text: &str,
 ) {
+    assert_robust_in(3000, parse, text);
+}
+
+/// As [`assert_robust`], with so many damaged copies.
+fn assert_robust_in<T: Debug>(
+    cases: usize,
+    parse: impl Fn(&Source) -> Result<T, InputError>,
+    text: &str,
+) {
     let read = |bytes: &[u8]| parse(&Source::read("test", bytes)?);
     let clean = format!("{:?}", read(text.as_bytes()).unwrap());
     for mark in ["", "\u{feff}"] {
@@ -62,7 +71,7 @@ pub(crate) fn assert_robust<T: Debug>(
         }
     }
 
-    mutations::each_mutation(text, 3000, |bytes| {
+    mutations::each_mutation(text, cases, |bytes| {
         if let Err(error) = read(bytes) {
             let lines = bytes.split(|&byte| byte == b'\n').count();
             assert!(error.line().is_none_or(|line| line <= lines));

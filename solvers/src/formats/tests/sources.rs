@@ -71,13 +71,17 @@ fn an_archive_that_is_cut_short_or_has_more_after_it_is_refused() {
 
 #[test]
 fn damaged_archives_are_refused_or_give_the_same_text() {
+    const LIMIT: usize = 1 << 20;
     for archive in archives() {
         mutations::each_mutation(&archive, 500, |bytes| {
-            // Without its first bytes it is no archive, and only zstd can drop its checksum.
-            if let Ok(content) = unpack(bytes.to_vec(), 1 << 20)
+            // Without its first bytes it is no archive, or has no checksum. What is past the limit is
+            // refused before its checksum is seen.
+            if let Ok(content) = unpack(bytes.to_vec(), LIMIT)
                 && bytes.starts_with(&archive[..8])
+                && content.len() <= LIMIT
             {
-                assert!(content.chunks(text().len()).all(|copy| copy == text().as_bytes()));
+                let is_intact = content.chunks(text().len()).all(|copy| copy == text().as_bytes());
+                assert!(is_intact, "{bytes:02x?}");
             }
         });
     }

@@ -7,9 +7,10 @@ use rustc_hash::FxBuildHasher;
 
 use super::constraint::Constraints;
 use super::lexer::{Lexer, Reference, TokenKind};
-use crate::formats::error::{InputError, Warnings};
-use crate::formats::feature_model::{Feature, FeatureModel, Group, GroupKind, Symbol};
+use crate::formats::error::InputError;
+use crate::formats::features::model::{Feature, FeatureModel, Group, GroupKind, Symbol};
 use crate::formats::source::Source;
+use crate::formats::warnings::Warnings;
 use crate::ids::FeatureId;
 
 const GROUPS: [(&str, GroupKind); 4] = [

@@ -5,10 +5,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::error::{InputError, Warnings};
-use super::feature_model::{Constraint, Feature, FeatureModel, Group, GroupKind, Symbol};
-use super::source::Source;
-use super::xml::{self, Element};
+use super::model::{Constraint, Feature, FeatureModel, Group, GroupKind, Symbol};
+use crate::formats::error::InputError;
+use crate::formats::source::Source;
+use crate::formats::warnings::Warnings;
+use crate::formats::xml::{self, Element};
 use crate::ids::FeatureId;
 
 const FEATURES: [&str; 4] = ["and", "or", "alt", "feature"];

@@ -1,10 +1,11 @@
 //! Constraints, in their own section or among a feature's attributes.
 
 use super::lexer::{Lexer, Reference, Token, TokenKind};
-use crate::formats::error::{InputError, Warnings};
-use crate::formats::feature_model::{Constraint, Symbol};
+use crate::formats::error::InputError;
+use crate::formats::features::model::{Constraint, Symbol};
 use crate::formats::precedence::ShuntingYard;
 use crate::formats::suggest::nearest;
+use crate::formats::warnings::Warnings;
 use crate::ids::FeatureId;
 
 /// Loosest first. The published grammar groups all of them to the left, `=>` included.

@@ -2,9 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::error::InputError;
-use super::source::Source;
-use super::{feature_ide, uvl};
+use crate::formats::error::InputError;
 use crate::ids::FeatureId;
 
 /// A tree of features, with constraints across it.
@@ -85,15 +83,6 @@ pub(crate) enum Symbol {
 }
 
 impl FeatureModel {
-    /// Reads UVL, or FeatureIDE's XML if the text starts with `<`.
-    pub fn parse(source: &Source) -> Result<FeatureModel, InputError> {
-        if source.text().trim_start().starts_with('<') {
-            feature_ide::read(source)
-        } else {
-            uvl::read(source)
-        }
-    }
-
     /// The names of the features, without quotes, in the order declared.
     pub fn features(&self) -> impl ExactSizeIterator<Item = &str> {
         self.features.iter().map(|feature| &*feature.name)

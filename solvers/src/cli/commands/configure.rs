@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 use suppose_solvers::{
-    ClauseFormat, Clauses, Configurator, Feature, FeatureModel, Pick, Requirement, Source,
+    ClauseFormat, Clauses, Configurator, Feature, FeatureModel, Pick, Requirement,
 };
 
 use crate::cli::conflicts::print_sets;
@@ -65,16 +65,17 @@ impl Configure {
     pub fn run(self, session: &mut Session) -> Result<(), Failure> {
         let source = session.read(&self.model)?;
         let (tree, clauses);
-        let mut configurator =
-            leak(if self.format.unwrap_or_else(|| guess(&source)) != Format::Dimacs {
-                tree = FeatureModel::parse(&source)?;
-                session.output.warn(tree.warnings());
-                Configurator::new(&tree)
-            } else {
-                clauses = Clauses::parse_as(&source, ClauseFormat::Cnf)?;
-                session.output.warn(clauses.warnings());
-                Configurator::from_clauses(&clauses)
-            });
+        let is_dimacs =
+            self.format.map_or_else(|| Clauses::is_model(&source), |f| f == Format::Dimacs);
+        let mut configurator = leak(if !is_dimacs {
+            tree = FeatureModel::parse(&source)?;
+            session.output.warn(tree.warnings());
+            Configurator::new(&tree)
+        } else {
+            clauses = Clauses::parse_as(&source, ClauseFormat::Cnf)?;
+            session.output.warn(clauses.warnings());
+            Configurator::from_clauses(&clauses)
+        });
         let pick = |name: &String, is_on| match configurator.feature(name) {
             Ok(feature) => Ok(feature.pick(is_on)),
             Err(error) => Err(Failure::Usage(format!("{}: {error}", source.name()))),
@@ -169,17 +170,6 @@ impl Configure {
         print_sets(output.list("repairs")?.among_others(), options, &mut repairs, Names)?;
         Ok(printed)
     }
-}
-
-/// Tells DIMACS from the others by the extension, or else by the first word: DIMACS starts with a
-/// comment, a header or a literal. The library tells UVL from XML.
-fn guess(source: &Source) -> Format {
-    let first = source.text().split_whitespace().next().unwrap_or_default().to_lowercase();
-    let is_dimacs = first.starts_with(['c', 'p']) && first != "constraints"
-        || first.parse::<i64>().is_ok()
-        || !first.starts_with(|c: char| c.is_ascii_graphic())
-            && (source.has_extension("dimacs") || source.has_extension("cnf"));
-    if is_dimacs && !source.has_extension("uvl") { Format::Dimacs } else { Format::Uvl }
 }
 
 fn heading(output: &mut Output, text: impl Display) -> io::Result<()> {

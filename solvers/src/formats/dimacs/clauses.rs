@@ -1,6 +1,7 @@
 //! A clause set as read from a file, with the names of its variables.
 
 use crate::formats::error::InputError;
+use crate::formats::source::Source;
 
 /// A set of clauses, some of which may be given up.
 ///
@@ -79,6 +80,17 @@ impl Clauses {
     /// The number of groups that may be given up.
     pub fn group_count(&self) -> usize {
         self.groups as usize
+    }
+
+    /// Whether a feature model is to be read as clauses, and not as a [`FeatureModel`](crate::FeatureModel).
+    /// Its extension tells, or else its first word: DIMACS starts with a comment, a header or a literal.
+    pub fn is_model(source: &Source) -> bool {
+        let first = source.text().split_whitespace().next().unwrap_or_default().to_lowercase();
+        let is_dimacs = first.starts_with(['c', 'p']) && first != "constraints"
+            || first.parse::<i64>().is_ok()
+            || !first.starts_with(|c: char| c.is_ascii_graphic())
+                && (source.has_extension("dimacs") || source.has_extension("cnf"));
+        is_dimacs && !source.has_extension("uvl")
     }
 
     /// The literals of each clause, in the file's order.

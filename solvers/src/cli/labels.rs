@@ -43,10 +43,11 @@ impl LabelFlags {
         given: &Env,
         budget: &Budget,
     ) -> Result<(Sets, Option<Error>), Failure> {
-        let mut options = LabelOptions::default();
-        options.exhaustive = self.exhaustive.exhaustive;
-        options.max_size = self.sets.max_size;
-        options.enough = limit.filter(|_| self.numbers().is_none());
+        let options = LabelOptions {
+            exhaustive: self.exhaustive.exhaustive,
+            max_size: self.sets.max_size,
+            enough: limit.filter(|_| self.numbers().is_none()),
+        };
         Ok(program.label_with(goal, given, options, budget)?)
     }
 

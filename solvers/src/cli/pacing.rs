@@ -24,6 +24,8 @@ pub const PIPE_POLL_INTERVAL: Duration = Duration::from_millis(20);
 pub const WATCHDOG_POLL_INTERVAL: Duration = Duration::from_millis(10);
 /// How long a run whose budget is spent has to stop by itself, before the watchdog ends it.
 pub const WATCHDOG_GRACE: Duration = Duration::from_millis(500);
+/// How long after SIGTERM the command waits for its output to be read.
+pub const READER_GRACE: Duration = Duration::from_secs(2);
 
 /// Runs shorter than this show no progress line.
 pub const PROGRESS_DELAY: Duration = Duration::from_secs(1);

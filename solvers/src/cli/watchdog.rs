@@ -13,7 +13,7 @@ use suppose::{Budget, Error};
 
 use super::failure::{STOPPED, STOPPED_EARLY};
 use super::limits::Limits;
-use super::pacing::{WATCHDOG_GRACE, WATCHDOG_POLL_INTERVAL};
+use super::pacing::{READER_GRACE, WATCHDOG_GRACE, WATCHDOG_POLL_INTERVAL};
 use super::system::terminal::{self, ERASE_LINE, Modes};
 
 #[derive(Clone, Default)]
@@ -45,14 +45,20 @@ impl Watchdog {
             _ = super::system::exhaustion::on_abort(limits.memory.mapped, end);
         }
         let (watchdog, emergency) = (self.clone(), limits.emergency());
+        let termination = limits.signals.termination();
         let mut escalate = limits.signals.escalation();
         _ = thread::Builder::new().spawn(move || {
-            let mut spent_since = None;
+            let (mut spent_since, mut stuck_since) = (None, None);
             loop {
                 thread::sleep(WATCHDOG_POLL_INTERVAL);
                 escalate();
                 // The lock is held during a write, which waits for as long as nobody reads.
                 let Ok(budget) = watchdog.0.try_lock().map(|state| state.budget.clone()) else {
+                    if termination.check().is_err()
+                        && stuck_since.get_or_insert_with(Instant::now).elapsed() > READER_GRACE
+                    {
+                        signal_hook::low_level::exit(STOPPED.into());
+                    }
                     continue;
                 };
                 let Some(Err(error)) = budget.as_ref().map(Budget::check) else {

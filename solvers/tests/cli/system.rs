@@ -54,6 +54,16 @@ fn sigterm_closes_the_answer_and_ends_the_repl() {
     assert_eq!(wait(child).json(3)["complete"], false);
 }
 
+#[test]
+fn sigterm_does_not_wait_for_ever_for_a_reader() {
+    // A single solution is more than a pipe holds, so the write that has begun cannot end.
+    let mut child = spawn(&["parity", "100000", "--json"]);
+    let mut output = child.stdout.take().unwrap();
+    output.read_exact(&mut [0; 100]).unwrap();
+    signal(&child, "TERM");
+    assert_eq!(wait(child).status, Some(3));
+}
+
 /// The two ends of a new pseudo-terminal: the user's, and the program's.
 fn terminal() -> (File, File) {
     let flags = OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC;

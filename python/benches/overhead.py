@@ -2,7 +2,7 @@
 
 Usage: overhead.py rule forbid|derive|rule
        overhead.py file count|list|conflicts FILE
-       overhead.py file label|probability FILE GOAL
+       overhead.py file label FILE GOAL
        overhead.py dask
 """
 
@@ -47,7 +47,6 @@ def file(question: str, path: str, goal: str = "") -> Figures:
         "list": lambda program: sum(1 for _ in program.solutions()),
         "conflicts": lambda program: sum(1 for _ in program.conflicts()),
         "label": lambda program: program.label(goal).count(),
-        "probability": lambda program: program.probability(goal),
     }
     # The command leaves its memory to the system too.
     kept: list[suppose.Program] = []

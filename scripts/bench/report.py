@@ -1,4 +1,4 @@
-"""Writes the results into docs/, as a table and a plot."""
+"""Writes the results into docs/, as tables and a plot."""
 
 import re
 from dataclasses import dataclass
@@ -32,13 +32,20 @@ class Row:
         return 2 if self.figure < 10 else 1 if self.figure < 100 else 0
 
 
-def write(rows: list[Row]) -> None:
-    page = ROOT / "docs" / "benchmarks.md"
-    lines = ["| Workload | suppose | Compared with | Result | Goal |", "|---|---|---|---|---|"]
-    table = "\n".join(lines + [row.markdown() for row in rows])
-    marked = re.compile(r"(?<=<!-- table -->\n).*?(?=<!-- end -->)", re.DOTALL)
-    page.write_text(marked.sub(lambda _: table + "\n", page.read_text()))
-    plot(rows)
+PAGE = ROOT / "docs" / "benchmarks.md"
+
+
+def table(rows: list[Row]) -> str:
+    head = ["| Workload | suppose | Compared with | Result | Goal |", "|---|---|---|---|---|"]
+    return "\n".join(head + [row.markdown() for row in rows])
+
+
+def write(mark: str, text: str) -> None:
+    """Replaces what the page has after `<!-- mark -->`."""
+    marked = re.compile(rf"(?<=<!-- {mark} -->\n).*?(?=<!-- end -->)", re.DOTALL)
+    page, found = marked.subn(lambda _: text + "\n", PAGE.read_text())
+    assert found == 1, mark
+    PAGE.write_text(page)
 
 
 def plot(rows: list[Row]) -> None:

@@ -9,6 +9,9 @@ from suppose import _engine
 
 def main() -> NoReturn:
     """Runs the command in this process, as its own executable would."""
+    # The command has handlers of its own, which would also call Python's.
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
     # Python ignores this signal, and the commands that `isolate` starts would inherit that.
     if hasattr(signal, "SIGXFSZ"):
         signal.signal(signal.SIGXFSZ, signal.SIG_DFL)

@@ -52,10 +52,7 @@ impl State {
 }
 
 fn resolve(program: &mut Rules, given: &[String], budget: &Budget) -> Result<Env, Failure> {
-    given
-        .iter()
-        .map(|name| Ok(program.assumption(&Source::new("<given>", name), budget)?))
-        .collect()
+    Ok(if given.is_empty() { Env::new() } else { program.assumptions_named(given, budget)? })
 }
 
 fn ground(goal: Goal) -> Result<Goal, Failure> {

@@ -16,6 +16,9 @@
 //! Picks, goals, assumptions and observations belong to the model, program or circuit that they
 //! were made for. With another, a method may panic or take them for something else.
 
+// A few private items serve only the command.
+#![cfg_attr(not(feature = "cli"), expect(dead_code))]
+
 // The command is a client of this library, and names its items as any other would.
 #[cfg(feature = "cli")]
 extern crate self as suppose_solvers;
@@ -56,7 +59,7 @@ pub use named_sets::NamedSets;
 pub use puzzles::{parity, queens};
 pub use rules::{
     Goal, Instance, LabelOptions, Lack, LackKind, Loader, Missing, NamedProof, NamedStep,
-    Obstacles, Program, ProgramError, Prospect, Reader, Reading, Refutation, WhyNot,
+    Obstacles, Program, ProgramError, Prospect, Reader, Refutation, WhyNot,
 };
 pub use soft_clauses::SoftClauses;
 pub use troubleshooting::{Candidate, Mode, Quantity, Troubleshooter};

@@ -12,13 +12,13 @@ use crate::budget::{Budget, Meter};
 use crate::error::Error;
 
 impl Sets {
-    /// The sets that are in `self` or `other`. For many operands, use [`Sets::union_of`].
+    /// The sets that are in `self` or `other`.
     pub fn union(&self, other: &Sets, budget: &Budget) -> Result<Sets, Error> {
         Sets::union_of([self, other], budget)
     }
 
     /// The sets that are in any of the operands, without the cost of copying each partial result.
-    pub fn union_of(
+    pub(crate) fn union_of(
         operands: impl IntoIterator<Item = impl Borrow<Sets>>,
         budget: &Budget,
     ) -> Result<Sets, Error> {
@@ -27,15 +27,14 @@ impl Sets {
         })
     }
 
-    /// Every union of a set of `self` with a set of `other`, minimal or not. For many
-    /// operands, use [`Sets::product_of`].
+    /// Every union of a set of `self` with a set of `other`, minimal or not.
     pub fn product(&self, other: &Sets, budget: &Budget) -> Result<Sets, Error> {
         Sets::product_of([self, other], budget)
     }
 
     /// Every union of one set from each operand. If they share no assumptions, this takes
     /// only as much room as they do together.
-    pub fn product_of(
+    pub(crate) fn product_of(
         operands: impl IntoIterator<Item = impl Borrow<Sets>>,
         budget: &Budget,
     ) -> Result<Sets, Error> {

@@ -106,7 +106,7 @@ impl Source {
     }
 
     /// Whether the name has this extension, in any case. `a.cnf.gz` has the extension `cnf`.
-    pub fn has_extension(&self, extension: &str) -> bool {
+    pub(crate) fn has_extension(&self, extension: &str) -> bool {
         let is_archive =
             |part: &&str| ARCHIVE_EXTENSIONS.iter().any(|a| a.eq_ignore_ascii_case(part));
         let parts = self.name.split_once('.').map_or("", |split| split.1).rsplit('.');

@@ -26,7 +26,7 @@ impl Program {
 
     /// After the solutions in `given` have been counted: the variables that one of them leaves
     /// [undecided](crate::Reader::undecided), other than the `known` ones. It searches once for each.
-    pub fn other_undecided(
+    pub(crate) fn other_undecided(
         &mut self,
         known: impl Fn(&str) -> bool,
         given: &Env,

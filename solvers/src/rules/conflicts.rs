@@ -124,7 +124,7 @@ impl Program {
     }
 
     /// How many integer variables solutions can leave unfixed, if the statements name them all.
-    pub fn most_undecided(&self) -> Option<usize> {
+    pub(crate) fn most_undecided(&self) -> Option<usize> {
         let unsearched = &self.analysis.unsearched_integers;
         unsearched.iter().all(Term::is_ground).then_some(unsearched.len())
     }

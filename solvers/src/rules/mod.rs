@@ -64,5 +64,6 @@ pub use nearest::{Instance, Lack, LackKind};
 pub use program::{Program, ProgramError};
 pub use proof::{NamedProof, NamedStep};
 pub use reader::Reader;
-pub use syntax::Reading;
+#[cfg(feature = "cli")]
+pub(crate) use syntax::Reading;
 pub use why_not::{Missing, Prospect, Refutation, WhyNot};

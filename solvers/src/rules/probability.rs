@@ -66,7 +66,7 @@ impl Program {
 
     /// Turns an error about [`probabilities`](Self::probabilities) into one in the program's names,
     /// which points at the statement at fault.
-    pub fn explain_failure(&self, error: ProbabilityError) -> ProgramError {
+    pub(crate) fn explain_failure(&self, error: ProbabilityError) -> ProgramError {
         let (assumption, fault, hint) = match error {
             ProbabilityError::Stopped(error) => return error.into(),
             ProbabilityError::Missing(assumption) => (

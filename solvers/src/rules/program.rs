@@ -123,7 +123,7 @@ impl Program {
 
     /// Whether `source` has whole statements, by their syntax alone. An editor or a REPL can so tell
     /// when to [`add`](Self::add) it.
-    pub fn reading(&self, source: &Source) -> Reading {
+    pub(crate) fn reading(&self, source: &Source) -> Reading {
         syntax::reading(source, &self.directives.constants)
     }
 

@@ -133,7 +133,7 @@ impl Reader {
 
     /// Where a line of the engine's rules is: `line 3` in the first source, and `more.sup:3` in
     /// another. The engine counts lines through all the sources.
-    pub fn cite(&self, line: u32) -> String {
+    pub(crate) fn cite(&self, line: u32) -> String {
         match self.sources.locate(line) {
             (source, line) if Arc::ptr_eq(source, self.sources.locate(1).0) => {
                 format!("line {line}")

@@ -12,5 +12,5 @@ const _: () = {
     shareable::<(Configurator, Feature, Pick, Requirement, UnknownFeature)>();
     shareable::<(Items, Isolator, Isolation)>();
     shareable::<(Program, ProgramError, Goal, Reader, NamedProof, NamedStep)>();
-    shareable::<(WhyNot, Missing, Instance, Lack, LackKind, Prospect, Refutation, Reading)>();
+    shareable::<(WhyNot, Missing, Instance, Lack, LackKind, Prospect, Refutation)>();
 };

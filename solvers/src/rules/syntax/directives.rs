@@ -54,7 +54,7 @@ impl<'a> Items<'a> {
 /// How far a text reads as statements. See [`Program::reading`](crate::Program::reading).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Reading {
+pub(crate) enum Reading {
     /// It is any number of whole statements.
     Whole,
     /// It ends within a statement, which more text could complete.

@@ -14,7 +14,7 @@ mod safety;
 mod statements;
 
 pub(crate) use conditions::goal;
-pub use directives::Reading;
+pub(crate) use directives::Reading;
 pub(crate) use directives::{
     Item, Items, block_comments, definitions, item_at, reading, without_comment,
 };

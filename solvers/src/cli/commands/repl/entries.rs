@@ -2,7 +2,9 @@
 
 use std::collections::VecDeque;
 
-use suppose_solvers::{Program, Reading, Source};
+use suppose_solvers::{Program, Source};
+
+use crate::rules::Reading;
 
 pub enum Entry {
     Command(Vec<String>),

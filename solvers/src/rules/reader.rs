@@ -8,11 +8,11 @@ use suppose::intervals::{IntervalError, Intervals};
 use suppose::terms::{Term, View};
 use suppose::{Context, Cost, Costs, Env, Error, Network, RuleFailure, Solutions};
 
-use super::atoms::Classes;
-use super::auxiliary::own_fact;
-use super::declarations::Declarations;
-use super::indicators::is_hidden;
-use super::sources::Sources;
+use super::analysis::atoms::Classes;
+use super::analysis::auxiliary::own_fact;
+use super::compile::declarations::Declarations;
+use super::evaluation::indicators::is_hidden;
+use super::reading::sources::Sources;
 use crate::InputError;
 
 const TOTAL_OVERFLOW: &str = "overflow: a total cost does not fit in 64 bits";

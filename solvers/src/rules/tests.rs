@@ -1,6 +1,6 @@
-use super::checks::check;
-use super::inputs::Inputs;
-use super::strata::Strata;
+use super::analysis::checks::check;
+use super::analysis::strata::Strata;
+use super::reading::inputs::Inputs;
 use super::syntax::ast::*;
 use super::syntax::{self, Constants};
 use crate::formats::tests::{assert_refused, assert_robust, source};

@@ -78,7 +78,7 @@ def search(solver: suppose.Solver) -> tuple[list[Any], int]:
     errors: list[suppose.Variable[int]] = []
     for fold in range(FOLDS):
         # The data is not stored, so what depends on it is keyed by its contents.
-        split = solver.derive(store=False)(functools.partial(load_split, fold))
+        split = solver.derive(stored=False)(functools.partial(load_split, fold))
         scaled = solver.derive(split, scaler, cost=1)(transform)
         reduced = solver.derive(scaled, reducer, cost=2)(transform)
         errors.append(solver.derive(reduced, model, *errors[-1:], cost=10)(count_errors))

@@ -25,10 +25,10 @@ def polluters(file: str, victim: str) -> suppose.Isolation[str]:
     listed = pytest("--collect-only", file).stdout.splitlines()
     tests = [line.partition("::")[2] for line in listed if "::" in line]
 
-    def passes(earlier: list[str]) -> bool | None:
+    def passes(earlier: list[str]) -> bool:
         run = pytest(*(f"{file}::{test}" for test in [*earlier, victim]))
         if run.returncode not in (0, 1):
-            return None  # pytest could not run them
+            raise RuntimeError(f"pytest could not run the tests:\n{run.stdout}")
         failed = [line.split()[1] for line in run.stdout.splitlines() if line.startswith("FAILED")]
         return victim not in [test.partition("::")[2] for test in failed]
 

@@ -1,14 +1,16 @@
 //! Calls to Python functions. A `suppose._runner.Runner` decides where they run.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::any::Any;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, Mutex};
 
 use pyo3::prelude::*;
 use serde::{Serialize, Serializer, ser};
 use suppose::{Executor, Reject, RuleError, Verdict};
 
-use crate::errors::raised;
+use crate::errors::{Interrupted, raised};
 use crate::objects::{Argument, Host, Returned, values};
-use crate::watch::Watch;
+use crate::watch::{Watch, lock};
 
 /// A function, by its index in the table, with its arguments.
 #[derive(Clone)]
@@ -46,13 +48,15 @@ fn failure(py: Python<'_>, watch: &Watch, error: PyErr) -> RuleError {
 }
 
 /// Hands each job to the runner that is at an index of the table.
-pub struct Runner {
+pub struct PythonExecutor {
     pub host: Arc<Host>,
     pub index: usize,
     pub workers: usize,
+    /// How many jobs are not finished.
+    pub in_flight: Arc<AtomicUsize>,
 }
 
-impl Runner {
+impl PythonExecutor {
     /// The index of a job's function, and its arguments. Those of `isolate` are the names of items.
     fn unpack<'py>(py: Python<'py>, job: &suppose::Job) -> PyResult<(usize, Bound<'py, PyAny>)> {
         Ok(match job.arguments::<Invocation>() {
@@ -62,7 +66,7 @@ impl Runner {
     }
 }
 
-impl Executor for Runner {
+impl Executor for PythonExecutor {
     fn workers(&self) -> usize {
         self.workers
     }
@@ -71,8 +75,12 @@ impl Executor for Runner {
         let watch = &self.host.watch;
         watch.count_call();
         Python::attach(|py| {
-            let unpacked = Runner::unpack(py, &job);
-            let job = Job { job: Arc::new(Mutex::new(Some(job))), watch: Arc::clone(watch) };
+            let unpacked = PythonExecutor::unpack(py, &job);
+            let job = Job {
+                job: Arc::new(Mutex::new(Some((job, InFlight::new(&self.in_flight))))),
+                watch: Arc::clone(watch),
+                ctrl_c_count: watch.ctrl_c_count(),
+            };
             let submitted = unpacked.and_then(|(function, arguments)| {
                 self.host.get(py, self.index)?.call1((job.clone(), function, arguments))
             });
@@ -88,18 +96,50 @@ impl Executor for Runner {
 #[pyclass(frozen, module = "suppose._engine")]
 #[derive(Clone)]
 pub struct Job {
-    job: Arc<Mutex<Option<suppose::Job>>>,
+    job: Arc<Mutex<Option<(suppose::Job, InFlight)>>>,
     watch: Arc<Watch>,
+    /// As it was when the job started.
+    ctrl_c_count: u64,
 }
 
 impl Job {
-    fn finish<T: Send + Sync + 'static>(&self, py: Python<'_>, result: Result<T, RuleError>) {
-        let job = self.job.lock().unwrap_or_else(PoisonError::into_inner).take();
-        py.detach(|| job.map(|job| job.finish(result)));
+    fn finish<T: Send + Sync + 'static>(&self, py: Python<'_>, mut result: Result<T, RuleError>) {
+        let Some((job, in_flight)) = lock(&self.job).take() else { return };
+        let is_refusal = match &result {
+            Ok(value) => {
+                (value as &dyn Any).downcast_ref::<Verdict>().is_some_and(|v| *v != Verdict::Pass)
+            }
+            Err(_) => true,
+        };
+        py.detach(|| {
+            // A terminal's Ctrl-C also ends the programs that calls have started. What a call makes
+            // of that must be neither believed nor stored.
+            if is_refusal && self.watch.latest_ctrl_c_count() != self.ctrl_c_count {
+                result = Err(Interrupted.into());
+            }
+            job.finish(result);
+            drop(in_flight);
+        });
     }
 
     fn fail_with(&self, py: Python<'_>, error: PyErr) {
         self.finish::<()>(py, Err(failure(py, &self.watch, error)));
+    }
+}
+
+/// Counts one job for as long as it lives.
+struct InFlight(Arc<AtomicUsize>);
+
+impl InFlight {
+    fn new(count: &Arc<AtomicUsize>) -> InFlight {
+        count.fetch_add(1, SeqCst);
+        InFlight(Arc::clone(count))
+    }
+}
+
+impl Drop for InFlight {
+    fn drop(&mut self) {
+        self.0.fetch_sub(1, SeqCst);
     }
 }
 
@@ -124,6 +164,11 @@ impl Job {
             None => Verdict::Unknown,
         };
         self.finish(py, Ok(verdict));
+    }
+
+    /// Finishes any call whose process has had Ctrl-C. It is made again when it is needed.
+    fn abandon(&self, py: Python<'_>) {
+        self.finish::<()>(py, Err(Interrupted.into()));
     }
 
     /// Finishes any call that has raised an exception, which may be a rejection.

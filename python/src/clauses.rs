@@ -4,15 +4,15 @@ use pyo3::prelude::*;
 use suppose::Budget;
 use suppose_solvers::SoftClauses;
 
-use crate::desk::Desk;
 use crate::errors::texts;
 use crate::input::{Input, load};
 use crate::items::{Members, Named};
+use crate::shared::SharedSolver;
 use crate::streams::Stream;
 
 #[pyclass(frozen, module = "suppose._engine")]
 pub struct Clauses {
-    desk: Desk<SoftClauses>,
+    shared: SharedSolver<SoftClauses>,
     #[pyo3(get)]
     warnings: Vec<String>,
 }
@@ -23,8 +23,9 @@ impl Clauses {
     fn new(py: Python<'_>, input: Input) -> PyResult<Clauses> {
         load(py, || {
             let clauses = suppose_solvers::Clauses::parse(&input.read()?)?;
-            let desk = Desk::new(SoftClauses::new(&clauses, Budget::new())?, Default::default());
-            Ok(Clauses { desk, warnings: texts(clauses.warnings()) })
+            let shared =
+                SharedSolver::new(SoftClauses::new(&clauses, Budget::new())?, Default::default());
+            Ok(Clauses { shared, warnings: texts(clauses.warnings()) })
         })
     }
 
@@ -34,7 +35,7 @@ impl Clauses {
         max_size: Option<usize>,
         by_cost: bool,
     ) -> PyResult<Stream> {
-        Stream::new(&self.desk, move |soft, _| {
+        Stream::new(&self.shared, move |soft, _| {
             let sets = match (are_conflicts, by_cost) {
                 (true, _) => soft.conflicts(max_size),
                 (false, true) => soft.cheapest_repairs(max_size)?,

@@ -5,10 +5,10 @@ use self_cell::self_cell;
 use suppose::Budget;
 use suppose_solvers::{ClauseFormat, Clauses, Configurator as Inner, FeatureModel, Pick};
 
-use crate::desk::{Borrower, Desk};
 use crate::errors::{Failure, texts};
 use crate::input::{Input, load};
 use crate::items::{Members, Named};
+use crate::shared::{BoxedItems, SharedSolver};
 use crate::streams::Stream;
 
 enum Model {
@@ -53,7 +53,7 @@ impl<'m> Selection<'m> {
 
 #[pyclass(frozen, module = "suppose._engine")]
 pub struct Configurator {
-    desk: Desk<Loaded>,
+    shared: SharedSolver<Loaded>,
     #[pyo3(get)]
     features: Vec<String>,
     #[pyo3(get)]
@@ -84,13 +84,17 @@ impl Configurator {
             let features = loaded.with_dependent(|_, selection| {
                 selection.configurator.features().map(|feature| feature.to_string()).collect()
             });
-            Ok(Configurator { desk: Desk::new(loaded, Default::default()), features, warnings })
+            Ok(Configurator {
+                shared: SharedSolver::new(loaded, Default::default()),
+                features,
+                warnings,
+            })
         })
     }
 
     /// What all products with the picks agree on, or `None` if there is none.
     fn forced(&self, py: Python<'_>, picks: Vec<NamedPick>) -> PyResult<Option<Vec<NamedPick>>> {
-        self.desk.ask(py, |loaded, budget| {
+        self.shared.ask(py, |loaded, budget| {
             loaded.with_dependent_mut(|_, selection| {
                 let name = |pick: Pick<'_>| (pick.feature.to_string(), pick.is_on);
                 let forced = selection.with(&picks, budget)?.forced()?;
@@ -105,7 +109,7 @@ impl Configurator {
         py: Python<'_>,
         picks: Vec<NamedPick>,
     ) -> PyResult<Option<Vec<(usize, String)>>> {
-        self.desk.ask(py, |loaded, budget| {
+        self.shared.ask(py, |loaded, budget| {
             loaded.with_dependent_mut(|_, selection| {
                 let picks = selection.find(&picks)?;
                 let found = selection.with(&[], budget)?.explain(&picks)?;
@@ -120,7 +124,7 @@ impl Configurator {
         picks: Vec<NamedPick>,
         max_size: Option<usize>,
     ) -> PyResult<Stream> {
-        Stream::new(&self.desk, move |loaded, budget| {
+        Stream::new(&self.shared, move |loaded, budget| {
             loaded.with_dependent_mut(|_, selection| {
                 let configurator = selection.with(&picks, budget)?;
                 configurator.set_max_size(max_size);
@@ -132,7 +136,7 @@ impl Configurator {
                 let name = |picks: Vec<Pick<'_>>| {
                     Members::Names(picks.iter().map(Pick::to_string).collect())
                 };
-                Ok(Box::new(Named(sets?, name)) as Borrower<'_>)
+                Ok(Box::new(Named(sets?, name)) as BoxedItems<'_>)
             })
         })
     }

@@ -7,10 +7,10 @@ use self_cell::self_cell;
 use suppose::{Budget, Count, Stats};
 use suppose_solvers::{Circuit, Diagnoser, Diagnoses as Inner, Observations};
 
-use crate::desk::Desk;
 use crate::errors::{Failure, texts};
 use crate::input::{Input, load};
 use crate::items::{Item, Items, Members, integer};
+use crate::shared::SharedSolver;
 use crate::streams::Stream;
 use crate::watch::ask;
 
@@ -55,7 +55,7 @@ impl Diagnoses {
     }
 
     fn listing(&self) -> PyResult<Stream> {
-        Stream::new(&Desk::new(Arc::clone(&self.found), Arc::default()), |found, _| {
+        Stream::new(&SharedSolver::new(Arc::clone(&self.found), Arc::default()), |found, _| {
             let all = found.borrow_dependent();
             Ok(Box::new(Listing { all, rest: all.iter() }))
         })

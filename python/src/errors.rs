@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use pyo3::exceptions::{PyRuntimeError, PyStopIteration, PyValueError};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyStopIteration, PyValueError};
 use pyo3::prelude::*;
 use suppose::{Error, RuleFailure};
 use suppose_solvers::{InputError, ProgramError};
@@ -65,6 +65,9 @@ impl Failure {
 
 /// The rule's own exception, with a note that names the rule and its arguments.
 pub fn exception_of_rule(py: Python<'_>, failure: &RuleFailure, note: &str) -> PyErr {
+    if failure.cause().is::<Interrupted>() {
+        return PyKeyboardInterrupt::new_err(());
+    }
     let Some(own) = failure.cause().downcast_ref::<PyErr>() else {
         return raised::Error::new_err(failure.to_string());
     };

@@ -2,23 +2,29 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::thread;
+use std::time::Duration;
 
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 use suppose::Error;
 use suppose_solvers::Isolator;
 
-use crate::calls::Runner;
+use crate::calls::PythonExecutor;
 use crate::errors::exception_of_rule;
 use crate::modelling::open_store;
 use crate::objects::Host;
+
+const WAIT_INTERVAL: Duration = Duration::from_millis(1);
 
 /// The repairs, whether it is complete and monotone, and the counts of unknown
 /// results and of calls.
 type Isolation = (Option<Vec<Vec<String>>>, bool, bool, usize, u64);
 
 /// Isolates among the names of items. `functions` has one that is handed the jobs, and one that
-/// words the note for an exception on some names. `store` has the version too. The conflicts are appended to `found`, also if an exception ends the run.
+/// words the note for an exception on some names. `store` has the version too. The conflicts are
+/// appended to `found`, also if an exception ends the run.
 #[pyfunction]
 pub fn isolate(
     functions: Py<PyList>,
@@ -30,8 +36,14 @@ pub fn isolate(
     found: &Bound<'_, PyList>,
 ) -> PyResult<Isolation> {
     let (py, host) = (found.py(), Arc::new(Host { table: functions, watch: Arc::default() }));
+    let in_flight = Arc::<AtomicUsize>::default();
     let mut isolator = Isolator::new(items, |_, _| Err("the runner makes every test".into()))
-        .executor(Runner { host: Arc::clone(&host), index: 0, workers })
+        .executor(PythonExecutor {
+            host: Arc::clone(&host),
+            index: 0,
+            workers,
+            in_flight: Arc::clone(&in_flight),
+        })
         .without_waiting();
     if let Some((path, version)) = store {
         isolator = isolator.store(open_store(py, path)?, &version);
@@ -40,7 +52,12 @@ pub fn isolate(
     let (mut isolator, mut ended) = (Some(if verify { isolator.verify() } else { isolator }), None);
     let outcome = host.watch.ask(py, |budget| {
         let isolator = isolator.take().expect("no earlier question has left a failure behind");
-        match ended.insert(isolator.budget(budget.clone()).run()).stopped() {
+        let stopped = ended.insert(isolator.budget(budget.clone()).run()).stopped();
+        // Tests that were made ahead of need should not outlive a run that has its answer.
+        while stopped.is_none() && in_flight.load(SeqCst) > 0 && budget.check().is_ok() {
+            thread::sleep(WAIT_INTERVAL);
+        }
+        match stopped {
             Some(error @ Error::Store(_)) => Err(error.clone().into()),
             _ => Ok(()),
         }

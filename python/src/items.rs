@@ -16,6 +16,10 @@ pub trait Items: Send {
     fn total(&mut self, budget: &Budget) -> Result<Count, Failure>;
     fn stats(&self) -> Stats;
 
+    fn best_so_far(&self) -> Option<&Env> {
+        None
+    }
+
     /// False once a search for integers has given up, so that the items are in doubt.
     fn is_settled(&self) -> bool {
         true

@@ -9,19 +9,20 @@ mod answers;
 mod calls;
 mod clauses;
 mod configuration;
-mod desk;
 mod diagnosis;
 mod errors;
 mod fault_trees;
 mod input;
 mod isolation;
 mod items;
+mod limits;
 mod modelling;
 mod objects;
 mod program;
 mod proofs;
 mod questions;
 mod sets;
+mod shared;
 mod streams;
 mod watch;
 
@@ -40,9 +41,9 @@ mod _engine {
     #[pymodule_export]
     use super::{
         calls::Job, clauses::Clauses, configuration::Configurator, diagnosis::Diagnoses,
-        fault_trees::fault_tree, isolation::isolate, modelling::Solver, objects::Class,
-        objects::Solution, program::Program, proofs::Proof, questions::Query, run_command,
-        sets::SetIterator, sets::Sets, streams::Stream, watch::Limits,
+        fault_trees::fault_tree, isolation::isolate, limits::Limits, modelling::Solver,
+        objects::Class, objects::Solution, program::Program, proofs::Proof, questions::Query,
+        run_command, sets::SetIterator, sets::Sets, streams::Cursor, streams::Stream,
     };
 
     #[pymodule_export]

@@ -11,15 +11,15 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use suppose::{AnyTrigger, Assumption, Call, Cx, Env, Probabilities, RuleError, Store, Value};
 
-use crate::calls::{Invocation, Runner, forbidding};
-use crate::desk::Desk;
+use crate::calls::{Invocation, PythonExecutor, forbidding};
 use crate::errors::raised;
 use crate::objects::{Argument, Class, FactKey, Host, Kind, Returned};
+use crate::shared::SharedSolver;
 use crate::watch::Watch;
 
 /// A solver, and what Python's indices into it stand for.
 #[derive(Default)]
-pub struct Model {
+pub struct Problem {
     pub solver: suppose::Solver,
     /// Each at its index.
     pub assumptions: Vec<Assumption>,
@@ -33,7 +33,7 @@ pub struct Model {
 
 type StoredCalls<T> = HashMap<[String; 2], Call<Invocation, T>>;
 
-impl Model {
+impl Problem {
     pub fn env(&self, indices: &[usize]) -> Env {
         indices.iter().map(|&index| self.assumptions[index]).collect()
     }
@@ -56,7 +56,7 @@ pub struct CallOptions(u64, u32, Option<String>);
 
 #[pyclass(frozen, module = "suppose._engine")]
 pub struct Solver {
-    pub desk: Desk<Model>,
+    pub shared: SharedSolver<Problem>,
     pub host: Arc<Host>,
 }
 
@@ -110,15 +110,20 @@ impl Solver {
         workers: usize,
         store: Option<PathBuf>,
     ) -> PyResult<Solver> {
-        let (watch, mut model) = (Arc::<Watch>::default(), Model::default());
+        let (watch, mut problem) = (Arc::<Watch>::default(), Problem::default());
         let host = Arc::new(Host { table, watch: Arc::clone(&watch) });
         if let Some(index) = runner {
-            model.solver.set_executor(Runner { host: Arc::clone(&host), index, workers });
+            problem.solver.set_executor(PythonExecutor {
+                host: Arc::clone(&host),
+                index,
+                workers,
+                in_flight: Arc::default(),
+            });
         }
         if let Some(path) = store {
-            model.solver.set_store(open_store(py, path)?);
+            problem.solver.set_store(open_store(py, path)?);
         }
-        Ok(Solver { desk: Desk::new(model, watch), host })
+        Ok(Solver { shared: SharedSolver::new(problem, watch), host })
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
@@ -127,43 +132,43 @@ impl Solver {
 
     /// The classes have no names, since a fact describes itself.
     fn add_class(&self, is_exclusive: bool) -> PyResult<Class> {
-        self.desk.change(true, |model| match is_exclusive {
-            true => Class(Kind::Variable(model.solver.root().var(""))),
-            false => Class(Kind::Plain(model.solver.root().class(""))),
+        self.shared.change(true, |problem| match is_exclusive {
+            true => Class(Kind::Variable(problem.solver.root().var(""))),
+            false => Class(Kind::Plain(problem.solver.root().class(""))),
         })
     }
 
     /// Returns the index of the assumption.
     fn assume(&self, of: Class, fact: usize, when: Vec<FactKey>) -> PyResult<usize> {
-        self.desk.change(false, |model| {
-            let mut cx = model.solver.root();
+        self.shared.change(false, |problem| {
+            let mut cx = problem.solver.root();
             let when = self.host.nodes(&mut cx, &when);
             let assumption = cx.given(&when).assume(of.of_facts(), self.host.fact(fact));
-            model.note(assumption)
+            problem.note(assumption)
         })
     }
 
     /// Returns the index of each member's assumption.
     fn choose(&self, of: Class, facts: Vec<usize>, when: Vec<FactKey>) -> PyResult<Vec<usize>> {
         let Kind::Variable(variable) = of.0 else { unreachable!("only a variable is chosen") };
-        self.desk.change(false, |model| {
-            let mut cx = model.solver.root();
+        self.shared.change(false, |problem| {
+            let mut cx = problem.solver.root();
             let when = self.host.nodes(&mut cx, &when);
             let facts = facts.into_iter().map(|index| self.host.fact(index));
             let members = cx.given(&when).choose(variable, facts);
-            members.into_iter().map(|member| model.note(member)).collect()
+            members.into_iter().map(|member| problem.note(member)).collect()
         })
     }
 
     fn set_probability(&self, assumption: usize, probability: f64) -> PyResult<()> {
-        self.desk.change(true, |model| {
-            model.probabilities.set(model.assumptions[assumption], probability)
+        self.shared.change(true, |problem| {
+            problem.probabilities.set(problem.assumptions[assumption], probability)
         })
     }
 
     fn justify(&self, conclusion: FactKey, because: Vec<FactKey>, name: &str) -> PyResult<()> {
-        self.desk.change(false, |model| {
-            let mut cx = model.solver.root();
+        self.shared.change(false, |problem| {
+            let mut cx = problem.solver.root();
             let because = self.host.nodes(&mut cx, &because);
             let conclusion = self.host.node(&mut cx, conclusion);
             cx.given(&because).named(name).justify(conclusion);
@@ -179,8 +184,8 @@ impl Solver {
             host.nodes(cx, &keys).into_iter().for_each(|node| cx.justify(node));
             Ok(())
         };
-        self.desk.change(is_neutral, |model| {
-            self.add_rule(&mut model.solver, &rule, |cx, on| cx.rule(&rule.0, on, body));
+        self.shared.change(is_neutral, |problem| {
+            self.add_rule(&mut problem.solver, &rule, |cx, on| cx.rule(&rule.0, on, body));
         })
     }
 
@@ -193,7 +198,7 @@ impl Solver {
                 returned => returned?.is_truthy(),
             })
         };
-        self.desk.change(false, |Model { solver, forbidding: stored, .. }| match options {
+        self.shared.change(false, |Problem { solver, forbidding: stored, .. }| match options {
             None => self.add_rule(solver, &rule, |cx, on| cx.try_forbid(&rule.0, on, test)),
             Some(options) => {
                 self.add_call(solver, stored, &rule, options, |host, returned| {
@@ -204,7 +209,7 @@ impl Solver {
     }
 
     fn derive(&self, rule: Rule, options: CallOptions) -> PyResult<Class> {
-        self.desk.change(false, |Model { solver, deriving, returned, .. }| {
+        self.shared.change(false, |Problem { solver, deriving, returned, .. }| {
             let keep = |_: &Host, value| Ok(Returned::new(value, None));
             let class = self.add_call(solver, deriving, &rule, options, keep);
             returned.push((class, rule.0));

@@ -7,12 +7,12 @@ use suppose::{Budget, Env};
 use suppose_solvers::{Goal, LabelOptions, Loader, Program as Rules, Prospect, Source, WhyNot};
 
 use crate::answers::Answers;
-use crate::desk::Desk;
 use crate::errors::{Failure, texts};
 use crate::input::{Input, load};
 use crate::items::{Members, Named};
 use crate::proofs::{Gap, Proof};
 use crate::sets::{Names, Sets};
+use crate::shared::SharedSolver;
 use crate::streams::Stream;
 
 /// A value of a fact or a constant. Text is a name, as in a CSV file.
@@ -66,7 +66,7 @@ fn ground(goal: Goal) -> Result<Goal, Failure> {
 
 #[pyclass(frozen, module = "suppose._engine")]
 pub struct Program {
-    desk: Desk<State>,
+    shared: SharedSolver<State>,
     #[pyo3(get)]
     warnings: Vec<String>,
 }
@@ -83,7 +83,7 @@ impl Program {
         given: &[String],
         mut question: impl FnMut(&mut Rules, Vec<Goal>, &Env, &Budget) -> Result<T, Failure> + Send,
     ) -> PyResult<T> {
-        self.desk.ask(py, |state, budget| {
+        self.shared.ask(py, |state, budget| {
             let program = state.fresh(false);
             let mut read = |text| program.goal(&Source::new("<goal>", text));
             // A goal may have the program compiled anew, which outdates the goals before it.
@@ -134,19 +134,21 @@ impl Program {
         load(py, move || {
             let program = loader.load(input.read()?)?;
             let warnings = texts(program.warnings());
-            let desk =
-                Desk::new(State { program, has_searched_integers: false }, Default::default());
-            desk.blame_with(|State { program, .. }, failure| {
+            let shared = SharedSolver::new(
+                State { program, has_searched_integers: false },
+                Default::default(),
+            );
+            shared.blame_with(|State { program, .. }, failure| {
                 program.reader().blame(failure, program.solver().network())
             })?;
-            Ok(Program { desk, warnings })
+            Ok(Program { shared, warnings })
         })
     }
 
     /// The solutions, best first if there is an objective. The details of each are the atoms that are
     /// shown, and the interval of each integer variable.
     fn solutions(&self, given: Vec<String>, show: Vec<String>) -> PyResult<Stream> {
-        Stream::new(&self.desk, move |state, budget| {
+        Stream::new(&self.shared, move |state, budget| {
             let is_ranked = state.program.has_objective();
             let program = state.fresh(is_ranked);
             if let Some(name) = show.iter().find(|&name| !program.predicates().any(|p| p == *name))
@@ -171,7 +173,7 @@ impl Program {
         max_size: Option<usize>,
         by_cost: bool,
     ) -> PyResult<Stream> {
-        Stream::new(&self.desk, move |state, budget| {
+        Stream::new(&self.shared, move |state, budget| {
             let program = state.fresh(true);
             let given = resolve(program, &given, budget)?;
             program.settle_integers(budget)?;

@@ -3,17 +3,16 @@
 use std::sync::Arc;
 
 use pyo3::IntoPyObjectExt;
-use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use suppose::{
-    Assumption, Budget, Cost, Costs, Count, Network, Node, Objective, Order, ProbabilityError,
+    Assumption, Budget, Cost, Costs, Count, Env, Network, Node, Objective, Order, ProbabilityError,
     SetStream, Solutions, Stats,
 };
 use suppose_solvers::NamedStep;
 
 use crate::errors::Failure;
 use crate::items::{Item, Items, Members};
-use crate::modelling::{Model, Solver};
+use crate::modelling::{Problem, Solver};
 use crate::objects::{Argument, Class, FactKey, Host, Kind, Solution};
 use crate::proofs::{Gap, Proof};
 use crate::sets::Sets;
@@ -26,7 +25,7 @@ pub struct Query {
     given: Vec<usize>,
 }
 
-impl Model {
+impl Problem {
     fn query(&mut self, given: &[usize], budget: &Budget) -> suppose::Query<'_> {
         let given = self.env(given);
         self.solver.query().given(&given).budget(budget.clone())
@@ -57,25 +56,25 @@ impl Query {
         &self,
         py: Python<'_>,
         fact: FactKey,
-        mut question: impl FnMut(&mut Model, Node, &Budget) -> Result<T, Failure> + Send,
+        mut question: impl FnMut(&mut Problem, Node, &Budget) -> Result<T, Failure> + Send,
     ) -> PyResult<T> {
-        let Solver { desk, host } = self.solver.get();
-        desk.ask(py, |model, budget| {
-            let node = host.node(&mut model.solver.root(), fact);
-            question(model, node, budget)
+        let Solver { shared, host } = self.solver.get();
+        shared.ask(py, |problem, budget| {
+            let node = host.node(&mut problem.solver.root(), fact);
+            question(problem, node, budget)
         })
     }
 
     fn ranked(
         &self,
-        objective: impl Fn(&mut Model) -> Objective + Send + Sync + 'static,
+        objective: impl Fn(&mut Problem) -> Objective + Send + Sync + 'static,
         maximize: bool,
     ) -> PyResult<Stream> {
         let given = self.given.clone();
-        Stream::new(&self.solver.get().desk, move |model, budget| {
-            let objective = objective(model);
+        Stream::new(&self.solver.get().shared, move |problem, budget| {
+            let objective = objective(problem);
             let objective = if maximize { objective.maximize() } else { objective };
-            Ok(Box::new(model.query(&given, budget).best(objective)))
+            Ok(Box::new(problem.query(&given, budget).best(objective)))
         })
     }
 }
@@ -90,14 +89,14 @@ impl Query {
     fn solutions(&self, is_dynamic: bool) -> PyResult<Stream> {
         let (given, order) =
             (self.given.clone(), if is_dynamic { Order::Dynamic } else { Order::Declared });
-        Stream::new(&self.solver.get().desk, move |model, budget| {
-            Ok(Box::new(model.query(&given, budget).order(order).solutions()))
+        Stream::new(&self.solver.get().shared, move |problem, budget| {
+            Ok(Box::new(problem.query(&given, budget).order(order).solutions()))
         })
     }
 
     fn best_by_score(&self, score: Class, bounds: Vec<Class>, maximize: bool) -> PyResult<Stream> {
         let host = Arc::clone(&self.solver.get().host);
-        let objective = move |_: &mut Model| {
+        let objective = move |_: &mut Problem| {
             let (of_fact, of_call) =
                 (number(&host, Argument::Fact), number(&host, Argument::Returned));
             let scored = match score.0 {
@@ -114,8 +113,8 @@ impl Query {
 
     fn best_by_total(&self, weights: Vec<(FactKey, i64)>, maximize: bool) -> PyResult<Stream> {
         let host = Arc::clone(&self.solver.get().host);
-        let objective = move |model: &mut Model| {
-            let mut cx = model.solver.root();
+        let objective = move |problem: &mut Problem| {
+            let mut cx = problem.solver.root();
             Objective::total(
                 weights.iter().map(|&(fact, weight)| (host.node(&mut cx, fact), weight)),
             )
@@ -133,12 +132,12 @@ impl Query {
         costs: Option<Vec<u64>>,
     ) -> PyResult<Stream> {
         let given = self.given.clone();
-        Stream::new(&self.solver.get().desk, move |model, budget| {
-            let among = Vec::from_iter(among.iter().map(|&index| model.assumptions[index]));
+        Stream::new(&self.solver.get().shared, move |problem, budget| {
+            let among = Vec::from_iter(among.iter().map(|&index| problem.assumptions[index]));
             let costs = costs
                 .as_ref()
                 .map(|costs| among.iter().copied().zip(costs.iter().copied()).collect());
-            let query = model.query(&given, budget).max_size(max_size.unwrap_or(usize::MAX));
+            let query = problem.query(&given, budget).max_size(max_size.unwrap_or(usize::MAX));
             let sets = match &costs {
                 _ if are_conflicts => query.conflicts(among),
                 Some(costs) => query.cheapest_repairs(among, costs),
@@ -149,43 +148,43 @@ impl Query {
     }
 
     fn label(&self, py: Python<'_>, fact: FactKey, max_size: Option<usize>) -> PyResult<Sets> {
-        self.about(py, fact, |model, node, budget| {
-            let query = model.query(&self.given, budget).max_size(max_size.unwrap_or(usize::MAX));
+        self.about(py, fact, |problem, node, budget| {
+            let query = problem.query(&self.given, budget).max_size(max_size.unwrap_or(usize::MAX));
             let label = query.label(node)?;
-            Ok(Sets::new(label, model.probabilities.clone()))
+            Ok(Sets::new(label, problem.probabilities.clone()))
         })
     }
 
     fn probability(&self, py: Python<'_>, fact: FactKey, evidence: Vec<FactKey>) -> PyResult<f64> {
-        self.about(py, fact, |model, node, budget| {
-            let evidence = self.solver.get().host.nodes(&mut model.solver.root(), &evidence);
-            let compiled = model.query(&self.given, budget).evidence(evidence).compile(node);
+        self.about(py, fact, |problem, node, budget| {
+            let evidence = self.solver.get().host.nodes(&mut problem.solver.root(), &evidence);
+            let compiled = problem.query(&self.given, budget).evidence(evidence).compile(node);
             compiled
-                .and_then(|compiled| compiled.probability(&model.probabilities))
-                .map_err(|error| explain(error, model.solver.network()))
+                .and_then(|compiled| compiled.probability(&problem.probabilities))
+                .map_err(|error| explain(error, problem.solver.network()))
         })
     }
 
     /// A proof in what is given, or else in the smallest environment where the fact holds.
     fn why(&self, py: Python<'_>, fact: FactKey, is_given: bool) -> PyResult<Option<Proof>> {
-        self.about(py, fact, |model, node, budget| {
+        self.about(py, fact, |problem, node, budget| {
             let env = match is_given {
-                true => Some(model.env(&self.given)),
-                false => model.query(&[], budget).enough(1).label(node)?.iter().next(),
+                true => Some(problem.env(&self.given)),
+                false => problem.query(&[], budget).enough(1).label(node)?.iter().next(),
             };
             let Some(env) = env else { return Ok(None) };
-            let mut proof = model.query(&[], budget).given(&env).why(node)?;
+            let mut proof = problem.query(&[], budget).given(&env).why(node)?;
             if proof.is_none() && node == Node::FALSE {
-                proof = model.query(&[], budget).given(&env).exhaustive().why(node)?;
+                proof = problem.query(&[], budget).given(&env).exhaustive().why(node)?;
             }
-            Ok(proof.map(|proof| model.name_proof(&self.solver.get().host, &proof)))
+            Ok(proof.map(|proof| problem.name_proof(&self.solver.get().host, &proof)))
         })
     }
 
     fn why_not(&self, py: Python<'_>, fact: FactKey) -> PyResult<Option<Vec<Gap>>> {
-        self.about(py, fact, |model, node, budget| {
-            let gaps = model.query(&self.given, budget).why_not(node)?;
-            let name = |node| model.name(&self.solver.get().host, node);
+        self.about(py, fact, |problem, node, budget| {
+            let gaps = problem.query(&self.given, budget).why_not(node)?;
+            let name = |node| problem.name(&self.solver.get().host, node);
             let describe = |gap: &suppose::Gap| {
                 let own = gap.assumption().filter(|one| !self.given.contains(&one.index()));
                 let own = own.map(|_| match gap.rival() {
@@ -202,36 +201,31 @@ impl Query {
     fn finish_calls(&self, py: Python<'_>) -> PyResult<()> {
         self.solver
             .get()
-            .desk
-            .ask(py, |model, budget| Ok(model.query(&[], budget).finish_calls()?))
+            .shared
+            .ask(py, |problem, budget| Ok(problem.query(&[], budget).finish_calls()?))
     }
 
     /// The rule runs, the calls, and the results that came from the store.
     fn stats(&self) -> PyResult<(u64, u64, u64)> {
-        let stats = self.solver.get().desk.stats(|model| model.solver.stats())?;
+        let stats = self.solver.get().shared.stats(|problem| problem.solver.stats())?;
         Ok((stats.rule_runs, stats.calls, stats.recalled))
     }
 }
 
-/// Reads a score or a bound. A value that is no number ends the question with a `TypeError`.
+/// Reads a score or a bound. A value that is no number ends the question with an exception.
 fn number<T: Clone + 'static>(
     host: &Arc<Host>,
     wrap: fn(T) -> Argument,
 ) -> impl Fn(&T) -> f64 + Clone + Send + Sync + use<T> {
     let host = Arc::clone(host);
     move |value| {
-        let read = Python::attach(|py| {
-            let value = wrap(value.clone()).value(py)?;
-            value.extract().map_err(|error: PyErr| match error.is_instance_of::<PyTypeError>(py) {
-                true => {
-                    PyTypeError::new_err(format!("a score or a bound is a number, not {value:?}"))
-                }
-                false => error,
+        Python::attach(|py| {
+            let convert = |value| py.import("suppose._arguments")?.call_method1("score", (value,));
+            let read = wrap(value.clone()).value(py).and_then(convert).and_then(|n| n.extract());
+            read.unwrap_or_else(|error| {
+                host.watch.interrupt(py, error);
+                f64::NAN
             })
-        });
-        read.unwrap_or_else(|error| {
-            host.watch.interrupt(error);
-            f64::NAN
         })
     }
 }
@@ -270,6 +264,10 @@ impl Items for Solutions<'_> {
 
     fn stats(&self) -> Stats {
         self.solver().stats()
+    }
+
+    fn best_so_far(&self) -> Option<&Env> {
+        Solutions::best_so_far(self).map(|(chosen, _)| chosen)
     }
 }
 

@@ -1,50 +1,24 @@
 //! Runs a question without the GIL, and watches for Ctrl-C, limits and progress meanwhile.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed, Ordering::SeqCst};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
 use pyo3::exceptions::{PyException, PyKeyboardInterrupt};
 use pyo3::prelude::*;
-use pyo3::sync::PyOnceLock;
 use suppose::{Budget, RuleError};
 
 use crate::errors::{Failure, Interrupted};
+use crate::limits::Limits;
 
 /// How often the GIL is taken back to run signal handlers and report progress.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
 /// Reading the clock costs a tenth of a rule of a file, so most checks of the budget skip it.
 const CHECKS_PER_CLOCK_READING: u64 = 16;
-
-/// What the enclosing `with suppose.limit(...)` and `with suppose.progress(...)` blocks ask for.
-#[pyclass(frozen, module = "suppose._engine")]
-#[derive(Default)]
-pub struct Limits {
-    budget: Budget,
-    progress: Option<Arc<Py<PyAny>>>,
-}
-
-#[pymethods]
-impl Limits {
-    #[new]
-    fn new() -> Self {
-        Limits::default()
-    }
-
-    /// These, but for the limits that are given.
-    fn limited(&self, seconds: Option<f64>, calls: Option<u64>, memory: Option<usize>) -> Limits {
-        let time = seconds.map(|s| Duration::try_from_secs_f64(s).unwrap_or(Duration::MAX));
-        let budget = time.into_iter().fold(self.budget.clone(), Budget::time);
-        let budget = calls.into_iter().fold(budget, Budget::calls);
-        let budget = memory.into_iter().fold(budget, Budget::memory);
-        Limits { budget, progress: self.progress.clone() }
-    }
-
-    /// These, with a function that is often told how many calls have been started since it was last told.
-    fn reporting(&self, progress: Py<PyAny>) -> Limits {
-        Limits { budget: self.budget.clone(), progress: Some(progress.into()) }
-    }
-}
+/// How long a worker waits for the asking thread to look for Ctrl-C, and how often it checks on that.
+const LONGEST_WAIT_FOR_POLL: Duration = Duration::from_secs(1);
+const WAIT_INTERVAL: Duration = Duration::from_micros(200);
 
 /// The state that the questions of one solver share with its rules.
 #[derive(Default)]
@@ -52,6 +26,12 @@ pub struct Watch {
     /// The exception that is to end the present question.
     interruption: Mutex<Option<PyErr>>,
     is_interrupted: AtomicBool,
+    /// How many questions `KeyboardInterrupt` has ended.
+    ctrl_c_count: AtomicU64,
+    /// The thread of the present question.
+    asker: Mutex<Option<ThreadId>>,
+    /// Raised by a worker, and lowered by that thread once it has looked for signals.
+    wants_poll: AtomicBool,
     unreported_calls: AtomicU64,
 }
 
@@ -62,21 +42,23 @@ impl Watch {
         py: Python<'_>,
         mut question: impl FnMut(&Budget) -> Result<T, Failure> + Send,
     ) -> PyResult<T> {
-        static CURRENT: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
-        let limits = CURRENT.import(py, "suppose._limits", "current")?.call0()?;
-        let limits = limits.cast::<Limits>()?.get();
+        let limits = Limits::current(py)?;
+        let limits = limits.get();
         self.take_interruption();
         let budget = self.budget(limits);
+        *lock(&self.asker) = Some(thread::current().id());
         let outcome = py.detach(|| {
             loop {
                 match question(&budget) {
-                    // Ctrl-C hit a rule that ran ahead of need, and has ended an earlier question.
+                    // Ctrl-C hit a call of an earlier question, so that call is made again.
                     Err(failure)
                         if failure.is_interrupted_rule() && !self.is_interrupted.load(Relaxed) => {}
                     outcome => break outcome,
                 }
             }
         });
+        self.poll(py, None);
+        *lock(&self.asker) = None;
         if let Some(interruption) = self.take_interruption() {
             return Err(interruption);
         }
@@ -86,9 +68,9 @@ impl Watch {
     }
 
     /// Ends the present question with this exception, as soon as the budget is checked.
-    pub fn interrupt(&self, error: PyErr) {
-        let mut interruption = self.interruption.lock().unwrap_or_else(PoisonError::into_inner);
-        interruption.get_or_insert(error);
+    pub fn interrupt(&self, py: Python<'_>, error: PyErr) {
+        self.ctrl_c_count.fetch_add(error.is_instance_of::<PyKeyboardInterrupt>(py).into(), SeqCst);
+        lock(&self.interruption).get_or_insert(error);
         self.is_interrupted.store(true, Relaxed);
     }
 
@@ -98,8 +80,36 @@ impl Watch {
         if error.is_instance_of::<PyException>(py) {
             return error.into();
         }
-        self.interrupt(error);
+        self.interrupt(py, error);
         Interrupted.into()
+    }
+
+    pub fn ctrl_c_count(&self) -> u64 {
+        self.ctrl_c_count.load(SeqCst)
+    }
+
+    /// As `ctrl_c_count`, with a Ctrl-C that has arrived but is not yet noticed. Python shows signals
+    /// only to its main thread, so a worker waits until the question has looked. Call it without the GIL.
+    pub fn latest_ctrl_c_count(&self) -> u64 {
+        let (start, own) = (Instant::now(), thread::current().id());
+        let is_asked_elsewhere = || lock(&self.asker).is_some_and(|asker| asker != own);
+        self.wants_poll.store(true, SeqCst);
+        while self.wants_poll.load(SeqCst)
+            && is_asked_elsewhere()
+            && start.elapsed() < LONGEST_WAIT_FOR_POLL
+        {
+            thread::sleep(WAIT_INTERVAL);
+        }
+        self.ctrl_c_count()
+    }
+
+    /// Runs the handlers of the signals that have arrived, and reports progress.
+    fn poll(&self, py: Python<'_>, progress: Option<&Py<PyAny>>) {
+        py.check_signals().unwrap_or_else(|error| self.interrupt(py, error));
+        self.wants_poll.store(false, SeqCst);
+        if progress.is_some() {
+            self.report(py, progress).unwrap_or_else(|error| self.interrupt(py, error));
+        }
     }
 
     pub fn count_call(&self) {
@@ -107,7 +117,7 @@ impl Watch {
     }
 
     fn take_interruption(&self) -> Option<PyErr> {
-        let mut interruption = self.interruption.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut interruption = lock(&self.interruption);
         self.is_interrupted.store(false, Relaxed);
         interruption.take()
     }
@@ -123,20 +133,20 @@ impl Watch {
         limits.budget.clone().cancel_if(move || {
             let count = checks.load(Relaxed) + 1;
             checks.store(count, Relaxed);
-            if (count.is_multiple_of(CHECKS_PER_CLOCK_READING) || progress.is_some())
-                && let Ok(mut last_poll) = last_poll.try_lock()
-                && last_poll.elapsed() >= POLL_INTERVAL
-            {
-                let poll = |py: Python<'_>| {
-                    py.check_signals()?;
-                    watch.report(py, progress.as_deref())
-                };
-                Python::attach(poll).unwrap_or_else(|error| watch.interrupt(error));
-                *last_poll = Instant::now();
+            let is_due = (count.is_multiple_of(CHECKS_PER_CLOCK_READING) || progress.is_some())
+                && lock(&last_poll).elapsed() >= POLL_INTERVAL;
+            if is_due || watch.wants_poll.load(Relaxed) {
+                Python::attach(|py| watch.poll(py, progress.as_deref()));
+                *lock(&last_poll) = Instant::now();
             }
             watch.is_interrupted.load(Relaxed)
         })
     }
+}
+
+/// No lock here guards an invariant that a panic could break.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Runs a question that shares nothing with another.

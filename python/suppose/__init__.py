@@ -3,6 +3,8 @@
 `Solver` takes a problem as Python functions, and `Program` as a rule file. `isolate` finds the
 sets of items on which a test fails. `diagnose`, `fault_tree`, `FeatureModel` and `Clauses` read
 the files of their fields. `limit` and `progress` apply to them all.
+
+Of the classes, only `Solver`, `Clauses` and `Reject` are for you to construct.
 """
 
 from suppose._answers import Sets, Stream

@@ -1,8 +1,9 @@
 """The two shapes of a long answer: a lazy stream, and a finished family of sets."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Set as AbstractSet
 from itertools import islice
-from typing import Any, Generic, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
 from suppose import _arguments, _engine
 
@@ -15,7 +16,7 @@ _SHOWN = 10
 _IN_DOUBT = "a search for integer values gave up, so this answer may be incomplete or too hopeful"
 
 
-class Stream(Iterator[T_co]):
+class Stream(_engine.Cursor, Generic[T_co]):
     """An iterator over answers, each of which is sought when it is asked for.
 
     After an exception, `next` carries on where the search stopped. Other questions may be asked
@@ -23,19 +24,15 @@ class Stream(Iterator[T_co]):
     """
 
     def __init__(self, native: _engine.Stream, convert: Callable[[Any, Any, Any], T_co]) -> None:
-        self._native = native
         self._convert = convert
 
-    def __iter__(self) -> Self:
-        return self
+    def _warn(self) -> None:
+        _arguments.warn([_IN_DOUBT])
 
-    def __next__(self) -> T_co:
-        item = self._native.next()
-        if self._native.take_doubt():
-            _arguments.warn([_IN_DOUBT])
-        if item is None:
-            raise StopIteration
-        return self._convert(*item)
+    if TYPE_CHECKING:
+
+        def __iter__(self) -> Self: ...
+        def __next__(self) -> T_co: ...
 
     def count(self) -> int:
         """How many answers there are in all, those already taken included.
@@ -44,7 +41,7 @@ class Stream(Iterator[T_co]):
         """
         count = self._native.count()
         if self._native.take_doubt():
-            _arguments.warn([_IN_DOUBT])
+            self._warn()
         return count
 
 
@@ -67,11 +64,11 @@ def describe_sets(name: str, sets: Iterable[frozenset[object]], count: int) -> s
     return f"{name}([{', '.join(shown)}])"
 
 
-class Sets(Generic[T]):
+class Sets(AbstractSet[frozenset[T]]):
     """A family of sets, such as a label. Iterating gives frozensets, smallest first.
 
     It is kept in a compact form, so it can be counted and tested with `in` even where it is far
-    too large to list.
+    too large to list. Otherwise it behaves as a frozenset of frozensets.
     """
 
     def __init__(self, native: _engine.Sets, members: Sequence[T] | Mapping[int, T]) -> None:
@@ -96,7 +93,13 @@ class Sets(Generic[T]):
     def __bool__(self) -> bool:
         return self.count() > 0
 
-    def __contains__(self, wanted: Iterable[T]) -> bool:
+    @classmethod
+    def _from_iterable(cls, sets: Iterable[Any]) -> frozenset[Any]:
+        return frozenset(sets)
+
+    def __contains__(self, wanted: object) -> bool:
+        if isinstance(wanted, str) or not isinstance(wanted, Iterable):
+            raise TypeError(f"the members of a Sets are sets, not {wanted!r}")
         if self._indices is None:
             members = self._members
             pairs = members.items() if isinstance(members, Mapping) else enumerate(members)

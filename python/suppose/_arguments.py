@@ -1,9 +1,12 @@
 """Checks of the arguments that several classes take."""
 
+import numbers
 import operator
 import os
+import reprlib
 import warnings
 from collections.abc import Iterable
+from typing import Any
 
 from suppose._errors import InputWarning
 
@@ -27,6 +30,15 @@ def count(name: str, value: int, least: int = 0, most: int = _LARGEST) -> int:
 def size(max_size: int | None) -> int | None:
     """The argument `max_size`."""
     return None if max_size is None else count("max_size", max_size)
+
+
+def score(value: Any) -> float:
+    """A score or a bound, as the engine compares it."""
+    if isinstance(value, str | bytes) or not hasattr(value, "__float__"):
+        raise TypeError(f"a score or a bound is a number, not {reprlib.repr(value)}")
+    if isinstance(value, numbers.Integral) and int(float(value)) != int(value):
+        raise ValueError(f"the score {value} is too large to compare exactly")
+    return float(value)
 
 
 def names(given: str | Iterable[str]) -> list[str]:

@@ -1,5 +1,8 @@
 """The exceptions and warnings of the package."""
 
+from collections.abc import Sequence
+from typing import Any
+
 
 class Error(Exception):
     """A question has no answer. An exception that a rule raises arrives as itself instead."""
@@ -23,9 +26,14 @@ class InputError(Error, ValueError):
 
 
 class LimitReached(Error):
-    """A `limit` has stopped a question. Asking again carries on."""
+    """A `limit` has stopped a question. Asking again carries on.
+
+    From `Solver.best`, `found` has the best solutions so far. The last may not be proved best.
+    """
 
     __module__ = "suppose"
+
+    found: Sequence[Any] = ()
 
 
 class StoreError(Error):

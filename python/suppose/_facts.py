@@ -1,5 +1,6 @@
 """The handles of a `Solver`: facts, variables and solutions."""
 
+import dataclasses
 import reprlib
 from collections.abc import Callable, Hashable, Iterator
 from typing import Any, Generic, NoReturn, TypeVar, overload
@@ -45,12 +46,21 @@ def _bucket(value: object, depth: int = 4) -> Hashable:
     try:
         return hash(value)
     except TypeError:
-        return None
+        fields = dataclasses.fields(value) if dataclasses.is_dataclass(value) else ()
+        return _bucket([getattr(value, field.name) for field in fields if field.compare], depth)
 
 
 def _are_alike(first: object, second: object) -> bool:
     """Whether two equal values are also written alike, as 1 and 1.0 are not."""
     return first is second or (type(first) is type(second) and repr(first) == repr(second))
+
+
+class Table(list[object]):
+    """The facts and functions of one solver. The engine knows them by their indices."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.variables: list[Variable[Any]] = []
 
 
 class Handle:
@@ -76,7 +86,7 @@ class Fact(Handle):
 
     def __init__(
         self,
-        table: list[object],
+        table: Table,
         of: _engine.Class | None,
         variable: "Variable[Any] | None",
         value: object,
@@ -113,7 +123,7 @@ class Fact(Handle):
 class Facts:
     """The facts of one variable, or those that have names, found by their values."""
 
-    def __init__(self, table: list[object], of: _engine.Class, variable: "Variable[Any] | None"):
+    def __init__(self, table: Table, of: _engine.Class, variable: "Variable[Any] | None"):
         self.table = table
         self._class = of
         self._variable = variable
@@ -147,7 +157,7 @@ class Variable(Handle, Generic[T_co]):
     def __init__(
         self,
         name: str,
-        table: list[object],
+        table: Table,
         of: _engine.Class,
         new_fact: Callable[["Variable[Any]", object], Fact],
         facts_of: _engine.Class | None = None,
@@ -157,6 +167,7 @@ class Variable(Handle, Generic[T_co]):
         self._is_derived = facts_of is not None
         self._facts = Facts(table, facts_of or of, self)
         self._new_fact = new_fact
+        table.variables.append(self)
 
     @property
     def name(self) -> str:
@@ -174,7 +185,7 @@ class Variable(Handle, Generic[T_co]):
         return f"Variable({self._name!r})"
 
 
-def owned(table: list[object], fact: Fact) -> Fact:
+def owned(table: Table, fact: Fact) -> Fact:
     """Checks that an argument is a fact of the solver that has this table."""
     if not isinstance(fact, Fact):
         hint = "; `variable.equals(value)` is one" if isinstance(fact, Variable) else ""
@@ -184,7 +195,7 @@ def owned(table: list[object], fact: Fact) -> Fact:
     return fact
 
 
-def owned_variable(table: list[object], variable: Variable[T]) -> Variable[T]:
+def owned_variable(table: Table, variable: Variable[T]) -> Variable[T]:
     """Checks that an argument is a variable of the solver that has this table."""
     if not isinstance(variable, Variable):
         hint = "; a fact can be a condition, under `when`" if isinstance(variable, Fact) else ""
@@ -202,20 +213,20 @@ class Solution(Handle):
     can itself be `given` to a question. It stays valid whatever its solver does later.
     """
 
-    __slots__ = ("_assumed", "_cost", "_native", "_table")
+    __slots__ = ("_assumed", "_native", "_score", "_table")
 
     def __init__(
-        self, native: _engine.Solution, table: list[object], assumed: list[Fact], cost: float | None
+        self, native: _engine.Solution, table: Table, assumed: list[Fact], score: float | None
     ) -> None:
         self._native = native
         self._table = table
         self._assumed = assumed
-        self._cost = cost
+        self._score = score
 
     @property
-    def cost(self) -> float | None:
+    def score(self) -> float | None:
         """The score or total by which `Solver.best` has ranked it, and otherwise `None`."""
-        return self._cost
+        return self._score
 
     def _values(self, variable: Variable[T]) -> list[T]:
         return self._native.values(owned_variable(self._table, variable)._class)
@@ -232,6 +243,18 @@ class Solution(Handle):
     def get(self, variable: Variable[T], default: object = None) -> object:
         """The value of a variable, or `default` if it has none here."""
         return next(iter(self._values(variable)), default)
+
+    def as_dict(self) -> dict[str, Any]:
+        """The value of each variable that has one here, by the variable's name."""
+        values: dict[str, Any] = {}
+        for variable in self._table.variables:
+            for value in self._values(variable):
+                if variable.name in values:
+                    raise ValueError(
+                        f"two variables are `{variable.name}`; give each its own `name`"
+                    )
+                values[variable.name] = value
+        return values
 
     def __contains__(self, wanted: Fact | Variable[Any]) -> bool:
         if isinstance(wanted, Variable):

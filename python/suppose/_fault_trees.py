@@ -9,7 +9,11 @@ from suppose._answers import Sets
 
 @dataclass(frozen=True, kw_only=True)
 class Importance:
-    """How much a basic event matters: the measures that `docs/probability.md` defines."""
+    """How much a basic event matters.
+
+    Let P be the top event's probability, P1 that if the event occurs, and P0 that if it does not.
+    `birnbaum` is P1 - P0, `criticality` 1 - P0/P, `raw` P1/P, and `rrw` P/P0.
+    """
 
     birnbaum: float
     criticality: float

@@ -9,7 +9,8 @@ from suppose import _arguments, _engine
 from suppose._answers import describe_sets
 from suppose._errors import StoreError
 from suppose._facts import describe
-from suppose._runner import Runner, Task, name_of, stored_version
+from suppose._runner import Runner, name_of, stored_version
+from suppose._tasks import Task
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -54,7 +55,7 @@ def isolate(
 
     `jobs`, `executor`, `store` and `version` are as for `Solver` and `Solver.derive`. A `limit`
     gives an answer that is not complete. After an exception or Ctrl-C, a run with the same store
-    carries on.
+    carries on. `None` is stored as any verdict is, so raise an exception for a fault that may go away.
     """
     runner, title = Runner(jobs, executor), name_of(passes)
     distinct = list(dict.fromkeys(items))
@@ -77,7 +78,6 @@ def isolate(
         repairs, complete, monotone, unknown, calls = _engine.isolate(
             [submit, locate], list(by_name), runner.jobs, stored, size, verify, found
         )
-        runner.wait()
     except BaseException as error:
         if found:
             error.add_note(describe_sets("found so far: conflicts", sets(found), len(found)))

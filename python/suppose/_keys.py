@@ -13,6 +13,7 @@ import importlib.util
 import linecache
 import pathlib
 import reprlib
+import sys
 import types
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -36,7 +37,7 @@ def value_key(value: object) -> bytes:
         cause = "it contains itself" if isinstance(error, RecursionError) else error
         raise StoreError(
             f"{reprlib.repr(value)} cannot be part of a stored call's key ({cause}); "
-            "pass a name for it instead, or give the call `store=False`"
+            "pass a name for it instead, or give the call `stored=False`"
         ) from error
 
 
@@ -45,6 +46,10 @@ def function_key(function: Callable[..., object]) -> bytes:
     if isinstance(function, functools.partial):
         bound = value_key((function.args, function.keywords))
         return _digest("partial", [function_key(function.func), bound])
+    if not isinstance(type(function).__call__, types.FunctionType) and not hasattr(
+        function, "__qualname__"
+    ):
+        return value_key(function)  # such as `operator.itemgetter(1)`
     return _digest("function", [part.encode() for part in _sources(function, [])])
 
 
@@ -73,7 +78,7 @@ def _of_value(value: Any) -> bytes:
     if kind in (tuple, list):
         return _digest(kind.__name__, map(_of_value, value))
     if kind is dict:
-        return _digest("dict", sorted(map(_of_value, value.items())))
+        return _digest("dict", map(_of_value, value.items()))
     if isinstance(value, set | frozenset):
         state = _of_value(getattr(value, "__dict__", None))
         return _digest("set", [_name(kind), state, *sorted(map(_of_value, value))])
@@ -82,7 +87,7 @@ def _of_value(value: Any) -> bytes:
     if isinstance(value, enum.Enum):
         return _digest("enum", [_name(kind), _of_value((value.name, value.value))])
     if isinstance(value, type):
-        return _digest("class", [_name(value)])
+        return _class_key(value)
     if isinstance(value, types.ModuleType):
         return _digest("module", [value.__name__.encode()])
     if isinstance(value, types.FunctionType):
@@ -90,7 +95,16 @@ def _of_value(value: Any) -> bytes:
         captured = [cell.cell_contents for cell in value.__closure__ or ()]
         state = _of_value((captured, value.__defaults__, value.__kwdefaults__))
         return _digest("closure", [_name(value), function_key(value), state])
+    if isinstance(value, types.MethodType):
+        return _digest("method", [_name(value), function_key(value), _of_value(value.__self__)])
+    if callable(value) and hasattr(value, "__wrapped__"):
+        return _digest("wrapper", [_of_object(value), _of_value(value.__wrapped__)])
     return _of_object(value)
+
+
+@functools.lru_cache(maxsize=256)
+def _class_key(kind: type) -> bytes:
+    return _digest("class", [part.encode() for part in _sources(kind, [])])
 
 
 def _of_object(value: Any) -> bytes:
@@ -107,28 +121,42 @@ def _of_object(value: Any) -> bytes:
 
 
 def _sources(function: Any, seen: list[object]) -> Iterator[str]:
-    """The source of a callable, and of the functions that it wraps, as a decorator does."""
+    """The source of a callable, and of the callables that it holds, as a decorator's wrapper does."""
     if any(function is other for other in seen):
         return
     seen.append(function)
+    held: list[object]
     if isinstance(function, types.FunctionType):
         yield _source(function)
-        for cell in function.__closure__ or ():
-            if isinstance(inner := _contents(cell), types.FunctionType):
-                yield from _sources(inner, seen)
-    elif isinstance(function, types.MethodType):
-        yield from _sources(function.__func__, seen)
+        held = list(map(_contents, function.__closure__ or ()))
+        held += getattr(function, "registry", {}).values()  # of `functools.singledispatch`
+    elif isinstance(function, types.MethodType | staticmethod | classmethod):
+        held = [function.__func__]
     elif isinstance(function, type):
         yield _name(function).decode()
-        yield from _sources(function.__init__, seen)  # type: ignore[misc]
+        own = (base for base in function.__mro__ if not _is_from_a_library(base))
+        held = [getattr(one, "fget", one) for base in own for one in vars(base).values()]
+        held = [one for one in held if not isinstance(one, type)]
+    elif isinstance(function, functools.partial):
+        held = [function.func]
     elif isinstance(call := type(function).__call__, types.FunctionType):
-        yield from _sources(call, seen)
-    elif hasattr(function, "__qualname__"):
-        yield _name(function).decode()
+        held = [call, type(function), *getattr(function, "__dict__", {}).values()]
     else:
-        yield value_key(function).hex()
-    if hasattr(function, "__wrapped__"):
-        yield from _sources(function.__wrapped__, seen)
+        yield (
+            _name(function).decode() if hasattr(function, "__qualname__") else repr(type(function))
+        )
+        held = []
+    for inner in [*held, getattr(function, "__wrapped__", None)]:
+        if callable(inner) or isinstance(inner, classmethod):
+            yield from _sources(inner, seen)
+
+
+def _is_from_a_library(kind: type) -> bool:
+    """Whether a class is Python's or an installed one. Those count by their names alone."""
+    if kind.__module__.partition(".")[0] in sys.stdlib_module_names - {"__main__"}:
+        return True
+    file = getattr(sys.modules.get(kind.__module__), "__file__", None) or ""
+    return not {"site-packages", "dist-packages"}.isdisjoint(pathlib.PurePath(file).parts)
 
 
 def _contents(cell: types.CellType) -> object:
@@ -144,8 +172,19 @@ def _source(function: types.FunctionType) -> str:
     defaults = [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
     definition = _definition(code, "".join(linecache.getlines(code.co_filename)))
     if definition is None:
-        return (importlib.util.MAGIC_NUMBER + _bytecode(code) + value_key(defaults)).hex()
-    return definition + value_key([one for one in defaults if type(one) in _LITERALS]).hex()
+        definition = (importlib.util.MAGIC_NUMBER + _bytecode(code)).hex()
+    else:
+        # The source shows how these start out, and a function may well change them.
+        defaults = [one for one in defaults if not isinstance(one, list | dict | set)]
+    return definition + _digest("defaults", map(_of_default, defaults)).hex()
+
+
+def _of_default(value: object) -> bytes:
+    """A default that is not plain data is as good as captured."""
+    if isinstance(value, tuple | frozenset | list | set | dict):
+        parts = list(map(_of_default, value.items() if isinstance(value, dict) else value))
+        return _digest("several", sorted(parts) if isinstance(value, set | frozenset) else parts)
+    return _of_value(value) if type(value) in _LITERALS else b""
 
 
 def _definition(code: types.CodeType, text: str) -> str | None:

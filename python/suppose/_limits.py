@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
@@ -23,6 +23,11 @@ def _using(limits: _engine.Limits) -> Iterator[None]:
         yield
     finally:
         _limits.reset(token)
+
+
+def unlimited() -> AbstractContextManager[None]:
+    """A block in which no enclosing limit holds."""
+    return _using(_NONE)
 
 
 @contextmanager

@@ -2,13 +2,24 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sized
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 from suppose import _arguments, _engine
 from suppose._errors import Reject, StoreError
-from suppose._facts import Fact, Facts, Handle, Key, Variable, are_equal, owned, owned_variable
-from suppose._runner import Finish, Runner, Task, name_of, pickled, stored_version
+from suppose._facts import (
+    Fact,
+    Facts,
+    Handle,
+    Key,
+    Table,
+    Variable,
+    are_equal,
+    owned,
+    owned_variable,
+)
+from suppose._runner import Finish, Runner, name_of, pickled, stored_version
+from suppose._tasks import Task
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -40,8 +51,8 @@ class Model(Handle):
             name, function, finish = calls[index]
             runner.run(job, Task(name, function, arguments), finish)
 
-        #: Every fact and function. The engine knows them by their indices.
-        self._table: list[object] = [submit]
+        self._table = Table()
+        self._table.append(submit)
         self._calls = calls
         self._has_store = store is not None
         self._native = _engine.Solver(
@@ -86,8 +97,7 @@ class Model(Handle):
         if fact._key is None:
             raise ValueError("the contradiction cannot be assumed")
         cost = fact._cost if cost is None else _arguments.count("cost", cost)
-        if probability is not None:
-            self._check_probability(fact, probability)
+        self._check_probability(fact, probability)
         is_new = fact._assumption is None
         self._note(fact, self._native.assume(*fact._key, self._keys(when)), probability)
         fact._cost = cost
@@ -116,9 +126,13 @@ class Model(Handle):
         variable = name if isinstance(name, Variable) else self._variable(name, _refuse_value)
         if owned_variable(self._table, variable)._is_derived:
             raise ValueError(f"`{variable.name}` is derived, so it cannot be chosen")
+        chances = [None] * len(values) if probabilities is None else _checked(probabilities, values)
         known = variable._facts
         facts = [known.find(value, alike=True) or known.add(value) for value in values]
-        chances = [None] * len(facts) if probabilities is None else self._sum(facts, probabilities)
+        if probabilities is not None and len(set(facts)) < len(facts):
+            raise ValueError("a choice with probabilities has each value once")
+        for fact, chance in zip(facts, chances, strict=True):
+            self._check_probability(fact, chance)
         indices = [fact._key[1] for fact in facts if fact._key]
         members = self._native.choose(variable._class, indices, conditions)
         for fact, member, chance in zip(facts, members, chances, strict=True):
@@ -152,7 +166,7 @@ class Model(Handle):
                 except Reject:
                     return [None]
 
-            self._native.rule((name or name_of(function), self._enter(body), *trigger), False)
+            self._native.rule((name_of(function, name), self._enter(body), *trigger), False)
             return function
 
         return add
@@ -165,7 +179,7 @@ class Model(Handle):
         cost: int | None = None,
         retries: int = 0,
         version: str | int = "",
-        store: bool = True,
+        stored: bool = True,
     ) -> Callable[[Test], Test]:
         """Decorates a function that returns true for arguments that cannot hold together.
 
@@ -177,10 +191,10 @@ class Model(Handle):
             raise ValueError("`retries` and `version` are for a call, so give it a `cost` too")
 
         def add(function: Test) -> Test:
-            title, index, options = name or name_of(function), self._enter(function), None
+            title, index, options = name_of(function, name), self._enter(function), None
             if cost is not None:
-                stored = self._version("forbid", title, function, inputs, version, store)
-                options = _options(cost, retries, stored)
+                key = self._version("forbid", title, function, inputs, version, stored)
+                options = _options(cost, retries, key)
                 self._calls[index] = title, function, lambda job, value: job.forbid(bool(value))
             self._native.forbid((title, index, *trigger), options)
             return function
@@ -195,7 +209,7 @@ class Model(Handle):
         cost: int = 0,
         retries: int = 0,
         version: str | int = "",
-        store: bool = True,
+        stored: bool = True,
     ) -> Callable[[Callable[..., T]], Variable[T]]:
         """Decorates a function, and makes it a variable whose value the function computes.
 
@@ -204,21 +218,21 @@ class Model(Handle):
         anything, or raise `Reject`. It must be pure, and must not change its arguments.
 
         Cheap checks run before the calls of a higher `cost`, in any unit. After an exception it is
-        tried `retries` more times. Unless `store` is false, the solver's store keeps its results
+        tried `retries` more times. Unless `stored` is false, the solver's store keeps its results
         by its name, its source, `version` and its arguments. What it captures and the functions
         that it calls are not in that key: change `version` when they change.
         """
         trigger = self._trigger(inputs, when)
 
         def add(function: Callable[..., T]) -> Variable[T]:
-            title, index = name or name_of(function), self._enter(function)
-            stored = self._version("derive", title, function, inputs, version, store)
+            title, index = name_of(function, name), self._enter(function)
+            key = self._version("derive", title, function, inputs, version, stored)
 
             def finish(job: _engine.Job, value: object) -> None:
-                job.derive(value, None if stored is None else pickled(value))
+                job.derive(value, None if key is None else pickled(value))
 
             self._calls[index] = title, function, finish
-            values = self._native.derive((title, index, *trigger), _options(cost, retries, stored))
+            values = self._native.derive((title, index, *trigger), _options(cost, retries, key))
             return Variable(title, self._table, values, self._watch_for, self._named_class)
 
         return add
@@ -267,22 +281,13 @@ class Model(Handle):
             self._probabilities[fact] = probability
             self._native.set_probability(assumption, probability)
 
-    def _check_probability(self, fact: Fact, probability: float) -> None:
+    def _check_probability(self, fact: Fact, probability: float | None) -> None:
+        if probability is None:
+            return
         if not 0 <= probability <= 1:
             raise ValueError(f"the probability of `{fact}` must be from 0 to 1, not {probability}")
         if self._probabilities.get(fact, probability) != probability:
             raise ValueError(f"`{fact}` has another probability already")
-
-    def _sum(self, facts: list[Fact], probabilities: Iterable[float]) -> list[float]:
-        """The probabilities of a choice, checked."""
-        chances = list(probabilities)
-        if not len(chances) == len(facts) == len(set(facts)):
-            raise ValueError("a choice needs one probability for each value, and each value once")
-        for fact, chance in zip(facts, chances, strict=True):
-            self._check_probability(fact, chance)
-        if abs(math.fsum(chances) - 1) > _PROBABILITY_TOLERANCE:
-            raise ValueError(f"the probabilities of a choice sum to 1, not {math.fsum(chances)}")
-        return chances
 
     def _version(
         self,
@@ -291,13 +296,13 @@ class Model(Handle):
         function: Callable[..., object],
         inputs: Iterable[Variable[Any]],
         version: str | int,
-        store: bool,
+        stored: bool,
     ) -> str | None:
         """The version of a call in the store, or `None` if it is not stored.
 
         What would go wrong with its keys is found now, and not after hours of work.
         """
-        if not (store and self._has_store):
+        if not (stored and self._has_store):
             return None
         for variable in inputs:
             by_key: dict[bytes, Fact] = {}
@@ -306,13 +311,23 @@ class Model(Handle):
                     raise StoreError(
                         f"the store cannot tell `{other}` from `{fact}`; choose among names instead"
                     )
-        stored = stored_version(kind, function, version)
-        if self._stored.setdefault((name, stored), function) != function:
+        key = stored_version(kind, function, version)
+        if self._stored.setdefault((name, key), function) != function:
             raise StoreError(
                 f"another stored function is also `{name}`, and has the same source; "
                 "give each its own `name`, or their results would be mixed up"
             )
-        return stored
+        return key
+
+
+def _checked(probabilities: Iterable[float], values: Sized) -> list[float]:
+    """The probabilities of a choice."""
+    chances = list(probabilities)
+    if len(chances) != len(values):
+        raise ValueError("a choice needs one probability for each value")
+    if not abs(math.fsum(chances) - 1) <= _PROBABILITY_TOLERANCE:
+        raise ValueError(f"the probabilities of a choice sum to 1, not {math.fsum(chances)}")
+    return chances
 
 
 def _options(cost: int, retries: int, version: str | None) -> tuple[int, int, str | None]:

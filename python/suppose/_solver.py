@@ -7,7 +7,9 @@ from typing import Any, Literal
 
 from suppose import _arguments, _engine
 from suppose._answers import Sets, Stream
+from suppose._errors import LimitReached
 from suppose._facts import Fact, Solution, Variable, owned, owned_variable
+from suppose._limits import unlimited
 from suppose._model import Model, SomeFacts
 from suppose._proofs import Proof, WhyNot, gaps
 
@@ -34,7 +36,8 @@ class Solver(Model):
     of a file that keeps their results between runs. It holds pickles, so trust it as you trust code.
 
     All that one question finds out is kept for the next, also after an exception or Ctrl-C. Every
-    question takes `given`: assumptions that are taken to be true, and so appear in no answer.
+    question takes `given`: assumptions that are taken to be true, and so appear in no answer. One
+    that has a `when` still holds only where that does.
     """
 
     def solutions(
@@ -54,8 +57,8 @@ class Solver(Model):
         self,
         score: Variable[Any] | Mapping[Fact, int],
         top: int = 1,
-        maximize: bool = False,
         *,
+        maximize: bool = False,
         bound: Variable[Any] | Iterable[Variable[Any]] = (),
         given: SomeFacts = (),
     ) -> list[Solution]:
@@ -63,7 +66,11 @@ class Solver(Model):
 
         `score` is a variable whose values are numbers. Each `bound` is a variable whose value
         promises that the score is no better, so that hopeless candidates need no call. Or `score`
-        maps facts to whole weights, and those of the facts that hold are summed.
+        maps facts to whole weights, and those of the facts that hold are summed. A weight that
+        makes a solution better must be on a value of a choice that has no `when`.
+
+        Every solution must have a score, and none may be NaN: raise `Reject` instead. If a `limit`
+        stops the search, the exception has the best solutions that were `found`.
         """
         top, given = _arguments.count("top", top), self._facts(given)
         bounds = [bound] if isinstance(bound, Variable) else list(bound)
@@ -78,7 +85,18 @@ class Solver(Model):
                 for fact, weight in score.items()
             ]
             ranked = self._query(given).best_by_total(weights, maximize)
-        return list(islice(self._solutions(ranked, given), top))
+        found: list[Solution] = []
+        try:
+            found.extend(islice(self._solutions(ranked, given), top))
+        except LimitReached as stop:
+            if (chosen := ranked.best_so_far()) is not None:
+                # All the rules of that solution have run, so finding it again makes no call.
+                with unlimited():
+                    again = given + [self._assumed[index] for index in chosen]
+                    found += self.best(score, maximize=maximize, given=again)
+            stop.found = found
+            raise
+        return found
 
     def label(
         self, fact: Fact, *, given: SomeFacts = (), max_size: int | None = None
@@ -176,8 +194,11 @@ class Solver(Model):
     def _solutions(self, native: _engine.Stream, given: list[Fact]) -> Stream[Solution]:
         def convert(chosen: list[int], cost: float | None, values: _engine.Solution) -> Solution:
             facts = list(map(self._assumed.__getitem__, chosen))
-            assumed = list(dict.fromkeys(given + facts)) if given else facts
-            return Solution(values, self._table, assumed, cost)
+            if given:
+                facts = list(
+                    dict.fromkeys([one for one in given if values.holds(one._key)] + facts)
+                )
+            return Solution(values, self._table, facts, cost)
 
         return Stream(native, convert)
 

@@ -3,6 +3,7 @@ import signal
 import subprocess
 import threading
 import traceback
+from itertools import product
 
 import pytest
 from conftest import SAMPLES
@@ -169,3 +170,49 @@ def test_progress_counts_the_calls_of_its_block(capsys):
     with suppose.progress(reports.append, every=0):
         list(stream)
     assert {report.calls for report in reports} - {0} == {1, 2, 3, 4}
+
+
+@pytest.mark.parametrize("jobs", [1, 3])
+def test_a_signal_at_any_moment_loses_no_item_of_a_stream(jobs):
+    solver = suppose.Solver(jobs)
+    x, y = solver.choose("x", range(40)), solver.choose("y", range(40))
+    solver.derive(x)(abs)
+    stream, found, armed = solver.solutions(), [], []
+
+    def interrupt(*_):
+        if armed and armed.pop():
+            raise KeyboardInterrupt
+
+    previous, interruptions = signal.signal(signal.SIGALRM, interrupt), 0
+    signal.setitimer(signal.ITIMER_REAL, 0.001, 0.001)
+    while True:
+        try:
+            armed.append(True)
+            found.extend(stream)
+            armed.clear()
+            break
+        except KeyboardInterrupt:
+            interruptions += 1
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    signal.signal(signal.SIGALRM, previous)
+    assert interruptions and [(s[x], s[y]) for s in found] == list(product(range(40), repeat=2))
+
+
+def test_a_stopped_search_has_the_best_so_far():
+    solver = suppose.Solver()
+    loss = solver.derive(solver.choose("x", [5, 3, 4, 1, 2]), cost=1)(abs)
+    with pytest.raises(suppose.LimitReached) as stop, suppose.limit(calls=3):
+        solver.best(loss)
+    assert [solution.score for solution in stop.value.found] == [3] and solver.stats.calls == 3
+
+
+def test_what_would_be_misread_is_refused():
+    solver = suppose.Solver()
+
+    async def later():
+        return False
+
+    with pytest.raises(TypeError, match="ordinary function"):
+        solver.forbid(name="check")(later)
+    with pytest.raises(ValueError, match="too large to compare"):
+        solver.best(solver.choose("x", [2**53 + 1, 2**53]))

@@ -36,7 +36,7 @@ def test_each_call_is_made_once_and_never_where_a_check_forbids():
         ("a", 3, 3),
         ("b", 1, 1.5),
     ]
-    assert [s.cost for s in solver.best(score, top=3, maximize=True)] == [3, 2, 1.5]
+    assert [s.score for s in solver.best(score, top=3, maximize=True)] == [3, 2, 1.5]
     assert solver.best(score) == solutions[:1]
     assert sorted(scored) == [("a", 0), ("a", 1), ("a", 2), ("a", 3), ("b", 0), ("b", 1)]
     assert solver.stats.calls == 6

@@ -122,7 +122,7 @@ def test_random_programs_agree(seed, tmp_path):
     assert named(solver.solutions()) == solutions == as_sets(command("solve", path)["solutions"])
     totals = sorted(sum(map(problem.weights.get, chosen)) for chosen in solutions)
     weights = {facts[name]: weight for name, weight in problem.weights.items()}
-    assert [solution.cost for solution in solver.best(weights, top=3)] == totals[:3]
+    assert [solution.score for solution in solver.best(weights, top=3)] == totals[:3]
 
     assert named(solver.label(facts["d0"])) == as_sets(command("label", path, "d0")["label"])
     assert named(solver.conflicts()) == as_sets(command("conflicts", path)["conflicts"])

@@ -16,10 +16,10 @@
 //! Picks, goals, assumptions and observations belong to the model, program or circuit that they
 //! were made for. With another, a method may panic or take them for something else.
 
-// A few private items serve only the command.
+// A few private items serve only the command's messages and its REPL.
 #![cfg_attr(not(feature = "cli"), expect(dead_code))]
 
-// The command is a client of this library, and names its items as any other would.
+// The command names this library's public items as any other client would.
 #[cfg(feature = "cli")]
 extern crate self as suppose_solvers;
 

@@ -258,7 +258,7 @@ fn recall(open: &Open, store: Option<&dyn Records>) -> Result<Option<Outcome>, E
             Ok(value) => Outcome::Value(value),
             Err(cause) => Outcome::Failed(
                 format!(
-                    "its stored value is of another type ({cause}); give the call a new version"
+                    "its stored value cannot be read as its type ({cause}); give the call a new version"
                 )
                 .into(),
             ),

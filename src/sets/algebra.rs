@@ -12,13 +12,13 @@ use crate::budget::{Budget, Meter};
 use crate::error::Error;
 
 impl Sets {
-    /// The sets that are in `self` or `other`.
+    /// The sets that are in `self` or `other`. For many operands, use [`Sets::union_of`].
     pub fn union(&self, other: &Sets, budget: &Budget) -> Result<Sets, Error> {
         Sets::union_of([self, other], budget)
     }
 
     /// The sets that are in any of the operands, without the cost of copying each partial result.
-    pub(crate) fn union_of(
+    pub fn union_of(
         operands: impl IntoIterator<Item = impl Borrow<Sets>>,
         budget: &Budget,
     ) -> Result<Sets, Error> {
@@ -27,14 +27,15 @@ impl Sets {
         })
     }
 
-    /// Every union of a set of `self` with a set of `other`, minimal or not.
+    /// Every union of a set of `self` with a set of `other`, minimal or not. For many
+    /// operands, use [`Sets::product_of`].
     pub fn product(&self, other: &Sets, budget: &Budget) -> Result<Sets, Error> {
         Sets::product_of([self, other], budget)
     }
 
     /// Every union of one set from each operand. If they share no assumptions, this takes
     /// only as much room as they do together.
-    pub(crate) fn product_of(
+    pub fn product_of(
         operands: impl IntoIterator<Item = impl Borrow<Sets>>,
         budget: &Budget,
     ) -> Result<Sets, Error> {

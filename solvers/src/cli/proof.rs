@@ -92,6 +92,7 @@ fn justification(step: &NamedStep) -> String {
         }
         Reason::Premise => "stated".to_owned(),
         Reason::Assumed => format!("assumed{}", after(", as allowed by")),
+        Reason::Supposed if step.rule.is_empty() => "a case".to_owned(),
         Reason::Supposed => format!("a case of {}", step.rule),
         Reason::Cases => {
             format!("by cases{}: {}", after(" from"), Vec::from_iter(cases).join("; "))

@@ -17,7 +17,6 @@ impl<A: Serialize, T: Serialize + DeserializeOwned> Call<A, T> {
     /// not in the key: when one of them changes, change the version.
     pub fn stored(mut self, version: &str) -> Self {
         let digest = |arguments: &A| Ok(Digest::of(arguments)?.finish());
-        let decode = |bytes: &[u8]| Ok(ciborium::from_reader(bytes)?);
         self.codec = Some(Arc::new(Codec { version: version.into(), digest, encode, decode }));
         self
     }
@@ -30,8 +29,15 @@ fn encode<T: Serialize + DeserializeOwned>(value: &T) -> Result<Vec<u8>, RuleErr
     }
     let mut bytes = Vec::new();
     ciborium::into_writer(value, &mut bytes)?;
-    match ciborium::from_reader::<T, _>(&bytes[..]) {
+    match decode::<T>(&bytes) {
         Ok(_) => Ok(bytes),
         Err(cause) => Err(format!("it could not be read back: {cause}").into()),
     }
+}
+
+fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, RuleError> {
+    ciborium::from_reader(bytes).map_err(|error| match error {
+        ciborium::de::Error::Semantic(_, cause) => cause.into(),
+        other => other.into(),
+    })
 }

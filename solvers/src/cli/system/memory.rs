@@ -45,7 +45,8 @@ impl Memory {
     pub fn limits(&self, wanted: Option<usize>) -> (Option<usize>, Option<usize>) {
         let physical = self.physical.map(|bytes| bytes / 4 * 3);
         let mappable = self.unmapped.map(|bytes| {
-            // An arena is made only where twice its size is free.
+            // An arena needs twice its size to be free, unless its address is aligned by luck. Then an
+            // allocation may fail, and `exhaustion` ends the run.
             bytes.saturating_sub(ARENA_BYTES).max(bytes.min(ARENA_BYTES)) / 5 * 2
         });
         let limit = mappable.into_iter().chain(wanted.or(physical)).min();

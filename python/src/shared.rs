@@ -18,42 +18,48 @@ use crate::items::Items;
 use crate::watch::Watch;
 
 const BUSY: &str = "this solver is answering a question, so it cannot be asked or changed from \
-    inside one of its rules, or from another thread";
+    inside one of its rules or a progress report, or from another thread";
 
 type Owner = Box<dyn Any + Send>;
-pub type Borrower<'a> = Box<dyn Items + 'a>;
+pub type BoxedItems<'a> = Box<dyn Items + 'a>;
 /// Starts a stream on the solver.
-pub type Opener = dyn for<'a> Fn(&'a mut (dyn Any + Send), &Budget) -> Result<Borrower<'a>, Failure>
+pub type Opener = dyn for<'a> Fn(&'a mut (dyn Any + Send), &Budget) -> Result<BoxedItems<'a>, Failure>
     + Send
     + Sync;
 /// Places the failure of a rule in the solver's input.
 type Blame = dyn Fn(&mut (dyn Any + Send), &RuleFailure) -> InputError + Send;
 /// Tells the streams apart.
-pub type Ticket = u64;
+pub type StreamId = u64;
 
 self_cell!(
-    struct Loan {
+    struct OpenStream {
         owner: MutBorrow<Owner>,
         #[covariant]
-        dependent: Borrower,
+        dependent: BoxedItems,
     }
 );
 
-/// Exactly one of `owner` and `loan` has the solver, unless a panic has taken it away.
-pub struct Drawer {
+/// Exactly one of `owner` and `stream` has the solver, unless a panic has taken it away.
+pub struct Slot {
     owner: Option<Owner>,
-    loan: Option<(Ticket, Loan)>,
+    stream: Option<(StreamId, OpenStream)>,
     blame: Option<Box<Blame>>,
     /// How often the problem has changed.
     pub changes: u64,
 }
 
-impl Drawer {
+impl Slot {
     fn take_back(&mut self) -> &mut Owner {
-        if let Some((_, loan)) = self.loan.take() {
-            self.owner = Some(loan.into_owner().into_inner());
+        if let Some((_, stream)) = self.stream.take() {
+            self.owner = Some(stream.into_owner().into_inner());
         }
         self.owner.as_mut().expect("an earlier panic has destroyed this solver")
+    }
+
+    /// The items of the stream `id`, if that has the solver.
+    pub fn items_of(&self, id: StreamId) -> Option<&dyn Items> {
+        let (_, stream) = self.stream.as_ref().filter(|stream| stream.0 == id)?;
+        Some(&**stream.borrow_dependent())
     }
 
     fn locate(&mut self, failure: Failure) -> Failure {
@@ -65,63 +71,63 @@ impl Drawer {
         blamed.map(|(blame, owner)| blame(&mut **owner, of_rule).into()).unwrap_or(failure)
     }
 
-    pub fn is_lent_to(&self, ticket: Ticket) -> bool {
-        self.loan.as_ref().is_some_and(|loan| loan.0 == ticket)
-    }
-
-    /// Reads the stream of `ticket`, which is opened unless it has the solver already.
+    /// Reads the stream of `id`, which is opened unless it has the solver already.
     pub fn lend<T>(
         &mut self,
-        ticket: Ticket,
+        id: StreamId,
         open: &Opener,
         budget: &Budget,
         read: impl FnOnce(&mut dyn Items) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
-        if !self.is_lent_to(ticket) {
+        if self.items_of(id).is_none() {
             self.take_back();
             let owner = MutBorrow::new(self.owner.take().expect("it was just taken back"));
-            match Loan::try_new_or_recover(owner, |owner| open(&mut **owner.borrow_mut(), budget)) {
-                Ok(loan) => self.loan = Some((ticket, loan)),
+            match OpenStream::try_new_or_recover(owner, |owner| {
+                open(&mut **owner.borrow_mut(), budget)
+            }) {
+                Ok(stream) => self.stream = Some((id, stream)),
                 Err((owner, failure)) => {
                     self.owner = Some(owner.into_inner());
                     return Err(self.locate(failure));
                 }
             }
         }
-        let (_, loan) = self.loan.as_mut().expect("it was just lent");
-        loan.with_dependent_mut(|_, items| read(&mut **items))
+        let (_, stream) = self.stream.as_mut().expect("it was just lent");
+        stream
+            .with_dependent_mut(|_, items| read(&mut **items))
             .map_err(|failure| self.locate(failure))
     }
 }
 
-/// A [`Desk`] with the type of its solver forgotten.
-pub struct Shared {
-    drawer: Mutex<Drawer>,
+/// A [`SharedSolver`] with the type of its solver forgotten.
+pub struct AnySolver {
+    slot: Mutex<Slot>,
     pub watch: Arc<Watch>,
 }
 
-impl Shared {
+impl AnySolver {
     /// It never waits, since the question that has the solver may be waiting for this thread.
-    pub fn open(&self) -> PyResult<MutexGuard<'_, Drawer>> {
-        match self.drawer.try_lock() {
-            Ok(drawer) => Ok(drawer),
-            Err(TryLockError::Poisoned(drawer)) => Ok(drawer.into_inner()),
+    pub fn open(&self) -> PyResult<MutexGuard<'_, Slot>> {
+        match self.slot.try_lock() {
+            Ok(slot) => Ok(slot),
+            Err(TryLockError::Poisoned(slot)) => Ok(slot.into_inner()),
             Err(TryLockError::WouldBlock) => Err(PyRuntimeError::new_err(BUSY)),
         }
     }
 }
 
-pub struct Desk<S>(pub Arc<Shared>, PhantomData<fn(S)>);
+/// A solver of the type `S`, which its Python wrapper and its streams share.
+pub struct SharedSolver<S>(pub Arc<AnySolver>, PhantomData<fn(S)>);
 
-impl<S: Send + 'static> Desk<S> {
+impl<S: Send + 'static> SharedSolver<S> {
     pub fn new(solver: S, watch: Arc<Watch>) -> Self {
-        let drawer = Mutex::new(Drawer {
+        let slot = Mutex::new(Slot {
             owner: Some(Box::new(solver)),
-            loan: None,
+            stream: None,
             blame: None,
             changes: 0,
         });
-        Desk(Arc::new(Shared { drawer, watch }), PhantomData)
+        SharedSolver(Arc::new(AnySolver { slot, watch }), PhantomData)
     }
 
     /// From now on, the failure of a rule is the error that `blame` makes of it.
@@ -137,30 +143,30 @@ impl<S: Send + 'static> Desk<S> {
         py: Python<'_>,
         mut question: impl FnMut(&mut S, &Budget) -> Result<T, Failure> + Send,
     ) -> PyResult<T> {
-        let drawer = &mut *self.0.open()?;
+        let slot = &mut *self.0.open()?;
         self.0.watch.ask(py, |budget| {
-            question(downcast(&mut **drawer.take_back()), budget)
-                .map_err(|failure| drawer.locate(failure))
+            question(downcast(&mut **slot.take_back()), budget)
+                .map_err(|failure| slot.locate(failure))
         })
     }
 
     /// Adds to the problem. Unless the addition is neutral, earlier streams can no longer be read.
     pub fn change<T>(&self, is_neutral: bool, add: impl FnOnce(&mut S) -> T) -> PyResult<T> {
-        let mut drawer = self.0.open()?;
-        drawer.changes += u64::from(!is_neutral);
-        Ok(add(downcast(&mut **drawer.take_back())))
+        let mut slot = self.0.open()?;
+        slot.changes += u64::from(!is_neutral);
+        Ok(add(downcast(&mut **slot.take_back())))
     }
 
     /// The engine's counters, without taking the solver from a stream.
     pub fn stats(&self, read: impl FnOnce(&S) -> Stats) -> PyResult<Stats> {
-        let mut drawer = self.0.open()?;
-        Ok(match &drawer.loan {
-            Some((_, loan)) => loan.borrow_dependent().stats(),
-            None => read(downcast(&mut **drawer.take_back())),
+        let mut slot = self.0.open()?;
+        Ok(match &slot.stream {
+            Some((_, stream)) => stream.borrow_dependent().stats(),
+            None => read(downcast(&mut **slot.take_back())),
         })
     }
 }
 
 pub fn downcast<S: 'static>(solver: &mut (dyn Any + Send)) -> &mut S {
-    solver.downcast_mut().expect("a desk keeps the solver that it was made with")
+    solver.downcast_mut().expect("it keeps the solver that it was made with")
 }

@@ -128,7 +128,7 @@ def _sources(function: Any, seen: list[object]) -> Iterator[str]:
     held: list[object]
     if isinstance(function, types.FunctionType):
         yield _source(function)
-        held = list(map(_contents, function.__closure__ or ()))
+        held = [*map(_contents, function.__closure__ or ()), *_defaults(function)]
         held += getattr(function, "registry", {}).values()  # of `functools.singledispatch`
     elif isinstance(function, types.MethodType | staticmethod | classmethod):
         held = [function.__func__]
@@ -166,10 +166,14 @@ def _contents(cell: types.CellType) -> object:
         return None
 
 
+def _defaults(function: types.FunctionType) -> list[object]:
+    return [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
+
+
 def _source(function: types.FunctionType) -> str:
     """A function's source in a standard layout, or its bytecode where the source is not known."""
     code = function.__code__
-    defaults = [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
+    defaults = _defaults(function)
     definition = _definition(code, "".join(linecache.getlines(code.co_filename)))
     if definition is None:
         definition = (importlib.util.MAGIC_NUMBER + _bytecode(code)).hex()

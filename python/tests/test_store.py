@@ -185,6 +185,10 @@ HIDDEN_BODIES = {
         @functools.cache
         def f(x): return x + BODY
     """,
+    "a function as a default": """
+        def g(x): return x + BODY
+        def f(x, g=g): return g(x)
+    """,
     "a class": """
         class f(int):
             def __new__(cls, x): return x + BODY

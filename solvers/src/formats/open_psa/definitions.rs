@@ -180,6 +180,7 @@ impl<'a> Definitions<'a> {
         Ok(())
     }
 
+    #[track_caller]
     fn warn(&mut self, element: Element<'a>, cause: String) {
         self.warnings.add(|| element.error(cause));
     }

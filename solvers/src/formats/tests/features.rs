@@ -49,12 +49,44 @@ fn a_constraint_among_attributes_is_read_or_warned_of() {
     ] {
         assert!(parse(attribute).unwrap().constraints().eq([constraint]), "{attribute}");
     }
-    for attribute in ["Constraint 'A'", "Constraints [1]", "constrant \"A\"", "requires A"] {
+    for attribute in [
+        "Constraint 'A'",
+        "Constraints [1]",
+        "constrant \"A\"",
+        "requires A",
+        "Constraint mandatory",
+        "Constraints [x, y]",
+        "Constraints [A, y]",
+        "Constraints A",
+        "Constraint A or B",
+        "Constraint a > 1",
+        "url a|b",
+        "constrant !A",
+        "abstract true Constraint A",
+        "x {Constraint A}",
+        "x {Constraint A => A}",
+        "kind constraint",
+    ] {
         let model = parse(attribute).unwrap();
         assert_eq!(model.constraints().len(), 0);
         assert_warned(model.warnings(), &[(2, "constrains nothing")]);
     }
+    assert!(
+        parse("Constraint x, constraint !A, Constraints [A, A]")
+            .unwrap()
+            .constraints()
+            .eq(["!A", "A", "A"])
+    );
     assert_warned(parse("constant 1, contains 'x', abstract true").unwrap().warnings(), &[]);
+}
+
+#[test]
+fn many_warnings_are_counted_and_hide_none_of_another_kind() {
+    let features = String::from_iter((0..23).map(|at| format!("   F{at} {{kind hw}}\n")));
+    let text = format!("features\n R\n  optional\n{features}   Z {{constrant F1}}");
+    let model = FeatureModel::parse(&source(&text)).unwrap();
+    let [misspelt, rest] = &model.warnings()[20..] else { panic!("{:?}", model.warnings()) };
+    assert!(misspelt.cause().contains("`constrant`") && rest.cause().starts_with("and 3 more"));
 }
 
 #[test]
@@ -165,8 +197,7 @@ fn bad_models_are_refused() {
         ("features\n A\n  or\n     B\n    C", 5, "indentation"),
         ("features\n A\n  [2..1]\n   B", 3, "upper bound"),
         ("features\n A {b 1\n  or", 2, "not closed"),
-        ("features\n A {constrant !A}", 2, "cannot be part of the value of `constrant`"),
-        ("features\n A {x {Constraint A => A}}", 2, "cannot be part of the value of `x`"),
+        ("features\n A {x {constraint A => A}}", 2, "cannot be part of the value of `x`"),
         ("features\n A\ninclude\n Boolean (\nconstraints\n !A", 4, "end of the line"),
         ("namespace N\nfeatures\n A\nconstraints\n M.A", 5, "unknown feature `M.A`"),
         ("namespace A", 0, "no features"),

@@ -1,6 +1,7 @@
 //! Parses the sections of a UVL file, and builds the feature tree from its indentation.
 
 use std::borrow::Cow;
+use std::mem::take;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -219,22 +220,32 @@ impl<'a> Parser<'a> {
         if self.names.is_empty() {
             return Err(self.lexer.source.file_error("the model has no features"));
         }
-        let mut constraints = std::mem::take(&mut self.constraints.list);
+        let (mut read, mut warnings) = (take(&mut self.constraints), take(&mut self.warnings));
+        let mut constraints =
+            read.take(self.lexer.source, |name| self.find(name).is_some(), &mut warnings);
         for symbol in constraints.iter_mut().flat_map(|constraint| &mut constraint.postfix) {
             if let Symbol::Feature(id) = symbol {
-                *id = self.resolve(&self.constraints.mentions[id.index()])?;
+                *id = self.resolve(&read.mentions[id.index()])?;
             }
         }
-        Ok(FeatureModel { constraints, warnings: self.warnings.into(), ..self.model })
+        Ok(FeatureModel { constraints, warnings: warnings.into(), ..self.model })
+    }
+
+    /// The name without the model's namespace, if it starts with that.
+    fn local<'n>(&self, name: &'n str) -> Option<&'n str> {
+        name.strip_prefix(self.namespace.as_deref()?)?.strip_prefix('.')
     }
 
     /// The feature that a constraint names, perhaps after the model's namespace.
-    fn resolve(&self, Reference { name, text }: &Reference<'_>) -> Result<FeatureId, InputError> {
-        let local = || name.strip_prefix(self.namespace.as_deref()?)?.strip_prefix('.');
+    fn find(&self, name: &str) -> Option<FeatureId> {
         let find = |name: &str| self.names.get_index_of(name);
-        find(name).or_else(|| find(local()?)).map(FeatureId::new).ok_or_else(|| {
-            let (source, name) = (self.lexer.source, local().unwrap_or(name));
-            match name.rsplit_once('.').and_then(|(owner, _)| find(owner)) {
+        find(name).or_else(|| find(self.local(name)?)).map(FeatureId::new)
+    }
+
+    fn resolve(&self, Reference { name, text }: &Reference<'_>) -> Result<FeatureId, InputError> {
+        self.find(name).ok_or_else(|| {
+            let (source, name) = (self.lexer.source, self.local(name).unwrap_or(name));
+            match name.rsplit_once('.').and_then(|(owner, _)| self.find(owner)) {
                 Some(_) => source.error_in(text, "attributes are not supported in constraints"),
                 None => source
                     .error_in(text, format!("unknown feature `{name}`"))

@@ -1,6 +1,7 @@
 //! Readers for the file formats of the solvers: text in, plain data out.
 
 pub(crate) mod bench;
+mod census;
 mod compression;
 pub(crate) mod dimacs;
 mod encoding;

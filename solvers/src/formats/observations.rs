@@ -1,15 +1,15 @@
 //! Measurements of a circuit's wires, in CSV as spreadsheets, pandas and R save it.
 
 use std::cell::OnceCell;
-use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
 use super::bench::Circuit;
+use super::census::{Census, Heading};
 use super::error::InputError;
 use super::source::Source;
 use super::suggest::nearest;
-use super::table::{Row, Rows, is_gap};
+use super::table::{Row, Rows, TOO_WIDE, is_blank, is_gap};
 use super::warnings::Warnings;
 use crate::ids::WireId;
 
@@ -57,20 +57,17 @@ impl Observations {
     pub fn parse(source: &Source, circuit: &Circuit) -> Result<Observations, InputError> {
         let (names, mut warnings) = (WiresByName::new(circuit), Warnings::of(source));
         let is_wire = |cell: &str| names.get(cell).is_some();
-        let is_title = |row: &Row, header: &Row| {
-            let is_values = |row: &Row| row.cells.iter().all(|cell| value(cell).is_some());
-            // Wires may be named `0` and `1`, so values could pass for a header.
-            !is_values(row)
-                && !is_values(header)
-                && (!row.cells.iter().any(is_wire) || (row.filled() == 1 && header.filled() > 1))
-        };
+        let is_title = |row: &Row, header: &Row| is_title(row, header, source, is_wire);
         let mut rows = Rows::new(source, is_wire);
         let header = rows.header(is_wire, is_title, &mut warnings)?;
+        rows.skip_row_names(&header, |number| number <= 1, &mut warnings);
         let mut table = Table::new(source, &names, rows, header)?;
         let (mut cells, mut lines) = (Vec::new(), Vec::new());
         while let Some(row) = table.rows.next().transpose()? {
-            table.read_row(&row, &mut cells)?;
-            lines.push(row.line);
+            if !is_blank(&source.text()[row.span.clone()]) {
+                table.read_row(&row, &mut cells)?;
+                lines.push(row.line);
+            }
         }
         table.account_for_other_columns(&mut warnings)?;
         let wires = Vec::from_iter(table.columns.iter().filter_map(Column::wire));
@@ -99,6 +96,21 @@ impl Observations {
             let cells = self.wires.iter().zip(row);
             cells.filter_map(|(&wire, &cell)| Some((wire, cell?))).chain(self.constants.clone())
         })
+    }
+}
+
+/// Whether a row above the header may be ignored.
+fn is_title(row: &Row, header: &Row, source: &Source, is_wire: impl Fn(&str) -> bool) -> bool {
+    let is_values = |row: &Row| row.cells.iter().all(|cell| value(cell).is_some());
+    let is_one_word = row.width() == 1 && header.filled() > 1;
+    if row.cells.iter().any(is_wire) {
+        is_one_word && !is_values(row) && !is_values(header)
+    } else if is_values(header) {
+        // Wires may be named `0` and `1`, so the values under a misspelt header could pass for one.
+        is_one_word || row.cells.len() != header.cells.len() || row.cells[0].contains(' ')
+    } else {
+        // Values further down belong to another table.
+        !is_values(row) || is_blank(&source.text()[..row.span.start])
     }
 }
 
@@ -142,73 +154,17 @@ impl Column {
     }
 }
 
-/// How many cells of each sort a column has, where it names no wire.
-#[derive(Default)]
-struct Census {
-    /// The zeros, and the ones.
-    bits: [usize; 2],
-    /// Other integers.
-    integers: usize,
-    texts: usize,
-    /// The row of the first zero or one.
-    first_bit: Option<Range<usize>>,
-}
-
-/// Usual names for a column of row numbers or remarks. pandas and R make up the last two.
-const USUAL_NAMES: [&str; 21] = [
-    "",
-    "#",
-    "index",
-    "id",
-    "no",
-    "nr",
-    "row",
-    "run",
-    "test",
-    "case",
-    "sample",
-    "date",
-    "time",
-    "note",
-    "notes",
-    "remark",
-    "remarks",
-    "comment",
-    "comments",
-    "unnamed: 0",
-    "...1",
-];
-
 /// How many names are compared with every wire's. The limit keeps that from being quadratic.
 const MAX_OTHER_NAMES: usize = 100;
-
-impl Census {
-    /// Whether the column cannot be the measurements of a wire whose name is misspelt or missing.
-    /// `is_near` says that its name is like that of a wire which has no column.
-    fn is_harmless(&self, name: &str, is_first: bool, is_near: bool, rows: usize) -> bool {
-        let [zeros, ones] = self.bits;
-        let (bits, others) = (zeros + ones, self.integers + self.texts);
-        let is_usual = USUAL_NAMES.contains(&&*name.trim_end_matches('.').to_lowercase());
-        let numbers_rows = zeros <= 1 && ones <= 1 && bits + self.integers == rows;
-        match (bits, others) {
-            (0, 0) => is_usual || !is_near,
-            (0, _) => numbers_rows || is_usual || !is_near,
-            (_, 0) => numbers_rows && is_usual && !is_near && (is_first || !name.is_empty()),
-            _ => numbers_rows || is_usual || (others > bits && !is_near),
-        }
-    }
-}
 
 struct Table<'a> {
     source: &'a Source,
     circuit: &'a Circuit,
     rows: Rows<'a>,
     header: Row,
-    /// Those of the header, and then any more that a row has.
     columns: Vec<Column>,
     /// How many cells a row must have.
     width: usize,
-    row_count: usize,
 }
 
 impl<'a> Table<'a> {
@@ -219,7 +175,7 @@ impl<'a> Table<'a> {
         header: Row,
     ) -> Result<Self, InputError> {
         let (circuit, columns) = (names.circuit, Vec::new());
-        let mut table = Table { source, circuit, rows, header, columns, width: 0, row_count: 0 };
+        let mut table = Table { source, circuit, rows, header, columns, width: 0 };
         let (mut taken, mut other_names) = (vec![false; circuit.wires.len()], 0);
         for (at, name) in table.header.cells.iter().enumerate() {
             let error = |cause| Err(table.error(&table.header, at, cause));
@@ -250,7 +206,8 @@ impl<'a> Table<'a> {
 
     fn unknown_wire(&self, column: usize) -> InputError {
         let error = self.error(&self.header, column, "is an unknown wire");
-        error.suggest(&self.header.cells[column], &self.circuit.wires)
+        let hint = "rename the column after its wire, or remove it if it is no wire's";
+        error.with_hint(hint).suggest(&self.header.cells[column], &self.circuit.wires)
     }
 
     fn read_row(&mut self, row: &Row, cells: &mut Vec<Option<bool>>) -> Result<(), InputError> {
@@ -260,11 +217,13 @@ impl<'a> Table<'a> {
             let hint = "keep an empty cell for each wire that was not measured";
             return Err(self.source.error(row.span.clone(), cause).with_hint(hint));
         }
-        self.row_count += 1;
-        for (at, cell) in row.cells.iter().enumerate() {
-            if at == self.columns.len() {
-                self.columns.push(Column::Other(Census::default()));
-            }
+        if let Some(at) =
+            (self.columns.len()..row.cells.len()).find(|&at| !row.cells[at].is_empty())
+        {
+            let cause = "is beyond the header, in a column that names no wire";
+            return Err(self.error(row, at, cause).with_hint(TOO_WIDE));
+        }
+        for (at, cell) in row.cells.iter().enumerate().take(self.columns.len()) {
             match (&mut self.columns[at], value(cell)) {
                 (&mut Column::Wire(wire), Some(value)) => {
                     if value.is_some_and(|bit| self.circuit.constants.contains(&(wire, !bit))) {
@@ -276,15 +235,7 @@ impl<'a> Table<'a> {
                     let hint = "write 0 or 1, or nothing for a wire that was not measured";
                     return Err(self.error(row, at, "is not a value").with_hint(hint));
                 }
-                (Column::Other(_), Some(None)) => {}
-                (Column::Other(census), Some(Some(bit))) => {
-                    census.bits[usize::from(bit)] += 1;
-                    census.first_bit.get_or_insert_with(|| row.span.clone());
-                }
-                (Column::Other(census), None) if cell.parse::<u64>().is_ok() => {
-                    census.integers += 1
-                }
-                (Column::Other(census), None) => census.texts += 1,
+                (Column::Other(census), value) => census.add(cell, value, &row.span),
             }
         }
         Ok(())
@@ -294,21 +245,32 @@ impl<'a> Table<'a> {
     fn account_for_other_columns(&self, warnings: &mut Warnings) -> Result<(), InputError> {
         let mut unmeasured = Vec::from_iter(self.circuit.wires.iter().map(Some));
         self.columns.iter().filter_map(Column::wire).for_each(|w| unmeasured[w.index()] = None);
+        let has_all_wires = unmeasured.iter().all(Option::is_none);
+        let leading = self.columns.iter().take_while(|column| column.wire().is_none()).count();
         for (at, column) in self.columns.iter().enumerate() {
             let Column::Other(census) = column else { continue };
-            let name = self.header.cells.get(at).unwrap_or_default();
+            let name = &self.header.cells[at];
             let is_near = !name.is_empty() && nearest(name, unmeasured.iter().flatten()).is_some();
-            if !census.is_harmless(name, at == 0, is_near, self.row_count) {
+            let heading = Heading {
+                name,
+                is_first: at == 0,
+                is_leading: at < leading,
+                is_near,
+                has_all_wires,
+            };
+            if !census.may_be_ignored(&heading) {
                 return Err(match &census.first_bit {
                     Some(row) if name.is_empty() => {
                         let cause = format!("cell {} is in a column that names no wire", at + 1);
-                        self.source.error(row.clone(), cause)
+                        let hint =
+                            "name its wire; if it is a data frame's index, save without that";
+                        self.source.error(row.clone(), cause).with_hint(hint)
                     }
                     _ => self.unknown_wire(at),
                 });
             }
             let column = match name {
-                "" if census.first_bit.is_none() && census.integers + census.texts == 0 => continue,
+                "" if census.is_empty() => continue,
                 "" => format!("column {}", at + 1),
                 _ => format!("the column `{name}`"),
             };

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use csv::{Reader, ReaderBuilder, StringRecord, Trim};
+use rustc_hash::FxHashSet;
 
 use super::error::InputError;
 use super::source::Source;
@@ -21,7 +22,8 @@ pub(crate) fn is_gap(cell: &str) -> bool {
     GAPS.iter().any(|gap| gap.eq_ignore_ascii_case(cell))
 }
 
-/// A row that is not blank. Its cells have no quotes, and no spaces around them.
+/// A row that has more than separators and spaces, if only an empty cell in quotes. Its cells have no
+/// quotes, and no spaces around them.
 pub(crate) struct Row {
     pub cells: StringRecord,
     pub span: Range<usize>,
@@ -33,6 +35,16 @@ impl Row {
     pub fn filled(&self) -> usize {
         self.cells.iter().filter(|cell| !cell.is_empty()).count()
     }
+
+    /// How many cells it has, without the empty ones that pad its end.
+    pub fn width(&self) -> usize {
+        (0..self.cells.len()).rfind(|&at| !self.cells[at].is_empty()).map_or(0, |last| last + 1)
+    }
+}
+
+/// Whether the text has only spaces and separators, of any of the usual kinds.
+pub(crate) fn is_blank(text: &str) -> bool {
+    text.chars().all(|c| c.is_whitespace() || SEPARATORS.map(char::from).contains(&c))
 }
 
 pub(crate) struct Rows<'a> {
@@ -48,14 +60,9 @@ pub(crate) struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
-    /// The separator is that of a first line such as `sep=;`. Otherwise it is the comma, semicolon or
-    /// tab that finds the most `wanted` cells in a row, or else gives the first rows one width.
+    /// The separator is the comma, semicolon or tab that finds the most `wanted` cells in a row, or
+    /// else gives the first rows one width. One that the file announces wins, unless it finds fewer.
     pub fn new(source: &'a Source, is_wanted: impl Fn(&str) -> bool) -> Self {
-        if let [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', separator, b'\n', ..] =
-            *source.text().as_bytes()
-        {
-            return Rows::from(source, "sep=;\n".len(), separator);
-        }
         let merit = |&separator: &u8| {
             let sample = Rows::from(source, 0, separator).sample();
             let (wanted, Reverse(at)) =
@@ -68,7 +75,32 @@ impl<'a> Rows<'a> {
         let best = SEPARATORS.into_iter().max_by_key(merit).expect("there are separators");
         // A file of one column may have any character in it but its commas, which are quoted.
         let is_split = merit(&best).is_some_and(|(.., is_split, _)| is_split);
-        Rows::from(source, 0, if is_split { best } else { b',' })
+        let guessed = Rows::from(source, 0, if is_split { best } else { b',' });
+        let found = |rows: &Rows<'_>| {
+            rows.sample().iter().map(|row| count(row, &is_wanted)).max().unwrap_or(0)
+        };
+        Rows::announced(source).filter(|rows| found(rows) >= found(&guessed)).unwrap_or(guessed)
+    }
+
+    /// The rows of a file whose start shows its separator: by a line such as `sep=;`, or by quoted
+    /// names with spaces between them, as R's `write.table` has it.
+    fn announced(source: &'a Source) -> Option<Self> {
+        let text = source.text();
+        if let [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', separator, b'\n', ..] =
+            *text.as_bytes()
+        {
+            return Some(Rows::from(source, "sep=;\n".len(), separator));
+        }
+        let (first, rest) = text.split_once('\n')?;
+        let names = Vec::from_iter(first.strip_prefix('"')?.strip_suffix('"')?.split("\" \""));
+        // With one column, only the row names show the space.
+        let has_row_name = (rest.strip_prefix('"').and_then(|rest| rest.split_once("\" ")))
+            .is_some_and(|(name, after)| {
+                name.parse::<u64>().is_ok() && !after.starts_with([' ', '\n'])
+            });
+        let is_spaced =
+            names.iter().all(|name| !name.contains('"')) && (names.len() > 1 || has_row_name);
+        is_spaced.then(|| Rows::from(source, 0, b' '))
     }
 
     fn from(source: &'a Source, start: usize, separator: u8) -> Self {
@@ -84,9 +116,13 @@ impl<'a> Rows<'a> {
         Rows { counted: self.counted, unnamed: self.unnamed, ..fresh }
     }
 
-    /// The next few rows that are well formed. They remain to be read.
+    /// The next few rows that are well formed and not empty. They remain to be read.
     fn sample(&self) -> Vec<Row> {
-        self.resumed_at(self.offset()).take(SAMPLE).flatten().collect()
+        self.resumed_at(self.offset())
+            .take(SAMPLE)
+            .flatten()
+            .filter(|row| row.filled() > 0)
+            .collect()
     }
 
     /// Takes the header. It is the row with the most `wanted` cells of those that have only titles
@@ -116,32 +152,74 @@ impl<'a> Rows<'a> {
             *self = self.resumed_at(header.span.start);
         }
         let empty = || Err(source.file_error("the file is empty, and so has no header"));
-        let header = self.next().unwrap_or_else(empty)?;
-        self.skip_row_names(&header, warnings);
-        Ok(header)
+        self.find(|row| !row.as_ref().is_ok_and(|row| row.filled() == 0)).unwrap_or_else(empty)
     }
 
-    /// R's `write.table` starts each row with its number in quotes, and has no header for that.
-    fn skip_row_names(&mut self, header: &Row, warnings: &mut Warnings) {
-        let (source, sample) = (self.source, self.sample());
-        let is_named = |(row, number): (&Row, u32)| {
-            row.cells.len() == header.cells.len() + 1
-                && !row.cells[header.cells.len()].is_empty()
-                && source.text()[row.span.clone()].starts_with(&format!("\"{number}\""))
-        };
-        if !sample.is_empty() && sample.iter().zip(1..).all(is_named) {
-            let cause = "the rows start with their numbers, which are ignored";
-            warnings.add(|| source.error(self.span_of(&sample[0], 0), cause));
-            self.unnamed = 1;
+    /// Leaves out each row's first cell, if it is a number for which the header has no cell. R's
+    /// `write.table` writes these, and so does pandas with `index_label=False`. `is_value` tells
+    /// whether a number could as well be meant for the header's first column.
+    pub fn skip_row_names(
+        &mut self,
+        header: &Row,
+        is_value: impl Fn(u64) -> bool,
+        warnings: &mut Warnings,
+    ) {
+        let source = self.source;
+        let rows = self.resumed_at(self.offset()).map_while(Result::ok);
+        let (mut numbers, mut first) = (Vec::new(), None);
+        let (mut are_quoted, mut has_bare_cell, mut has_last_cell) = (true, false, false);
+        for row in rows.filter(|row| !is_blank(&source.text()[row.span.clone()])) {
+            let is_wider = row.cells.len() == header.cells.len() + 1;
+            let Some(number) = row.cells[0].parse::<u64>().ok().filter(|_| is_wider) else {
+                return;
+            };
+            let written = self.written(&row);
+            are_quoted &= written[0].starts_with('"');
+            has_bare_cell |= written.iter().any(|cell| !cell.is_empty() && !cell.starts_with('"'));
+            has_last_cell |= written.last().is_some_and(|cell| !cell.is_empty());
+            numbers.push(number);
+            first.get_or_insert(row);
         }
+        let Some(first) = first else { return };
+        let are_running =
+            numbers[0] <= 1 && numbers.iter().copied().eq((numbers[0]..).take(numbers.len()));
+        let are_distinct = FxHashSet::from_iter(&numbers).len() == numbers.len();
+        let are_row_names = match (are_quoted, has_last_cell) {
+            // R quotes its row names, which have holes once rows are picked out.
+            (true, true) => are_distinct && !numbers.contains(&0),
+            // It quotes no other number, which tells its rows from those that end in a separator.
+            (true, false) => are_running && numbers[0] == 1 && has_bare_cell,
+            (false, true) => {
+                are_running && numbers.len() > 1 && !numbers.iter().all(|&n| is_value(n))
+            }
+            (false, false) => false,
+        };
+        if are_row_names {
+            let cause = "the rows start with their numbers, which are ignored";
+            warnings.add(|| source.error(self.span_of(&first, 0), cause));
+            self.unnamed = 1;
+        } else if are_distinct && first.width() < first.cells.len() {
+            let cause = format!(
+                "`{}` is read as `{}`, but may be a row name: each row has a cell more than the header",
+                &first.cells[0], &header.cells[0]
+            );
+            let hint = "if so, start the header with a separator; if not, end it with one";
+            warnings.add(|| source.error(self.span_of(&first, 0), cause).with_hint(hint));
+        }
+    }
+
+    /// The cells of a row with their quotes, a row name included.
+    fn written(&self, row: &Row) -> Vec<&'a str> {
+        let mut written = Vec::new();
+        _ = self.split(&self.source.text()[row.span.clone()], |cell| written.push(cell.trim()));
+        written
     }
 
     /// Where a cell of a row lies in the text. Takes time linear in the row.
     pub fn span_of(&self, row: &Row, column: usize) -> Range<usize> {
-        let mut written = Vec::new();
-        _ = self.split(&self.source.text()[row.span.clone()], |cell| written.push(cell));
+        let written = self.written(row);
         let cell = written.get(written.len().saturating_sub(row.cells.len()) + column);
-        cell.map_or(row.span.clone(), |cell| self.source.span_of(cell.trim()))
+        cell.map_or(row.span.clone(), |cell| self.source.span_of(cell))
     }
 
     fn offset(&self) -> usize {
@@ -166,6 +244,7 @@ impl<'a> Rows<'a> {
             match unquoted.trim() {
                 "" => {}
                 _ if tail.len() < rest.len() => return Err(UNCLOSED),
+                text if separator == ' ' && text.contains('"') => return Err(UNCLOSED),
                 text if text.starts_with('"') && inside_quotes(text).is_none() => {
                     let cause = "a space stands before a quote that opens a cell";
                     return Err((cause, "put the quote right after the separator"));
@@ -181,7 +260,9 @@ impl<'a> Rows<'a> {
     /// Checks the quotes of a row, and takes off those that the `csv` crate left because of a space.
     fn unquote(&self, row: &str, cells: &mut StringRecord) -> Result<(), (&str, &str)> {
         let mut written = Vec::new();
-        self.split(row, |cell| written.push(cell))?;
+        self.split(row, |cell| written.push(cell)).map_err(|fault| {
+            if fault == UNCLOSED && row.contains("\\\"") { ESCAPED } else { fault }
+        })?;
         let clean = |(cell, written): (&str, &str)| match inside_quotes(written.trim()) {
             Some(inside) if !written.starts_with('"') => inside.trim().replace("\"\"", "\""),
             _ => cell.to_owned(),
@@ -193,6 +274,14 @@ impl<'a> Rows<'a> {
 
 const UNCLOSED: (&str, &str) =
     ("a quote in this row does not end with its cell", "within quotes, write a quote twice");
+
+const ESCAPED: (&str, &str) = (
+    "a quote in this row is escaped with a backslash",
+    "write the quote twice instead, as R does with `qmethod = \"double\"`",
+);
+
+/// The hint for a row that has more cells than its header.
+pub(crate) const TOO_WIDE: &str = "a cell that has a separator in it needs quotes, and each column needs a cell in the header, even one of row names";
 
 /// How many different cells of the row are wanted.
 fn count(row: &Row, is_wanted: impl Fn(&str) -> bool) -> usize {
@@ -239,10 +328,10 @@ impl Iterator for Rows<'_> {
                 *self = self.resumed_at(span.start + row.find('\n').unwrap_or(row.len()));
                 return Some(Err(error));
             }
-            if self.unnamed > 0 {
-                cells = cells.iter().skip(self.unnamed).collect();
-            }
-            if cells.iter().any(|cell| !cell.is_empty()) {
+            if row.contains('"') || cells.iter().any(|cell| !cell.is_empty()) {
+                if self.unnamed > 0 {
+                    cells = cells.iter().skip(self.unnamed).collect();
+                }
                 let line =
                     self.counted.1 + text[self.counted.0..span.start].matches('\n').count() as u32;
                 self.counted = (span.start, line);

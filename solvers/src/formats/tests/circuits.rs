@@ -85,7 +85,7 @@ fn observations_read_as_people_save_them() {
         ",b,z\n0,1,0.0\n1,,1.0",
         "\"\",\"b\",\"z\"\n\"1\",1,0\n\"2\",NA,1",
         "\"b\"\t\"z\"\n\"1\"\t1\t0\n\"2\"\tNA\t1",
-        "\"Run 3\nMonday\",,\nZ\nby,Ada\nb,remark,z\n1,\"hot,\nand loud\",0\n#N/A,,1,again",
+        "\"Run 3\nMonday\",,\nZ\nby,Ada\nb,remark,z\n1,\"hot,\nand loud\",0\n#N/A,again,1",
         "\"Bench test\n\"b\", \"z\"\n1, \"0\"\n, \"1\"",
         "Nr.;b;z;Zeit\n1;WAHR;0,0;9:30\n2;#NV;1,00;9:45",
         "sep=;\n;;\n\"b\";\"z\";\n\"1\";0;\n;1;",
@@ -93,6 +93,60 @@ fn observations_read_as_people_save_them() {
         assert_eq!(observe(&source(text)).unwrap(), clean, "{text:?}");
         assert_robust_in(300, observe, text);
     }
+}
+
+const HALF_ADDER: &str = "INPUT(a)\nINPUT(b)\nout = XOR(a, b)\ncarry = AND(a, b)";
+
+fn observe_adder(source: &Source) -> Result<Observations, InputError> {
+    Observations::parse(source, &Circuit::parse(&super::source(HALF_ADDER))?)
+}
+
+#[test]
+fn row_names_titles_and_blank_rows_shift_nothing() {
+    let (one, two) = ("a,b,out\n1,0,", "a,b,out\n1,0,1\n0,0,0");
+    let four = "a,b,out,carry\n1,1,0,0\n1,1,0,0\n1,1,0,0\n1,1,0,0";
+    for (text, clean, warnings) in [
+        ("\"a\"\t\"b\"\t\"out\"\n\"1\"\t1\t0\t", one, &[(2, "their numbers")][..]),
+        ("\"a\" \"b\" \"out\"\n\"2\" 1 0 1\n\"5\" 0 0 0", two, &[(2, "their numbers")]),
+        ("\"a\"\n\"1\" 0", "a\n0", &[(2, "their numbers")]),
+        ("a,b,out\n1,1,0,1\n2,0,0,0", two, &[(2, "their numbers")]),
+        ("a,b,out\n1,0,1,\n0,0,0,", two, &[(2, "may be a row name")]),
+        ("\"\",\"X\",a,b,out\n\"1\",1,1,0,", one, &[(1, "column 1"), (1, "`X`")]),
+        ("Unnamed: 0.1,a,b,out\n0,1,0,1\n1,0,0,0", two, &[(1, "`Unnamed: 0.1`")]),
+        (",a,b,out,carry\n0,1,1,0,0\n1,1,1,0,0\n0,1,1,0,0\n1,1,1,0,0", four, &[(1, "column 1")]),
+        (",a\n0,1\n1,1\n2,1\n0,1", "a\n1\n1\n1\n1", &[(1, "column 1")]),
+        ("a,b,out\n;;;\n1,0,\n\t\t", one, &[]),
+        ("1\na,b,out\n1,0,", one, &[(1, "above the header")]),
+        ("None\na,b,out\n1,0,", one, &[(1, "above the header")]),
+        ("sep=;\na,b,out\n1,0,", one, &[(1, "above the header")]),
+        ("\"\",\"\"\na,b\n\"\",\"\"\n0,1", "a,b\nNA,NA\n0,1", &[]),
+        ("a,b\n\"\",\"\"", "a,b\nNA,NA", &[]),
+    ] {
+        let seen = observe_adder(&source(text)).expect(text);
+        assert_eq!(seen, observe_adder(&source(clean)).unwrap(), "{text:?}");
+        assert_warned(seen.warnings(), warnings);
+        assert_robust_in(100, observe_adder, text);
+    }
+}
+
+#[test]
+fn a_column_that_could_be_a_wire_is_refused() {
+    let cases = [
+        ("a,b,out,carry\n1,1,1,0,NA", 2, "`NA` is beyond the header"),
+        ("a,b\n0,1,1\n1,0,1", 2, "beyond the header"),
+        ("a,b\n0,1\n1,0,hot", 3, "beyond the header"),
+        ("a,cary\n1,0\n0,10", 1, "did you mean `carry`"),
+        ("a,cary\n1,1\n0,2", 1, "did you mean `carry`"),
+        ("a,sum\n1,0\n0,10", 1, "`sum` is an unknown wire"),
+        ("a,b,out,cout\n1,1,0,0\n0,0,0,x\n1,0,1,x", 1, "`cout` is an unknown wire"),
+        ("a,b,out,cout\n1,1,0,0\n0,0,0,-\n1,0,1,-", 1, "`cout` is an unknown wire"),
+        ("a,\n1,0\n0,0\n1,0\n0,?", 2, "names no wire"),
+        ("a,\n1,0\n0,hot\n1,cold", 2, "names no wire"),
+        (",b\n0,0\n1,0\n0,1\n1,1", 2, "data frame's index"),
+        ("a,X\n1,1", 1, "`X` is an unknown wire"),
+        ("a,passed\n1,TRUE\n0,FALSE", 1, "or remove it"),
+    ];
+    assert_refused(observe_adder, &cases);
 }
 
 #[test]
@@ -110,6 +164,8 @@ fn values_are_not_taken_for_a_header_of_numbered_wires() {
     let circuit = Circuit::parse(&source("INPUT(0)\nINPUT(1)\n22 = OR(0, 1)")).unwrap();
     let parse = |source: &Source| Observations::parse(source, &circuit);
     assert_eq!(parse(&source("c17\n1,22\n1,0\n0,1")).unwrap().count(), 2);
+    assert_eq!(parse(&source("my title\n0,1\n1,1")).unwrap().lines, [3]);
+    assert_refused(parse, &[(",23\n0,1\n1,0", 1, "`23` is an unknown wire")]);
     assert_refused(parse, &[("2,23\n1,0\n0,1", 1, "`2` is an unknown wire")]);
 }
 
@@ -140,7 +196,7 @@ fn bad_observations_are_refused() {
         ("b,1gta\n1,H", 1, "did you mean `1gat`"),
         ("b,note\n1,1\n0,1", 1, "`note` is an unknown wire"),
         ("title\nbb,zz\n1,0", 2, "`bb` is an unknown wire"),
-        ("1,0\nb,z\n1,0", 1, "`1` is an unknown wire"),
+        ("p,q\n1,0\nb,z\n1,0", 1, "`p` is an unknown wire"),
         ("b,z\n", 1, "no observation"),
         ("\n", 0, "no header"),
     ];

@@ -40,7 +40,9 @@ impl ColumnType {
             b';' => ('.', "point", "between semicolons, "),
             _ => (',', "comma", ""),
         };
-        if let Some((at, cell)) = filled().find(|(_, cell)| has_thousands(cell, mark)) {
+        if let Some((at, cell)) = filled().find(|(_, cell)| has_thousands(cell, mark))
+            && !(has_decimal_commas && is_decimal_mark(mark, cells))
+        {
             let cause = format!("{whereabouts}the {which} in `{cell}` may mark thousands");
             let decimal = cell.replace(mark, if mark == '.' { "," } else { "." });
             let or_decimal = number(&decimal, true).map(|_| format!(" or `{decimal}`"));
@@ -60,21 +62,23 @@ impl ColumnType {
             _ => Content::Mixed,
         };
 
-        let mut warn = |found: Option<(usize, &str)>, what: &str| {
-            if let Some((at, cell)) = found {
-                warnings.add(|| blame(at, format!("`{cell}` {what}")));
-            }
-        };
-        if content == Content::Integers {
-            let respelt = filled().find(|(_, cell)| cell.contains(['.', ',', 'e', 'E']));
-            warn(respelt, "is read as an integer, since all the numbers of its column are whole");
+        let remark = |(at, cell): (usize, &str), what: &str| blame(at, format!("`{cell}` {what}"));
+        if content == Content::Integers
+            && let Some(respelt) = filled().find(|(_, cell)| cell.contains(['.', ',', 'e', 'E']))
+        {
+            let what = "is read as an integer, since all the numbers of its column are whole";
+            warnings.add(|| remark(respelt, what));
         }
         let are_few = names.len() < numbers;
-        let meant_as_number = names.iter().find(|name| are_few || is_formatted(name.1));
-        warn(meant_as_number.copied(), "is read as a name, and not as a number");
+        if let Some(&name) = names.iter().find(|name| are_few || is_formatted(name.1)) {
+            warnings.add(|| remark(name, "is read as a name, and not as a number"));
+        }
         let with_commas = || filled().filter(|(_, cell)| cell.contains(',') && is_number(cell));
-        if with_commas().all(|(_, cell)| has_thousands(cell, ',')) {
-            warn(with_commas().next(), "is read as a decimal, though its comma may mark thousands");
+        if let Some(first) = with_commas().next()
+            && with_commas().all(|(_, cell)| has_thousands(cell, ','))
+        {
+            warnings
+                .add(|| remark(first, "is read as a decimal, though its comma may mark thousands"));
         }
         Ok(ColumnType { has_decimal_commas, content })
     }
@@ -119,6 +123,14 @@ fn whole(number: &str) -> Option<i64> {
             (value.fract() == 0.0 && (1.0..1e15).contains(&value.abs())).then_some(value as i64)
         }
     }
+}
+
+/// Whether a column shows that the mark stands before decimals: some cell such as `1,5` allows nothing
+/// else, and none has the other mark or two marks.
+fn is_decimal_mark(mark: char, cells: &[&str]) -> bool {
+    let marked = || cells.iter().filter(|cell| cell.contains(['.', ',']));
+    marked().all(|cell| cell.contains(mark) && number(cell, true).is_some())
+        && marked().any(|cell| !has_thousands(cell, mark))
 }
 
 /// Whether the cell is like `1,200` or `1,200,000.5`, where the mark is a comma.

@@ -3,7 +3,7 @@
 use suppose::terms::Term;
 
 use super::cells::ColumnType;
-use crate::formats::table::{Row, Rows};
+use crate::formats::table::{Row, Rows, TOO_WIDE, is_blank};
 use crate::formats::warnings::Warnings;
 use crate::rules::syntax::ast::{Head, Spanned, Statement};
 use crate::{InputError, Source};
@@ -21,13 +21,17 @@ pub(in crate::rules) fn read(
     // Data may hold a column's name by chance, so a title must be narrower, or prose, or set apart.
     let is_title = |row: &Row, header: &Row| {
         let above = file.text()[..header.span.start].lines().next_back().unwrap_or_default();
-        row.filled() < header.filled()
+        row.width() < header.width()
             || (row.filled() == 1 && row.cells[0].contains(' '))
-            || above.trim_matches([' ', ',', ';', '\t']).is_empty()
+            || is_blank(above)
     };
     let mut reader = Rows::new(file, is_wanted);
     let header = columns.map(|_| reader.header(is_wanted, is_title, warnings)).transpose()?;
+    if let Some(header) = &header {
+        reader.skip_row_names(header, |_| false, warnings);
+    }
     let mut rows = reader.by_ref().collect::<Result<Vec<_>, _>>()?;
+    rows.retain(|row| row.filled() > 0);
     if let Some(header) = &header {
         for again in rows.extract_if(.., |row| row.cells.len() > 1 && row.cells == header.cells) {
             warnings.add(|| file.error(again.span, "this row repeats the header, and is ignored"));
@@ -41,10 +45,7 @@ pub(in crate::rules) fn read(
             .map(|one| position(one, first, file, program))
             .collect::<Result<_, _>>()?,
         // A separator may end each row.
-        None => {
-            let used = |row: &Row| (0..row.cells.len()).rfind(|&at| !row.cells[at].is_empty());
-            (0..=rows.iter().filter_map(used).max().unwrap_or(0).min(width - 1)).collect()
-        }
+        None => (0..rows.iter().map(Row::width).max().unwrap_or(1).min(width)).collect(),
     };
     let is_uneven = |row: &&Row| {
         positions.iter().any(|&at| at >= row.cells.len())
@@ -55,11 +56,12 @@ pub(in crate::rules) fn read(
             format!("the number of cells is {} here, and {width} in the first row", cells.len());
         let hint = match columns {
             None if width == 1 => "to have a title skipped, add a header and name its columns",
+            Some(_) if cells.len() > width => TOO_WIDE,
             _ => "a cell that has a separator in it needs quotes",
         };
         return Err(file.error(span.clone(), cause).with_hint(hint));
     }
-    if let Some(last) = rows.last().filter(|row| rows.len() > 2 && is_total(row)) {
+    if let Some(last) = rows.last().filter(|row| rows.len() > 1 && is_total(row)) {
         let cause = "this row looks like a total, but is read as a fact";
         warnings.add(|| file.error(last.span.clone(), cause));
     }

@@ -100,6 +100,11 @@ fn cells_are_read_as_spreadsheets_save_them() {
         "a,B c\n1,x y\n0.5,007\n",
         "\u{feff}A;b c;\r\n1; x y ;\r\n;;\r\n0,5;007;",
         "note\t\"B c\"\ta\n\"two\nlines, \"\"quoted\"\"\"\tx y\t1\n\n\t007\t5e-1\n",
+        "\"a\",\"B c\",\"note\"\n\"1\",1,\"x y\",\"\"\n\"2\",0.5,\"007\",\"\"\n",
+        "\"a\",\"B c\",\"note\"\n\"1\",1,\"x y\",\n\"2\",0.5,\"007\",\n",
+        "\"a\" \"B c\"\n\"2\" 1 \"x y\"\n\"5\" 0.5 \"007\"\n",
+        "a,B c\n0,1,x y\n1,0.5,007\n",
+        "Report,\na,B c\n1,x y\n0.5,007\n",
         "sep=|\na|B c\n1|x y\n0.5|007\n",
         "A\nExported, today\n\n,a,B c\n0,1, \"x y\"\n,a,B c\n1,0.5,007\n",
         "\"a\"\t\"B c\"\n\"1\"\t1\t\"x y\"\n\"2\"\t0,5\t\"007\"\n",
@@ -123,6 +128,7 @@ fn cells_are_read_as_spreadsheets_save_them() {
         ("NA TRUE,x", ["p('NA')", "p('TRUE,x')"], None),
         ("7 $5", ["p(7)", "p('$5')"], Some("`$5` is read as a name")),
         ("7 1,234", ["p(7)", "p(1.234)"], Some("its comma may mark thousands")),
+        ("1.5 1.125", ["p(1.5)", "p(1.125)"], None),
         ("0,5 1,234", ["p(0.5)", "p(1.234)"], None),
         ("x x\u{ad}", ["p(x)", "p(x\u{ad})"], Some("U+00AD soft hyphen")),
     ] {
@@ -140,6 +146,18 @@ fn cells_are_read_as_spreadsheets_save_them() {
         );
     }
     assert_eq!(read("p(a)", "Our list\na\nx").json(0)["shown"][0], json!(["p(x)"]));
+    assert_eq!(
+        read("p(a)", "a\tb\n1,5\tx\n1,125\ty").json(0)["shown"][0]
+            .as_array()
+            .map(|all| all.contains(&json!("p(1.125)"))),
+        Some(true)
+    );
+    for (table, words) in
+        [("a,b\n0,x,\n1,y,", "may be a row name"), ("a,b\nx,1\nTotal,1", "a total")]
+    {
+        let answer = read("p(a, b)", table).json(0);
+        assert!(answer["warnings"][0].as_str().unwrap().contains(words), "{answer}");
+    }
     let summed = read("p", "a,1,\nb,2,\nTotal,3,").json(0);
     assert!(summed["shown"][0].as_array().unwrap().contains(&json!("p(a,1)")), "{summed}");
     assert!(
@@ -155,10 +173,14 @@ fn cells_are_read_as_spreadsheets_save_them() {
         ("p", "1,\"2\n3,4\n5,\"6\"\n", "t.csv:1:1: a quote"),
         ("p", "1,\"2\" 3\n", "t.csv:1:1: a quote"),
         ("p(b)", "a,b\n1, \"x, y\"\n", "t.csv:2:1: a space stands before a quote"),
-        ("p(b)", "a;b\n1;0.125\n2;1.200\n", "t.csv:3:3: between semicolons, the point in `1.200`"),
+        ("p(b)", "a;b\n1;0,125\n2;1.200\n", "t.csv:3:3: between semicolons, the point in `1.200`"),
         ("p(b)", "a,b\n1,\"1,200\"\n", "t.csv:2:3: the comma in `1,200` may mark thousands"),
         ("p(b)", "a\tb\n1\t-1,200,000.5\n", "write `-1200000.5`"),
         ("p(a, b)", "from,to\na,b\nb,c\n", "has no column `a`"),
+        ("p(name)", ",label\n0,name\n1,foo\n", "has no column `name`"),
+        ("p(a)", "\"a\",\"b\"\n\"1\",\"5\\\" disk\",1\n", "escaped with a backslash"),
+        ("p(a)", "\"a\" \"b\"\n\"1\" \"5\\\" disk\" 1\n", "escaped with a backslash"),
+        ("p(a)", "\"a\",\"b\"\n\"Ada\",1,2\n", "row names"),
         ("p(a)", "", "t.csv: the file is empty"),
     ] {
         read(directive, table).assert_refused(words);

@@ -66,7 +66,7 @@ impl Configurator {
     fn new(py: Python<'_>, input: Input, is_dimacs: Option<bool>) -> PyResult<Configurator> {
         load(py, move || {
             let source = input.read()?;
-            let model = match is_dimacs.unwrap_or_else(|| Clauses::is_model(&source)) {
+            let model = match is_dimacs.unwrap_or_else(|| Clauses::is_dimacs(&source)) {
                 true => Model::Clauses(Clauses::parse_as(&source, ClauseFormat::Cnf)?),
                 false => Model::Tree(FeatureModel::parse(&source)?),
             };

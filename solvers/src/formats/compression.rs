@@ -34,6 +34,13 @@ pub(super) fn unpack(bytes: Vec<u8>, limit: usize) -> Result<Vec<u8>, String> {
     }
 }
 
+/// Whether the bytes start with the header of a tar file, in its POSIX or its GNU form.
+pub(super) fn is_tar(bytes: &[u8]) -> bool {
+    bytes
+        .get(257..)
+        .is_some_and(|magic| magic.starts_with(b"ustar\0") || magic.starts_with(b"ustar  \0"))
+}
+
 fn is_out_of_memory(error: &(dyn Error + 'static)) -> bool {
     error.downcast_ref().map(io::Error::kind) == Some(io::ErrorKind::OutOfMemory)
         || matches!(error.downcast_ref(), Some(FrameDecoderError::WindowSizeTooBig { .. }))
@@ -90,8 +97,12 @@ fn gzip(mut archive: &[u8], content: &mut Content) -> Outcome {
     Ok(())
 }
 
-fn bzip2(archive: &[u8], content: &mut Content) -> Outcome {
-    content.append(bzip2::bufread::MultiBzDecoder::new(archive))
+fn bzip2(mut archive: &[u8], content: &mut Content) -> Outcome {
+    while let Some(member) = after_padding(archive) {
+        archive = member;
+        content.append(bzip2::bufread::BzDecoder::new(&mut archive))?;
+    }
+    Ok(())
 }
 
 fn xz(mut archive: &[u8], content: &mut Content) -> Outcome {

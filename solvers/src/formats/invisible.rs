@@ -7,6 +7,7 @@ use std::borrow::Cow;
 fn kind(c: char) -> Option<&'static str> {
     Some(match c {
         ' '..='~' | '\t' | '\n' | '\r' | '\x0c' => return None,
+        '\0' => "zero byte",
         '\u{a0}' => "no-break space",
         '\u{ad}' => "soft hyphen",
         '\u{200b}' => "zero-width space",
@@ -24,10 +25,15 @@ fn kind(c: char) -> Option<&'static str> {
             "format character"
         }
         '\u{115f}' | '\u{1160}' | '\u{3164}' | '\u{ffa0}' => "filler",
+        _ if is_variation_selector(c) => "variation selector",
         _ if c.is_control() => "control character",
         _ if c.is_whitespace() => "special space",
         _ => return None,
     })
+}
+
+fn is_variation_selector(c: char) -> bool {
+    matches!(c, '\u{fe00}'..='\u{fe0f}' | '\u{e0100}'..='\u{e01ef}')
 }
 
 /// The first invisible character: its offset, and its name, as in `U+00AD soft hyphen`.
@@ -52,11 +58,12 @@ pub(crate) fn reveal(message: String) -> String {
     message.chars().map(show).collect()
 }
 
-/// The offsets of the invisible characters beyond ASCII. Joiners after a letter or symbol beyond
-/// ASCII are left out, since some scripts and emoji are spelt with them.
+/// The offsets of the invisible characters beyond ASCII. Joiners and variation selectors after a
+/// letter or symbol beyond ASCII are left out, since some scripts and emoji are spelt with them.
 pub(super) fn strays(text: &str) -> impl Iterator<Item = usize> {
     let is_spelling = |at: usize, c: char| {
-        matches!(c, '\u{200c}' | '\u{200d}') && text[..at].ends_with(|c: char| !c.is_ascii())
+        (matches!(c, '\u{200c}' | '\u{200d}') || is_variation_selector(c))
+            && text[..at].ends_with(|c: char| !c.is_ascii())
     };
     let candidates = if text.is_ascii() { "" } else { text }.char_indices();
     candidates

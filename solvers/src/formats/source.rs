@@ -76,11 +76,14 @@ impl Source {
             .map_err(|cause| InputError::new(name, cause))?;
         check(bytes.len() as u64)
             .map_err(|error| error.with_hint("it holds after unpacking too"))?;
+        if compression::is_tar(&bytes) {
+            return Err(InputError::new(name, "this is a tar archive; unpack it first"));
+        }
 
         let encoding::Decoded { text, encoding, is_whole, is_guess } = encoding::decode(bytes);
         let mut source = Source::new(name, text);
         if let Some(at) = source.text.find('\0') {
-            return Err(source.error(at..at + 1, "this is not a text file: it holds a zero byte"));
+            return Err(source.error(at..at + 1, "this is not a text file: it holds \0"));
         } else if !is_whole {
             let (end, encoding) = (source.text.len(), encoding.name());
             let cause = format!("the file is in {encoding}, but the bytes here are not");

@@ -136,7 +136,7 @@ impl Problem {
             }
         };
         // Dropping the solver may outlast the timeout. The watchdog must not end the process for
-        // that, so from here it reacts only to Ctrl-C.
+        // that, so from here it reacts only to Ctrl-C and SIGTERM.
         session.output.watchdog.lock().budget = Some(session.limits.signals.interruption());
         answer
     }

@@ -42,7 +42,7 @@ pub struct Configure {
     /// Only the conflicts and repairs of up to K picks
     #[arg(long, value_name = "K")]
     max_size: Option<usize>,
-    /// The model's format, where its extension or content does not tell
+    /// The model's format, where its extension or content does not tell. `uvl` covers FeatureIDE's XML too
     #[arg(long)]
     format: Option<Format>,
 }
@@ -50,8 +50,6 @@ pub struct Configure {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
     Uvl,
-    #[value(alias = "featureide")]
-    Xml,
     #[value(alias = "cnf")]
     Dimacs,
 }
@@ -66,7 +64,7 @@ impl Configure {
         let source = session.read(&self.model)?;
         let (tree, clauses);
         let is_dimacs =
-            self.format.map_or_else(|| Clauses::is_model(&source), |f| f == Format::Dimacs);
+            self.format.map_or_else(|| Clauses::is_dimacs(&source), |f| f == Format::Dimacs);
         let mut configurator = leak(if !is_dimacs {
             tree = FeatureModel::parse(&source)?;
             session.output.warn(tree.warnings());

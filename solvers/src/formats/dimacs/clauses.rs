@@ -84,7 +84,7 @@ impl Clauses {
 
     /// Whether a feature model is to be read as clauses, and not as a [`FeatureModel`](crate::FeatureModel).
     /// Its extension tells, or else its first word: DIMACS starts with a comment, a header or a literal.
-    pub fn is_model(source: &Source) -> bool {
+    pub fn is_dimacs(source: &Source) -> bool {
         let first = source.text().split_whitespace().next().unwrap_or_default().to_lowercase();
         let is_dimacs = first.starts_with(['c', 'p']) && first != "constraints"
             || first.parse::<i64>().is_ok()

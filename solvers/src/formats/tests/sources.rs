@@ -47,10 +47,10 @@ fn all_members_of_an_archive_are_read() {
         assert_eq!(read(&archive).unwrap().text(), text());
         assert_eq!(read(&archive.repeat(3)).unwrap().text(), text().repeat(3));
     }
-    let [gzip, xz, _, zstd] = archives();
+    let [gzip, xz, bzip2, zstd] = archives();
     let padded = |archive: &[u8]| [archive, &[0; 4], archive, &[0; 8]].concat();
     let skippable = [&b"\x50\x2a\x4d\x18\x02\0\0\0ab"[..], &zstd].concat().repeat(2);
-    for archive in [padded(&gzip), padded(&xz), skippable] {
+    for archive in [padded(&gzip), padded(&xz), padded(&bzip2), skippable] {
         assert_eq!(read(&archive).unwrap().text(), text().repeat(2));
     }
     assert_eq!(read(b"BZh9 is text").unwrap().text(), "BZh9 is text");
@@ -126,11 +126,16 @@ fn what_is_not_text_is_refused() {
         (b"\xef\xbb\xbfa\n\xe9", Some(2), "UTF-8"),
         (b"\xff\xfea\0\n\0\0\xd8", Some(2), "UTF-16"),
         (b"ab\0", Some(1), "zero byte"),
+        (&gzip(&[&[b'a'; 257][..], b"ustar  \0"].concat()), None, "tar archive"),
         (b"PK\x03\x04", None, "workbook"),
     ] {
         let error = read(bytes).unwrap_err();
         assert!(error.line() == line && error.cause().contains(words), "{error}");
     }
+    assert_eq!(
+        read(b"ab\0").unwrap_err().cause(),
+        "this is not a text file: it holds <U+0000 zero byte>"
+    );
     assert!(Source::read("test", std::io::repeat(b' ')).unwrap_err().cause().contains("256 MiB"));
 }
 
@@ -165,6 +170,7 @@ fn every_reader_names_an_invisible_character() {
         ('\u{a0}', "U+00A0"),
         ('\u{ad}', "U+00AD"),
         ('\u{feff}', "U+FEFF"),
+        ('\u{fe0f}', "U+FE0F"),
     ];
     let mut missed = Vec::new();
     for (text, reader) in readers {
@@ -178,5 +184,6 @@ fn every_reader_names_an_invisible_character() {
         }
     }
     assert!(missed.is_empty(), "{}", missed.join("\n"));
+    assert!(source("❤\u{fe0f}").warnings().is_empty());
     assert!(source("می\u{200c}خواهم").warnings().is_empty());
 }

@@ -96,7 +96,7 @@ impl<'a> Rows<'a> {
         // With one column, only the row names show the space.
         let has_row_name = (rest.strip_prefix('"').and_then(|rest| rest.split_once("\" ")))
             .is_some_and(|(name, after)| {
-                name.parse::<u64>().is_ok() && !after.starts_with([' ', '\n'])
+                name.parse::<u64>().is_ok() && !after.starts_with([' ', '\n', ',', ';', '\t'])
             });
         let is_spaced =
             names.iter().all(|name| !name.contains('"')) && (names.len() > 1 || has_row_name);
@@ -189,6 +189,8 @@ impl<'a> Rows<'a> {
             (true, true) => are_distinct && !numbers.contains(&0),
             // It quotes no other number, which tells its rows from those that end in a separator.
             (true, false) => are_running && numbers[0] == 1 && has_bare_cell,
+            // In a single column, `1,5` and `2,5` are more likely decimals.
+            (false, true) if header.cells.len() == 1 => false,
             (false, true) => {
                 are_running && numbers.len() > 1 && !numbers.iter().all(|&n| is_value(n))
             }

@@ -158,6 +158,7 @@ fn cells_are_read_as_spreadsheets_save_them() {
         let answer = read("p(a, b)", table).json(0);
         assert!(answer["warnings"][0].as_str().unwrap().contains(words), "{answer}");
     }
+    assert_eq!(read("p(a)", "\"a\"\n\"1\" ,\n").json(0)["shown"][0], json!(["p(1)"]));
     let summed = read("p", "a,1,\nb,2,\nTotal,3,").json(0);
     assert!(summed["shown"][0].as_array().unwrap().contains(&json!("p(a,1)")), "{summed}");
     assert!(
@@ -181,6 +182,7 @@ fn cells_are_read_as_spreadsheets_save_them() {
         ("p(a)", "\"a\",\"b\"\n\"1\",\"5\\\" disk\",1\n", "escaped with a backslash"),
         ("p(a)", "\"a\" \"b\"\n\"1\" \"5\\\" disk\" 1\n", "escaped with a backslash"),
         ("p(a)", "\"a\",\"b\"\n\"Ada\",1,2\n", "row names"),
+        ("p(a)", "a\n1,5\n2,5\n", "the number of cells is 2"),
         ("p(a)", "", "t.csv: the file is empty"),
     ] {
         read(directive, table).assert_refused(words);

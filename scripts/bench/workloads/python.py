@@ -39,8 +39,8 @@ def python_rules() -> Rows:
 
 
 def python_files() -> Rows:
-    colouring = "#order dynamic.\n" + problems.colouring(0, 40, 6)[0]
-    pairs = "n(1..20000). assume a(N) :- n(N). assume b(N) :- n(N). :- a(N), b(N)."
+    colouring = "#order dynamic.\n" + problems.colouring(0, 40, 6.6)[0]
+    pairs = "n(1..1000). assume a(N) :- n(N). assume b(N) :- n(N). :- a(N), b(N)."
     for workload, question, text, goal in [
         ("a transitive closure", "list", problems.transitive_closure(1000), []),
         ("counting colourings", "count", colouring, []),

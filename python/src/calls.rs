@@ -41,9 +41,13 @@ impl Serialize for Invocation {
 
 /// What the engine makes of an exception in a call.
 fn failure(py: Python<'_>, watch: &Watch, error: PyErr) -> RuleError {
-    match error.is_instance_of::<raised::Reject>(py) {
-        true => Reject::new(error.value(py).to_string()).into(),
-        false => watch.failure(py, error),
+    if !error.is_instance_of::<raised::Reject>(py) {
+        return watch.failure(py, error);
+    }
+    // `Display` would swallow a Ctrl-C that arrives while the reason is being worded.
+    match error.value(py).str() {
+        Ok(reason) => Reject::new(reason.to_string_lossy()).into(),
+        Err(error) => watch.failure(py, error),
     }
 }
 

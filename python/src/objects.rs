@@ -91,7 +91,8 @@ impl Hash for Fact {
 impl fmt::Debug for Fact {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Entry { index, host, text } = &*self.0;
-        let describe = || host.run(|py| Ok(host.get(py, *index)?.repr()?.to_string())).ok();
+        let describe =
+            || host.run(|py| Ok(host.get(py, *index)?.repr()?.to_string_lossy().into_owned())).ok();
         f.write_str(
             text.get()
                 .or_else(|| describe().map(|new| text.get_or_init(|| new)))
@@ -136,9 +137,10 @@ impl<'de> Deserialize<'de> for Returned {
 
             fn visit_bytes<E: de::Error>(self, pickle: &[u8]) -> Result<Returned, E> {
                 let object = Python::attach(|py| {
-                    let loaded =
-                        py.import("pickle")?.call_method1("loads", (PyBytes::new(py, pickle),));
-                    loaded.map(Bound::unbind).inspect_err(|error| crate::watch::pass_on(py, error))
+                    let loaded = py.import("pickle").and_then(|module| {
+                        module.call_method1("loads", (PyBytes::new(py, pickle),))
+                    });
+                    loaded.map(Bound::unbind).map_err(|error| crate::watch::pass_on(py, &error))
                 });
                 let digest = Some(Sha256::digest(pickle).into());
                 Ok(Returned { object: object.map_err(E::custom)?, pickle: Weak::new(), digest })

@@ -157,11 +157,13 @@ pub fn ask<T: Send>(
     Arc::<Watch>::default().ask(py, question)
 }
 
-/// If `error` is Ctrl-C, has it arrive again. This is for code that has no [`Watch`] at hand, and whose
-/// errors the engine keeps only as text.
-pub fn pass_on(py: Python<'_>, error: &PyErr) {
+/// The text of `error`. If it is Ctrl-C, that is also made to arrive again. This is for code that has no
+/// [`Watch`] at hand, and whose errors the engine keeps only as text.
+pub fn pass_on(py: Python<'_>, error: &PyErr) -> String {
+    let text = error.to_string();
     if error.is_instance_of::<PyKeyboardInterrupt>(py) {
         // Without this the question still ends, with the error's text.
         _ = py.import("_thread").and_then(|thread| thread.call_method0("interrupt_main"));
     }
+    text
 }

@@ -2,7 +2,12 @@
 
 import inspect
 import pickle
-from collections.abc import Callable
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import FrameType
 from typing import TYPE_CHECKING, Any
 
 from suppose import _arguments, _engine
@@ -17,6 +22,8 @@ Finish = Callable[[_engine.Job, Any], None]
 
 #: Later Pythons read it too, and their default may be one that this Python cannot.
 _PICKLE_PROTOCOL = 5
+#: Signals that come closer together than this count as one Ctrl-C.
+_SECONDS_BETWEEN_PRESSES = 1
 
 
 class Runner:
@@ -36,10 +43,37 @@ class Runner:
         """Starts a job. Its result is stored as soon as it arrives, whatever this thread does."""
         if self.executor is None:
             _hand_back(job, task.run, finish)
-        else:
+            return
+        with _ctrl_c_put_off():
             self.executor.submit(task).add_done_callback(
                 lambda future: _hand_back(job, lambda: future.result().result(), finish)
             )
+
+
+@contextmanager
+def _ctrl_c_put_off() -> Iterator[None]:
+    """Has Ctrl-C take effect at the end of the block, unless it is pressed twice.
+
+    A `KeyboardInterrupt` inside an executor's `submit` can leave one of its locks held for ever.
+    """
+    handler = signal.getsignal(signal.SIGINT)
+    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    pressed: list[float] = []
+
+    def note(number: int, frame: FrameType | None) -> None:
+        pressed.append(time.monotonic())
+        if pressed[-1] - pressed[0] > _SECONDS_BETWEEN_PRESSES:
+            handler(number, frame)
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    if pressed:
+        handler(signal.SIGINT, None)
 
 
 def _hand_back(job: _engine.Job, result: Callable[[], object], finish: Finish) -> None:

@@ -3,6 +3,7 @@ import signal
 import subprocess
 import threading
 import traceback
+from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 
 import pytest
@@ -183,8 +184,13 @@ def test_a_signal_at_any_moment_loses_no_item_of_a_stream(jobs):
         if armed and armed.pop():
             raise KeyboardInterrupt
 
-    previous, interruptions = signal.signal(signal.SIGALRM, interrupt), 0
-    signal.setitimer(signal.ITIMER_REAL, 0.001, 0.001)
+    def press_often():
+        while not is_over.wait(0.001):
+            os.kill(os.getpid(), signal.SIGINT)
+
+    previous, interruptions = signal.signal(signal.SIGINT, interrupt), 0
+    is_over, presser = threading.Event(), threading.Thread(target=press_often, daemon=True)
+    presser.start()
     while True:
         try:
             armed.append(True)
@@ -193,8 +199,9 @@ def test_a_signal_at_any_moment_loses_no_item_of_a_stream(jobs):
             break
         except KeyboardInterrupt:
             interruptions += 1
-    signal.setitimer(signal.ITIMER_REAL, 0)
-    signal.signal(signal.SIGALRM, previous)
+    is_over.set()
+    presser.join()
+    signal.signal(signal.SIGINT, previous)
     assert interruptions and [(s[x], s[y]) for s in found] == list(product(range(40), repeat=2))
 
 
@@ -216,3 +223,17 @@ def test_what_would_be_misread_is_refused():
         solver.forbid(name="check")(later)
     with pytest.raises(ValueError, match="too large to compare"):
         solver.best(solver.choose("x", [2**53 + 1, 2**53]))
+
+
+def test_ctrl_c_does_not_strike_inside_an_executor():
+    class Pressing(ThreadPoolExecutor):
+        def submit(self, task):
+            signal.raise_signal(signal.SIGINT)
+            submitted.append(task)
+            return super().submit(task)
+
+    submitted, previous = [], signal.signal(signal.SIGINT, signal.default_int_handler)
+    with Pressing(1) as pool, pytest.raises(KeyboardInterrupt):
+        suppose.isolate("a", lambda _: True, executor=pool)
+    assert signal.signal(signal.SIGINT, previous) is signal.default_int_handler
+    assert len(submitted) == 1

@@ -79,12 +79,12 @@ pub(crate) enum Retry {
     Key { rule: RuleId, slot: usize, position: u32 },
     /// A set test, on the values at these positions in its class.
     Set { test: SetTestId, members: Vec<usize> },
-    /// Something that cannot be skipped.
+    /// Work that cannot be skipped, such as a family's, and so is always tried again.
     Always,
 }
 
 impl RuleFailure {
-    /// The name of the rule, detector or family.
+    /// The name of the rule, detector, call or family.
     pub fn rule(&self) -> &str {
         &self.0.rule
     }

@@ -55,7 +55,7 @@ ids! {
     ChoiceId,
     /// An exclusion group: nodes of which at most one may hold.
     GroupId,
-    /// A rule or detector.
+    /// A rule, detector or call.
     RuleId,
     /// An installed family.
     FamilyId,

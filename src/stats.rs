@@ -17,7 +17,7 @@ pub struct Stats {
     pub backtracks: u64,
     /// Nogoods that searches learned by hyperresolution.
     pub learned: u64,
-    /// Changes between forward checking and clause learning.
+    /// Changes between clause learning and a depth-first search, such as forward checking.
     pub switches: u64,
     /// Runs of [calls](crate::Call) that were started, with retries and those made ahead of need.
     pub calls: u64,

@@ -1,5 +1,6 @@
-//! Every threshold that trades one cost for another. None of them changes what is true: they
-//! decide which method answers a question, and how soon.
+//! The thresholds that trade one cost for another. None of them changes what is true: they decide
+//! which method answers a question, and how soon. The interval and sum families keep their own
+//! limits, beside their code.
 //!
 //! Each names the workload of `docs/benchmarks.md` that it was chosen on, if there is one. Work is
 //! counted in *ticks* (watchers visited by clause propagation) or in *steps* (some ten nanoseconds
@@ -70,7 +71,8 @@ pub(crate) struct SatTuning {
     pub most_choices_undone: usize,
 }
 
-/// The turns of forward checking and clause learning in a search for solutions.
+/// The turns of a walk (forward checking or a descent) and of clause learning in a search for
+/// solutions.
 #[derive(Debug)]
 pub(crate) struct SolutionTuning {
     /// Forward checking takes at most so many choices. No workload: its matrices are quadratic.
@@ -81,7 +83,7 @@ pub(crate) struct SolutionTuning {
     pub steps_per_batch: u64,
     /// The steps that it may take without a solution in its first turn. Workload: 100 queens.
     pub first_step_limit: u64,
-    /// Each later turn has this many halves of the limit before it.
+    /// Each later turn's limit is the one before it times this, divided by 2.
     pub step_limit_halves: u64,
     /// A turn also ends after so many solutions.
     pub solutions_per_turn: u64,
@@ -96,15 +98,17 @@ pub(crate) struct SolutionTuning {
     pub plain_share: u64,
     /// The steps that a dead end of a descent counts for. Workload: integers with a fixed sum.
     pub steps_per_dead_end: u64,
-    /// A count first looks for independent parts after so many choices, and again each time that they
-    /// have quadrupled. No workload: it keeps small searches as the paper has them.
+    /// A count first looks for independent parts after so many choices, and again each time that
+    /// they have quadrupled. No workload: it keeps small searches as de Kleer and Williams have
+    /// them.
     pub choices_before_parts: u64,
     /// The steps that may be spent on running rules ahead of a search, for each node and each choice
     /// so far. No workload: it keeps that work linear.
     pub effort_for_parts: u64,
-    /// The ticks, for each node, of one search for a place to run them. Likewise.
+    /// The ticks, for each node, of one search for an environment in which to run such a rule. No
+    /// workload.
     pub ticks_ahead_per_node: u64,
-    /// The steps of a search for a derivation of one rule's antecedents. Likewise.
+    /// The steps of a search for a derivation of one rule's antecedents. No workload.
     pub derivation_steps: usize,
 }
 
@@ -141,7 +145,7 @@ pub(crate) struct MinimalTuning {
     pub unordered_effort: u64,
     /// At so many repairs, the clauses are examined for independent components.
     pub repairs_before_components: usize,
-    /// At so many repairs, they are factored instead of listed. Workload: the DXC
+    /// Once so many repairs are listed, the search tries to factor them instead. Workload: the DXC
     /// scenarios, counted.
     pub repairs_before_factoring: usize,
     /// A question with so many candidates first tries to make its problem propositional. No workload:
@@ -166,8 +170,8 @@ pub(crate) struct BackboneTuning {
     pub most_banks: usize,
     /// A search costs about as much as patching one model for each so many variables.
     pub variables_per_patch: usize,
-    /// They are also tried once if, at the rate of the last search, more than so many are to come.
-    /// Workload: a group of 1,000 features with a small cardinality.
+    /// Patches are also tried once if, at the rate of the last search, more than so many searches
+    /// are still to come. Workload: a group of 1,000 features with a small cardinality.
     pub most_searches_ahead: usize,
 }
 

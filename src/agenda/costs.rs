@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::rule::Rule;
 use crate::ids::ClassId;
 
-/// That cost, for each rule.
+/// For each rule, the cost of the cheapest way from it to a contradiction.
 #[derive(Default)]
 pub(super) struct Costs {
     pub of_rule: Vec<u64>,

@@ -28,7 +28,7 @@ pub(crate) struct Knowledge {
     pub calls: CallTable,
     costs: Costs,
     relevance: Relevance,
-    /// How many rules are known to declare nothing, from the first on.
+    /// The rules before this position are known not to declare what they conclude.
     undeclared: usize,
     pub stats: Stats,
     /// The latest run of justifications that a family lets searches forget.

@@ -19,7 +19,7 @@ enum Vertex {
     Rule(RuleId),
 }
 
-/// What needs what.
+/// A graph in which each class or rule leads to the classes and rules that it needs.
 #[derive(Default)]
 pub(super) struct Relevance {
     read: Mark,

@@ -1,4 +1,5 @@
-//! Consumer families. They use the public API alone, as a user's own family would.
+//! Consumer families. They use the public API alone, as a user's own family would, except that the
+//! demons read their thresholds from `tuning`.
 //!
 //! `congruence`, `ids` and `resumable` are not families, but parts that several of them share.
 

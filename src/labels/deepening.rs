@@ -20,7 +20,7 @@ pub(crate) struct Portion {
 impl Portion {
     pub const WHOLE: Portion = Portion { max_size: usize::MAX, enough: None };
 
-    /// What is wanted of a whole label.
+    /// Cuts a whole label down to the sets of at most `max_size` assumptions.
     pub(super) fn cut(self, sets: Sets, budget: &Budget) -> Result<Sets, Error> {
         if self.max_size == usize::MAX { Ok(sets) } else { sets.up_to_size(self.max_size, budget) }
     }

@@ -133,7 +133,8 @@ impl Turns {
             }
             if let Some(found) = self.try_diagrams(finish, effort, focus)? {
                 if self.fruitless_steps > self.useful_steps {
-                    // They have wasted more work than they hold of use.
+                    // The lists have spent more steps in vain than on answers, so they are not
+                    // worth keeping.
                     self.restart_lists(focus);
                 }
                 return Ok(found);

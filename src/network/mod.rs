@@ -81,7 +81,8 @@ pub(crate) struct Choice {
     pub members: Box<[Assumption]>,
     /// For an inclusive disjunction, the nodes that each member stands for.
     pub cases: Option<Box<[Box<[Node]>]>>,
-    /// None, or for each member a node that each of the others justifies.
+    /// For each member, a node that holds where the choice is active and another member holds.
+    /// Empty unless complements were asked for.
     pub complements: Box<[Node]>,
     pub origin: Origin,
 }

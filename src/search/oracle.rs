@@ -1,5 +1,5 @@
-//! The satisfiability oracle of the searches for minimal sets and for the backbone: it tells
-//! whether some candidate assumptions, added to what is given, have a solution.
+//! The satisfiability oracle of the searches for minimal sets, the backbone and the best solutions:
+//! it tells whether some candidate assumptions, added to what is given, have a solution.
 //!
 //! What is given and the candidates in question are set together as level 1 of the SAT solver.
 

@@ -23,8 +23,8 @@ pub enum Strategy {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Order {
-    /// As declared: solutions come in lexicographic order, and rules run only once all active
-    /// choices are made.
+    /// As declared: solutions come in lexicographic order, and rules run once all active choices
+    /// are made. Only a large search may run them earlier.
     #[default]
     Declared,
     /// The most constrained first, with rules run ahead to find out. It is faster on hard

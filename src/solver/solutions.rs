@@ -54,7 +54,7 @@ pub(super) struct SolutionsState {
     found: u64,
     /// Made by the first count.
     parts: Option<Box<PartCounter>>,
-    /// Whether that has moved the focus since the search last used it.
+    /// Whether `parts` has moved the focus since the search last used it.
     is_displaced: bool,
     /// The number of all solutions, if it is known from independent parts or from an unranked count.
     product: Option<Count>,
@@ -199,7 +199,7 @@ impl<'a> Solutions<'a> {
         self.state.ranking.as_ref()?.best_so_far()
     }
 
-    /// The number of solutions found so far, or `u64::MAX` if that is less.
+    /// The number of solutions found so far, capped at `u64::MAX`.
     pub fn found(&self) -> u64 {
         self.state.found.max(self.state.unranked.as_ref().map_or(0, |count| count.found))
     }

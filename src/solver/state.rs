@@ -47,7 +47,8 @@ use crate::stats::{RuleStats, Stats};
 pub struct Solver {
     pub(super) focus: Focus,
     pub(super) labels: Option<Labels>,
-    /// Its learned clauses serve every search that adds no clauses of its own.
+    /// Shared by the searches that add no clauses of their own, so that what one learns serves the
+    /// next.
     pub(super) oracle: Oracle,
     pub(super) models: ModelCache,
     snapshots: Snapshots,
@@ -95,9 +96,9 @@ impl Solver {
         Installed(FamilyId::new(self.focus.families.len() - 1), PhantomData)
     }
 
-    /// Passes over a rule's failure on one tuple, as if the rule had concluded nothing there.
-    /// Later answers say that they are incomplete. Returns false, and does nothing, if it was not
-    /// a rule or detector that failed.
+    /// Passes over a rule's failure on one tuple, as if the rule had concluded nothing there. Later
+    /// answers say that they are incomplete. Returns false, and does nothing, if it was not a rule,
+    /// detector, call or set test that failed.
     ///
     /// ```
     /// use suppose::{Error, Solver};

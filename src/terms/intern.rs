@@ -15,8 +15,8 @@ use crate::tuning::Tuning;
 /// Equal terms share one copy, which is freed with the last of them. A term is one word, and
 /// cloning, hashing and testing equality take constant time.
 ///
-/// The order is variables, numbers, names, strings, compounds. Compounds go by their number of
-/// arguments, then by operator, then by arguments, as in Prolog.
+/// The order is variables, integers, decimals, names, strings, compounds. Compounds go by their
+/// number of arguments, then by operator, then by arguments, as in Prolog.
 ///
 /// ```
 /// use suppose::terms::Term;

@@ -105,7 +105,7 @@ impl Term {
         self.parts().get(1..).unwrap_or_default()
     }
 
-    /// The value, if this is a number.
+    /// The value, if this is an integer.
     #[inline]
     pub fn as_number(&self) -> Option<i64> {
         match self.0.shape {

@@ -29,7 +29,8 @@ impl Target {
 #[derive(Clone)]
 pub(super) struct Bisection {
     row: Arc<[usize]>,
-    /// The members that cannot be dropped, then the `found` that have proved necessary.
+    /// The members that hold in every environment, then those that have proved necessary. `found`
+    /// counts the latter.
     necessary: Vec<usize>,
     found: usize,
     /// The shortest failing prefix is at least `low` and at most `high` members long.

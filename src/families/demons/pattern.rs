@@ -54,8 +54,8 @@ impl Pattern {
         self.and(Condition::Equal(left, right))
     }
 
-    /// `variable` equals a number, and is bound to that number rather than to another name for it.
-    /// This keeps a demon that does arithmetic transparent.
+    /// `variable` equals an integer, and is bound to that integer rather than to another name for
+    /// it. This keeps a demon that does arithmetic transparent.
     ///
     /// # Panics
     /// If `variable` is not a variable.

@@ -162,9 +162,9 @@ impl Recorder {
     }
 }
 
-/// The value for a variable that changes the fewest of its occurrences, the earliest on a tie. The
-/// paper's figure 1 takes the first occurrence, which need not give the closest variant when there
-/// are three or more.
+/// The value for a variable that changes the fewest of its occurrences, the earliest on a tie.
+/// Feldman and Rich's figure 1 takes the first occurrence, which need not give the closest variant
+/// when there are three or more.
 fn most_frequent(terms: impl Iterator<Item = TermId> + Clone) -> TermId {
     let count = |term: &TermId| Reverse(terms.clone().filter(|other| other == term).count());
     terms.clone().min_by_key(count).expect("each variable has a location")

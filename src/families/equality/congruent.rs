@@ -19,8 +19,8 @@ pub(super) type SupportQueue = BinaryHeap<Reverse<(Env, TermId, TermId)>>;
 pub(super) struct Equalities {
     /// Terms that are equal in the empty environment.
     pub strong: TermClasses,
-    /// The paper's weak classes: terms that are equal if every equation holds that holds anywhere.
-    /// A term has the same id in both.
+    /// The weak classes of Koff, Flann and Dietterich: terms that are equal if every equation holds
+    /// that holds anywhere. A term has the same id in both.
     pub weak: CongruenceClosure<(), 0>,
     pub pairs: PairLabels,
 }

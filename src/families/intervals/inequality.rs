@@ -61,7 +61,7 @@ pub(super) fn shuffle_key(node: Node) -> u32 {
 pub(super) struct Inequality {
     pub terms: Box<[(i128, SignedVar)]>,
     pub limit: i128,
-    /// The node that this is a part of, or of whose negation.
+    /// The node whose statement, or the negation of whose statement, this is a part of.
     pub node: Node,
 }
 

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::inequality::SignedVar;
 use crate::{Class, FamilyCx, Node};
 
-/// The value chosen for the variable of this number lies between these two, inclusive.
+/// A variable's number, and the least and the greatest value that may be chosen for it.
 pub(super) type ValueRange = (usize, i64, i64);
 
 pub(super) struct ValueRanges {

@@ -29,12 +29,13 @@ pub(super) enum Mode {
     Settling,
 }
 
-/// The classes through which the handle and the family tell each other of this reasoning.
+/// The classes through which [`Intervals`](super::Intervals) asks for this reasoning, and the
+/// family reports on it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Marks {
-    /// The family watches these facts.
+    /// Facts that switch a mode on. The family watches them.
     pub modes: Class<Mode>,
-    /// And this node, which asks for a counting argument wherever it holds.
+    /// Its one node asks for a counting argument wherever it holds. The family watches it too.
     pub requests: Class<()>,
     /// It has a node once a context was taken for consistent without integers for it.
     pub doubt: Class<()>,
@@ -60,7 +61,7 @@ pub(super) enum Refutation {
 pub(super) struct Settler {
     pub marks: Marks,
     pub mode: Option<Mode>,
-    /// The request that holds, and the number of levels when it came to.
+    /// The request that holds, and the number of levels when it came to hold.
     request: Option<(Node, usize)>,
     /// The inequalities that hold, and whether each is a chosen value.
     held: Vec<Arc<Inequality>>,

@@ -6,7 +6,7 @@ use crate::terms::Term;
 use crate::{Class, Network, Node};
 
 pub(super) struct Unfixed {
-    /// A node of this class demands that of its variable.
+    /// A node of this class demands that its variable keep more than one value.
     pub class: Class<Term>,
     /// The demands that hold, and their number at each level.
     held: Vec<(Node, Term)>,

@@ -28,7 +28,7 @@ pub(crate) enum Shape {
     /// A function that is true between any two sets on which it is true. Labels are such: the goal
     /// stays true as assumptions are added, until a contradiction follows for good.
     Convex,
-    /// No function, but its minimal sets, as a zero-suppressed diagram.
+    /// Not the function itself but its minimal sets, as a zero-suppressed diagram.
     MinimalSets,
 }
 

@@ -94,8 +94,9 @@ impl ModelCache {
         (bank.used, bank.fit) = (bank.used | lane, bank.fit | lane);
     }
 
-    /// Tries to make one fit witness agree with the trail from `start` on as well. The very first is
-    /// put back afterwards, since patches add up, and might leave no witness with room for another.
+    /// Tries to make one fit witness agree with the trail from `start` on as well. One witness
+    /// keeps the patch, but never that in the first lane of the first bank: patches add up, and
+    /// might leave no witness with room for another.
     pub fn extend(
         &mut self,
         start: usize,

@@ -22,7 +22,8 @@ pub(super) struct MaxSat {
     oracle: Oracle,
     oll: Oll,
     constant: Key,
-    /// It has the weights. The oracle has it only during branch and bound.
+    /// The weighted literals, and the limit on their total. The oracle gets a copy only during
+    /// branch and bound.
     ceiling: Box<Ceiling>,
     is_branching: bool,
     /// The ticks of a turn, and the count at which the present one ends.

@@ -17,7 +17,7 @@ use crate::tuning::Tuning;
 
 /// Looks for parts now and then during a count, and counts them once it has found several.
 pub(crate) struct PartCounter {
-    /// Its own, so that the search of the whole can go on afterwards.
+    /// Not the solver's oracle, so that the search of the whole can go on afterwards.
     oracle: Oracle,
     /// The solver's count of choices at the start, and at the next look.
     first_choices: u64,

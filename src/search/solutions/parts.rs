@@ -24,7 +24,8 @@ pub(super) struct Part {
 }
 
 impl Part {
-    /// The whole problem, in a focus that holds just what is given. So must it for all below.
+    /// The whole problem. Here and in the rest of this file, the focus must hold just what is
+    /// given.
     pub fn whole(focus: &Focus) -> Self {
         let choices = (0..focus.network().choices.len()).map(ChoiceId::new).collect();
         let families = FamilyUse::new(focus.level(), &Env::new(), focus);

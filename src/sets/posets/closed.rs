@@ -1,6 +1,6 @@
-//! Upper and lower sets, each kept as an antichain ("The Common Order-Theoretic Structure of
-//! Version Spaces and ATMSs", section 2). The paper gives every operation twice; here the two are
-//! one, read in either direction.
+//! Upper and lower sets, each kept as an antichain (Gunter, Ngair and Subramanian, "The Common
+//! Order-Theoretic Structure of Version Spaces and ATMSs", section 2). The paper gives every
+//! operation twice; here the two are one, read in either direction.
 
 use std::fmt;
 

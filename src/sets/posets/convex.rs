@@ -1,5 +1,5 @@
-//! Convex sets, kept as two boundaries ("The Common Order-Theoretic Structure of Version Spaces and
-//! ATMSs", section 3).
+//! Convex sets, kept as two boundaries (Gunter, Ngair and Subramanian, "The Common Order-Theoretic
+//! Structure of Version Spaces and ATMSs", section 3).
 
 use std::fmt;
 

@@ -1,6 +1,7 @@
-//! Version spaces, learnt by merging ("The Common Order-Theoretic Structure of Version Spaces and
-//! ATMSs", section 3). The paper's section 3.5 excludes a point from rectangles by four quadrants;
-//! the right boundary is four half-planes.
+//! Version spaces, learnt by merging (Gunter, Ngair and Subramanian, "The Common Order-Theoretic
+//! Structure of Version Spaces and ATMSs", section 3). The paper's section 3.5 excludes a point
+//! from rectangles by four quadrants; that is an error, since the most general concepts are four
+//! half-planes.
 
 use std::fmt;
 

@@ -1,4 +1,5 @@
-//! The generalization that follows bindings.
+//! A least generalization that is kept up to date as variables are bound (Cheng, "Contribution to
+//! Incremental Constraint Algorithms", part II).
 
 use std::fmt;
 

@@ -1,4 +1,5 @@
-//! Tracks which terms unify with a form. Once a term does not, no later binding can change that.
+//! Tracks which terms unify with a form (Cheng, "Contribution to Incremental Constraint
+//! Algorithms", part III). Once a term does not, no later binding can change that.
 
 use super::occurrences::Occurrences;
 use crate::terms::{Bindings, Term};

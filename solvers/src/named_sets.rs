@@ -22,7 +22,8 @@ pub struct NamedSets<'a, T> {
     places: FxHashMap<Assumption, usize>,
     /// The family whose searches for integers may give up.
     intervals: Option<Intervals>,
-    /// For repairs by cost, and the last set that was given.
+    /// Only for repairs by cost. [`cost`](Self::cost) applies it to `last`, the last set that was
+    /// given.
     price: Option<Price>,
     last: Option<Env>,
 }

@@ -40,8 +40,9 @@ pub(crate) struct Tuning {
     /// The rule runs, beyond twice the program's own, that `why-not` spends on supposing its goal. It
     /// can change which proof is shown. No workload is known to have set it.
     pub runs_for_a_supposition: u64,
-    /// The looks at the budget after which a proof by cases over the choices gives way to one step by
-    /// search. Four nurses in `roster.sup` reach it, and the conflicts of five take a small part of it.
+    /// The number of checks of the budget after which a proof by cases over the choices gives way
+    /// to one step by search. Four nurses in `roster.sup` reach it, and the conflicts of five take
+    /// a small part of it.
     pub proof_effort: u64,
     /// How many constraints that step tries to do without. Each try compiles the program and searches
     /// again. No workload is known to have set it.

@@ -39,7 +39,7 @@ impl Variables {
     }
 }
 
-/// Checks the budget at every few thousandth step of loading an input.
+/// Checks the budget once in every few thousand steps of loading an input.
 pub(crate) fn check_budget_periodically(step: usize, budget: &Budget) -> Result<(), Error> {
     let is_due = (step + 1).is_multiple_of(Tuning::current().load_steps_per_budget_check);
     if is_due { budget.check() } else { Ok(()) }

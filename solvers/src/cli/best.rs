@@ -18,7 +18,7 @@ use super::{Failure, Session};
 #[derive(Default)]
 struct Listed {
     best: Option<Cost>,
-    /// These two are kept only for JSON.
+    /// `costs` and `shown` are kept only for JSON.
     costs: Vec<i64>,
     shown: Vec<Vec<String>>,
     undecided: IndexSet<String>,

@@ -1,4 +1,5 @@
-//! Probabilities in an answer: as numbers, beside sets as costs are, and as the importance of assumptions.
+//! Probabilities in an answer: their rounding, lists of sets with a probability or cost beside
+//! each, and the importance of assumptions.
 
 use std::fmt::{self, Display};
 use std::io;
@@ -39,7 +40,8 @@ pub fn smallest_first(sets: &Sets) -> Ordered {
     Box::new([sets.clone()].into_iter().flatten().map(|set| (set, None)))
 }
 
-/// The order of a stopped run is needed too, so this takes no budget. It is one pass.
+/// The sets by falling probability. This takes no budget, since the sets of a stopped run must be
+/// ordered too, and it costs only one pass.
 pub fn likeliest_first(
     sets: &Sets,
     probabilities: &Probabilities,

@@ -126,7 +126,8 @@ impl LabelFlags {
     }
 }
 
-/// The order of a stopped run is needed too, so making it takes no budget. It is one pass.
+/// The sets by rising cost. Ordering them is not charged to the budget, since the sets of a stopped
+/// run must be ordered too, and it costs only one pass.
 fn cheapest_first(
     label: &Sets,
     most_printed: Option<u64>,

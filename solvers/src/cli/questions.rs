@@ -168,7 +168,8 @@ impl Question {
     }
 }
 
-/// After so many, a search for each undecided variable is likely to cost less than reading on.
+/// How many solutions `--count` reads to find undecided variables. After so many, a search for each
+/// variable is likely to cost less than reading on.
 const SOLUTIONS_READ_BY_A_COUNT: u64 = 1024;
 
 impl Solve {

@@ -9,7 +9,7 @@ use super::{Failure, Session, diagnostic, leak, trace};
 /// How many of its choices a stopped run names.
 const SHOWN_CHOICES: usize = 100;
 
-/// A search is thrashing if it has backtracked so often for each solution, and for one more.
+/// A search counts as thrashing once its backtracks reach this many times (solutions found + 1).
 const THRASHING_BACKTRACKS: u64 = 200;
 const ORDER_ADVICE: &str = "--order dynamic may be much faster";
 
@@ -95,7 +95,8 @@ impl SearchOptions {
         let mut solutions = leak(query.budget(session.budget.clone()).solutions());
         let options = session.output.options;
         let is_declared = order == Order::Declared;
-        // A count tells the progress line of no solution, so there the advice could never go away.
+        // Under `--count` the progress line hears of no solution, so the advice would never go
+        // away.
         if let Some(progress) =
             session.output.progress.as_ref().filter(|_| is_declared && !options.count)
         {

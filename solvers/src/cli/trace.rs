@@ -25,10 +25,11 @@ const LONGEST_LIST: usize = 100;
 /// The events of the present answer.
 static SEEN: Mutex<Seen> = Mutex::new(Seen { kinds: BTreeMap::new(), rules: BTreeMap::new() });
 
-/// That of the rule file, if there is one.
+/// The reader of the rule file, if there is one. It turns the engine's lines into places in the
+/// files.
 static READER: Mutex<Option<Reader>> = Mutex::new(None);
 
-/// From now on, lines are those of this program.
+/// From now on, the line numbers in events are taken to be those of this program.
 pub fn follow(program: &Program) {
     *READER.lock().unwrap_or_else(PoisonError::into_inner) = Some(program.reader());
 }

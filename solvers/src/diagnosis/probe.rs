@@ -71,7 +71,7 @@ fn sample(product: &Product, cost: usize) -> Vec<Vec<GateId>> {
     product.samples(|| rng.f64()).take(size).collect()
 }
 
-/// Adds the observations to `model`, and returns the wires that they do not make constant.
+/// Adds the observations to `system`, and returns the wires that they do not make constant.
 fn candidates(
     system: &mut SystemDescription,
     circuit: &Circuit,

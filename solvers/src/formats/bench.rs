@@ -13,10 +13,11 @@ use crate::ids::{GateId, WireId};
 
 /// A combinational circuit. A gate is named by its output wire.
 ///
-/// The gate types are `AND`, `NAND`, `OR`, `NOR`, `XOR`, `XNOR` or `NXOR`, `NOT`, `BUF` or `BUFF`,
-/// `MUX(select, if_1, if_0)`, the constants `vdd` and `gnd`, and `LUT 0x96 (a, b, c)`: a truth table
-/// of up to 16 inputs, whose first input is the lowest bit of the row's number. Wires may be used
-/// before they are driven. A wire `vdd` or `gnd` that nothing drives is constant, and cannot fail.
+/// The gate types are `AND`, `NAND`, `OR`, `NOR`, `XOR`, `XNOR` or `NXOR`, `NOT` or `INV`, `BUF` or
+/// `BUFF`, `MUX(select, if_1, if_0)`, the constants `vdd` and `gnd`, and `LUT 0x96 (a, b, c)`: a
+/// truth table of up to 16 inputs, whose first input is the lowest bit of the row's number. Wires
+/// may be used before they are driven. A wire `vdd` or `gnd` that nothing drives is constant, and
+/// cannot fail.
 ///
 /// ```
 /// use suppose_solvers::{Circuit, Source};

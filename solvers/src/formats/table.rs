@@ -22,8 +22,8 @@ pub(crate) fn is_gap(cell: &str) -> bool {
     GAPS.iter().any(|gap| gap.eq_ignore_ascii_case(cell))
 }
 
-/// A row that has more than separators and spaces, if only an empty cell in quotes. Its cells have no
-/// quotes, and no spaces around them.
+/// A row that is not just separators and spaces. An empty cell in quotes is enough for that. Its
+/// cells have no quotes, and no spaces around them.
 pub(crate) struct Row {
     pub cells: StringRecord,
     pub span: Range<usize>,

@@ -11,7 +11,7 @@ use super::source::Source;
 #[derive(Debug, Default)]
 pub(crate) struct Warnings {
     given: Vec<InputError>,
-    /// By the place in the code that adds them.
+    /// The count of each kind of warning. A kind is the place in the code that adds it.
     kinds: IndexMap<&'static Location<'static>, Kind>,
 }
 

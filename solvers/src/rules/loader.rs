@@ -25,7 +25,7 @@ use crate::{InputError, Source};
 pub struct Loader {
     constants: Constants,
     more: Vec<Source>,
-    /// One to a line.
+    /// The text of the added facts, one to a line.
     facts: String,
 }
 

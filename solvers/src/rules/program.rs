@@ -121,7 +121,7 @@ impl Program {
         Ok(())
     }
 
-    /// Whether `source` has whole statements, by their syntax alone. An editor or a REPL can so tell
+    /// Whether `source` has whole statements, by their syntax alone. The REPL uses this to tell
     /// when to [`add`](Self::add) it.
     pub(crate) fn reading(&self, source: &Source) -> Reading {
         syntax::reading(source, &self.directives.constants)

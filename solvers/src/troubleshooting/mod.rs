@@ -16,7 +16,8 @@ use std::sync::Arc;
 use suppose::{Budget, Class, Datum, Error, Node, Objective, Solution, Solver};
 use tolerance::{Agreement, Representatives};
 
-/// The weight of a factor of e in a prior. Priors that are closer than its reciprocal count as tied.
+/// A mode's weight is -ln(prior) times this, rounded to an integer. So priors that agree to about
+/// nine digits count as tied.
 const WEIGHT_UNIT: f64 = 1e9;
 
 /// Finds the likeliest faults of a system, and the best thing to measure next. Its values are `T`s.

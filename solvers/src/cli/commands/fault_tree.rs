@@ -97,7 +97,8 @@ impl FaultTree {
         let (cut_sets, stopped) = top.cut_sets(self.sets.max_size, budget);
         let mut analysis =
             Analysis { cut_sets, probability: None, importance: Vec::new(), stopped };
-        // The function may be finished although its cut sets are not.
+        // The top event's Boolean function may be compiled although its cut sets are unfinished, so
+        // the probability is asked for even after a stop.
         let is_ranked = self.importance || !(options.json || options.count);
         let found = top.probability(budget).and_then(|probability| {
             analysis.probability = Some(probability);

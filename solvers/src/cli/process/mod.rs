@@ -57,8 +57,9 @@ impl Check {
         if self.fails_with.is_some() { stacks } else { &stacks[..1] }
     }
 
-    /// A digest of all but the items that a stored verdict is kept by. Stores outlive releases, so
-    /// a change here would make their results unreachable.
+    /// A digest of the key of a stored verdict, apart from its items: the command line, the folder,
+    /// `--fails-with` and the dependencies. Stores outlive releases, so a change here would make
+    /// their results unreachable.
     pub fn version(&self, folder: &Path, dependencies: &[[u8; 32]]) -> String {
         let command = std::iter::once(&self.program).chain(&self.arguments);
         let lists: [Vec<&[u8]>; 4] = [

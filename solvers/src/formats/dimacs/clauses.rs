@@ -27,9 +27,10 @@ pub struct Clauses {
     pub(super) entries: Vec<Entry>,
     /// The weight of each group of a wcnf, up to `u64::MAX`.
     pub(crate) weights: Vec<u64>,
-    /// Points at the first weight with which their sum passes that, if it does.
+    /// The error at the first weight that takes the sum of the weights past `u64::MAX`, if one
+    /// does.
     pub(crate) overflow: Option<InputError>,
-    /// Points at the first weight that is beyond it by itself.
+    /// The error at the first weight that is above `u64::MAX` by itself.
     pub(crate) oversized: Option<InputError>,
     /// Sorted by variable.
     pub(crate) names: Vec<Name>,

@@ -64,7 +64,7 @@ struct Parser<'a> {
     line: u32,
     format: Option<ClauseFormat>,
     header: Option<Header<'a>>,
-    /// Of the soft clauses so far.
+    /// The sum of the weights of the soft clauses so far.
     total_weight: u128,
     comments: Vec<&'a str>,
     clauses: Clauses,

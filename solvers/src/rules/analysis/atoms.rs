@@ -44,9 +44,10 @@ pub(in crate::rules) struct Families {
     /// Installed from [`Layout::Presence`] on.
     pub equality: Option<(Equality, Demons)>,
     pub intervals: Option<Intervals>,
-    /// Hidden. The node of a summed member of a choice holds where a sibling does.
+    /// A hidden class with a node for each member of a choice that a sum counts. That node says
+    /// that the member is absent, and holds where another member is chosen.
     pub complements: Class<Term>,
-    /// Hidden. Each node holds where all the nodes of one of its lists do.
+    /// A hidden class of and-or gates. Each node holds where all the nodes of one of its lists do.
     pub gates: Class<Vec<Vec<Node>>>,
 }
 
@@ -90,7 +91,8 @@ pub(in crate::rules) struct Classes {
     /// `None` if all atoms share a class. Names without arguments always do.
     by_predicate: Option<IndexMap<Predicate, Class<Term>, FxBuildHasher>>,
     shared: Class<Term>,
-    /// Where the program's atoms share a class, that of the auxiliary ones. No demon must see those.
+    /// The class of the auxiliary atoms that have none of their own. It is apart from `shared`, so
+    /// that no demon sees them.
     auxiliary: Class<Term>,
     /// Where equality is confined to a part of the program: that part, and the class of its atoms.
     modulo_equality: Option<(Arc<EqualityReach>, Class<Term>)>,

@@ -41,7 +41,7 @@ pub(in crate::rules) fn check(
 
     let of_text = text.warnings.iter().filter(|warning| warning.0 > known_lines);
     let mut warnings = Vec::from_iter(of_text.map(|warning| warning.1.clone()));
-    // Where any name may turn out to equal one that is defined, none is reported.
+    // With equalities, any name may turn out to equal a defined one, so none is called undefined.
     let undefined = checks
         .atoms
         .undefined()

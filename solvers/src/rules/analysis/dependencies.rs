@@ -50,7 +50,8 @@ impl Causes {
         self.0.contains_key(subject)
     }
 
-    /// Why a subject that it has varies, for a message about the line `from`.
+    /// Why `subject` varies, in words, for a message about the line `from`. It must be one of
+    /// these.
     pub fn chain(&self, subject: &Subject, sources: &Sources, from: u32) -> String {
         let (mut chain, mut cause) = (subject.name(), &self.0[subject]);
         loop {
@@ -78,8 +79,9 @@ pub(in crate::rules) struct Dependencies {
     pub varying: Causes,
     /// The predicates that depend on a case.
     pub by_cases: Causes,
-    /// Also those that do so through the bounds of variables that a solution need not fix. A constraint may
-    /// sum them, since each case is checked. An objective may not, since a solution has one cost.
+    /// As `by_cases`, and also the predicates that depend on a case through the bounds of variables
+    /// that a solution need not fix. A constraint may sum them, since each case is checked. An
+    /// objective may not, since a solution has one cost.
     pub by_cases_or_bounds: Causes,
 }
 

@@ -114,7 +114,8 @@ impl Analysis {
         self.objective = self
             .objective
             .or(matches!(statement.head, Head::Objective { .. }).then_some(statement.line));
-        // A constraint with a sum needs the family only if some statement declares a variable.
+        // A constraint with a sum needs the interval family only if some statement declares a
+        // variable.
         let is_plain = |constraint: &Comparison| constraint.sums().next().is_none();
         self.has_integers |= matches!(statement.head, Head::Domain { .. } | Head::Different(_))
             || matches!(&statement.head, Head::Constraint(constraint) if is_plain(constraint))

@@ -25,7 +25,7 @@ pub(in crate::rules) struct TablePlan {
     pub pattern: Term,
     /// The first stratum that can read it.
     pub stratum: usize,
-    /// Whether its predicate varies, so that it has the candidates.
+    /// Whether its predicate varies. The table then holds the [`candidates`](super::candidates).
     pub varies: bool,
     pub is_modulo_equality: bool,
 }
@@ -38,7 +38,7 @@ pub(in crate::rules) struct Strata {
     cone: FxHashSet<Subject>,
     /// The line and offset of each choice that has a fixed body, and a member that may be summed.
     summed_choices: FxHashSet<(u32, usize)>,
-    /// Whether the tables depend on more than atoms.
+    /// Whether the tables depend on equalities or bounds, and not only on atoms.
     pub needs_families: bool,
 }
 

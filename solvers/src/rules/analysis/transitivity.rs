@@ -55,7 +55,8 @@ impl Transitive {
 
     fn conclude_steps(&self, mut statement: Statement, rewritten: &mut Vec<Statement>) {
         let Head::Atom(head) = &mut statement.head else {
-            // What is assumed, chosen or a case is an atom of the program, and a step by that.
+            // An atom that is assumed, chosen or a case must stay as written, so a further rule
+            // concludes its step.
             let heads = statement.head.atoms().filter(|atom| self.0.contains_key(&predicate(atom)));
             let steps = Vec::from_iter(heads.map(|atom| {
                 let body = statement.body.iter().map(|condition| condition.value.clone());

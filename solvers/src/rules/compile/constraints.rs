@@ -1,7 +1,8 @@
 //! Writes `#` constraints to the engine.
 //!
-//! One on integer variables goes to the interval family, where the indicators of its counts and sums are
-//! variables from 0 to 1. One on indicators alone becomes a [`Sum`], which searches propagate far better.
+//! A constraint on integer variables goes to the interval family, where the indicators of its
+//! counts and sums are variables from 0 to 1. One on indicators alone becomes a [`Sum`], which
+//! searches propagate far better.
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;

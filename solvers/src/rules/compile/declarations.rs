@@ -1,4 +1,6 @@
 //! Records which statement made each assumption and constraint, to order names and locate errors.
+//! It also keeps the assumptions' probabilities and costs, and the integer values that they stand
+//! for.
 //!
 //! Rules write here as they run. What they read can only raise an error, so no conclusion depends
 //! on the order in which they ran.

@@ -36,7 +36,8 @@ pub(in crate::rules) enum Need {
 struct Definition {
     /// Positions in [`Demand::waiting`].
     statements: Vec<usize>,
-    /// What its other statements need, which were compiled at once. They leave when they are wanted.
+    /// The atoms needed by those of its statements that were compiled at once. They are taken out
+    /// when this definition is wanted.
     subgoals: Vec<Term>,
     /// The ways in which it is wanted, each with how many `statements` are compiled for it.
     versions: Vec<(Known, usize)>,

@@ -68,7 +68,8 @@ pub(super) struct Compiled {
 }
 
 impl Compiled {
-    /// With a `reach`, only that part of the program is laid out so.
+    /// With a `reach`, only that part of the program has `layout`, and the rest matches
+    /// syntactically.
     pub fn new(layout: Layout, reach: Option<Arc<EqualityReach>>) -> Self {
         let mut solver = Solver::new();
         let families = Families::install(&mut solver, layout, reach.is_some());

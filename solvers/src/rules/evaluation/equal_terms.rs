@@ -7,8 +7,8 @@ use suppose::terms::Term;
 
 #[derive(Debug, Default)]
 pub(in crate::rules) struct EqualTerms {
-    /// For each term within an equation, the least one that equals it. Likewise for such a compound
-    /// after that was done to its parts, by which terms of other spellings are recognised.
+    /// For each term within an equation, the least one that equals it. A compound is also entered
+    /// with each part replaced by its least equal, so that congruent terms find it.
     least: FxHashMap<Term, Term>,
     /// The operator of each side of an equation.
     pub operators: FxHashSet<Term>,

@@ -1,5 +1,6 @@
-//! How a linear expression has a tuple that counts only in some environments: as a term of its own,
-//! which stands for 1 where the tuple counts and for 0 where it cannot.
+//! The hidden 0/1 variables of linear expressions. An *indicator* stands for a tuple of a count or
+//! sum that counts only in some environments: it is 1 where the tuple counts, and 0 where it
+//! cannot. A *digit* is one bit of a variable of the objective.
 
 use suppose::terms::{Term, View};
 

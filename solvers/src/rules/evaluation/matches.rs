@@ -21,7 +21,8 @@ pub(in crate::rules) fn too_many_values() -> String {
     format!("ranges and conditions are limited to {MAX_VALUES} combinations of values at a time")
 }
 
-/// For one run of a statement.
+/// Evaluates the conditions for one run of a statement, and counts the values tried against
+/// [`MAX_VALUES`].
 pub(in crate::rules) struct Evaluator<'a> {
     pub tables: &'a Tables,
     /// Whether two different names may be equal.
@@ -65,7 +66,8 @@ pub(in crate::rules) struct Matches<'a> {
     branches: Vec<Branch>,
 }
 
-/// The distinct tuples of a set. Each has its ways to count, unless it always does.
+/// The distinct tuples of a set. Each comes with its *ways*: lists of atoms, such that it counts
+/// where all the atoms of one list hold. `None` if it always counts.
 pub(in crate::rules) type Tuples =
     IndexMap<(Linear, Vec<Term>), Option<Vec<Vec<Term>>>, FxBuildHasher>;
 

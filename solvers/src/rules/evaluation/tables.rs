@@ -26,7 +26,7 @@ pub(in crate::rules) struct Table {
     equal: Option<Arc<EqualTerms>>,
     /// If the rows are only candidates, the class of the atoms themselves.
     pub varying: Option<Class<Term>>,
-    /// By which arguments are known. Each is made when it is first needed.
+    /// An index for each pattern of known arguments. Each is made when it is first needed.
     indexes: Mutex<FxHashMap<Vec<bool>, Index>>,
 }
 

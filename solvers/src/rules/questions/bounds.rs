@@ -57,7 +57,8 @@ impl Program {
             };
             undecided.extend(found??);
             if !undecided.contains(&name) {
-                // It is not declared there, and no search can be told to seek where it is.
+                // The variable is not declared in that solution. No search can be limited to the
+                // solutions that declare it, so all are read.
                 for found in self.query(given, budget)?.solutions().map(read) {
                     undecided.extend(found??);
                 }

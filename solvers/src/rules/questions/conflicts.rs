@@ -98,7 +98,8 @@ impl Program {
         Ok(undecided)
     }
 
-    /// Has later searches seek weighted sums, and integers for the variables that are not searched.
+    /// Makes later searches go beyond bounds: they seek contradictions in weighted sums of
+    /// constraints, and integer values for the variables that are declared without `choose`.
     pub(in crate::rules) fn reason_beyond_bounds(&mut self) {
         if let Some(intervals) = self.compiled.families.intervals {
             intervals.allow_counting(&mut self.compiled.solver);

@@ -91,8 +91,8 @@ impl Program {
         Ok(steps)
     }
 
-    /// The statements that only constrain, less those of the first few without which a short search
-    /// still finds no solution.
+    /// The statements that only constrain and may be needed to rule out all solutions. Each of the
+    /// first few is dropped if a short search finds no solution without it either.
     fn needed_constraints(
         &self,
         given: &Env,
@@ -196,8 +196,8 @@ impl Program {
     }
 }
 
-/// Runs `work` within `budget`, or gives `None` if it takes more than the effort of one proof. That is
-/// counted in looks at the budget, so the outcome is repeatable.
+/// Runs `work` within `budget`, or gives `None` if it takes more than the effort of one proof.
+/// Effort is counted in checks of the budget, so the outcome is repeatable.
 fn with_effort<T>(
     budget: &Budget,
     work: impl FnOnce(&Budget) -> Result<T, Error>,

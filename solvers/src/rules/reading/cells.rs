@@ -158,8 +158,8 @@ fn is_formatted(name: &str) -> bool {
         && digits.parse::<f64>().is_ok()
 }
 
-/// An integer or a decimal. Digits that are not how their number is written, as in `007`, are none,
-/// and nor is an integer that is too large.
+/// An integer or a decimal. `None` for digits with a leading zero, as in `007`, and for an integer
+/// that is too large.
 fn number(cell: &str, has_decimal_commas: bool) -> Option<Term> {
     let digits = cell.strip_prefix('-').unwrap_or(cell).as_bytes();
     let is_numeric = digits.first().is_some_and(u8::is_ascii_digit)

@@ -111,12 +111,12 @@ pub(crate) struct SetAtom<'a> {
     pub role: Role,
 }
 
-/// What a set is for. Only the atoms of the first kind need not be fixed.
+/// What a set is for. Its atoms must be of fixed predicates, unless it is `Summed`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
     /// A count or sum in a `#` constraint, or an objective.
     Summed,
-    /// One in a test, an `is` or a range.
+    /// A count or sum in a test, an `is` or a range.
     Computed,
     Negated,
     /// The members of a choice, a disjunction or `#different`.
@@ -187,7 +187,7 @@ impl Comparison {
 }
 
 impl Set {
-    /// Those of the first term of each element.
+    /// The operands of the first term of each element.
     pub fn operands(&self) -> impl Iterator<Item = (&Term, &Span)> {
         self.elements.iter().flat_map(|element| operands(&element.value))
     }

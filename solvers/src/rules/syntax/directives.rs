@@ -53,7 +53,6 @@ impl<'a> Items<'a> {
 
 /// How far a text reads as statements. See [`Program::reading`](crate::Program::reading).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub(crate) enum Reading {
     /// It is any number of whole statements.
     Whole,

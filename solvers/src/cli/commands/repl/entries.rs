@@ -8,7 +8,7 @@ use crate::rules::Reading;
 
 pub enum Entry {
     Command(Vec<String>),
-    /// All that arrived together and has no command between. It may be faulty.
+    /// The statements that arrived together, with no command between them. They may be faulty.
     Statements(String),
 }
 

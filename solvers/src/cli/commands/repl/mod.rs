@@ -279,7 +279,7 @@ fn watch_between_answers(session: &Session) {
     watched.ending.clear();
 }
 
-/// Tells the way out to one who has stated the fact `word`, and may have meant a command.
+/// Prints a note if the fact `word`, which was just added, may have been meant as a command.
 fn hint_at_command(word: &str, is_command: bool) {
     let command = match word {
         "halt" => "quit",

@@ -74,7 +74,7 @@ impl<'a> Constraints<'a> {
             let key = lexer.token;
             let name = key.name().ok_or_else(|| lexer.expected("an attribute or `}`"))?;
             lexer.advance()?;
-            // In another case these words may be a user's own keys, so what follows decides.
+            // With capitals in them, these words may be a user's own keys, so what follows decides.
             let is_keyword = |word, is_list| {
                 key.text == word
                     || (key.is(word) && starts_formula(lexer) && is_well_formed(lexer, is_list))

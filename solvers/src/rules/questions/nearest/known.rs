@@ -17,7 +17,8 @@ use crate::rules::reader::Bounds;
 use crate::rules::syntax::Predicate;
 use crate::rules::syntax::ast::Comparison;
 
-/// The values that satisfy a condition, and those that are only offered.
+/// The values that satisfy a condition, and those that are only *offered*: atoms that do not hold,
+/// but could be assumed or chosen.
 pub(super) type Rows = [Arc<[Term]>; 2];
 
 /// The atoms of one predicate, each in its canonical spelling.

@@ -29,7 +29,7 @@ pub(super) struct NearMatch {
     /// The positions of the conditions that do not hold.
     pub lacking: Vec<usize>,
     pub distance: Distance,
-    /// Those that are yet to be judged.
+    /// The positions of the conditions that are yet to be judged.
     open: Vec<usize>,
 }
 

@@ -21,7 +21,6 @@ pub enum Failure {
     Input(InputError),
     /// An argument that makes no sense.
     Value(String),
-    Python(PyErr),
 }
 
 /// How a rule fails when Ctrl-C arrives in it. The exception itself is with the
@@ -58,7 +57,6 @@ impl Failure {
                 raised::InputError::new_err((error.to_string(), file, line, column))
             }
             Failure::Value(cause) => PyValueError::new_err(cause),
-            Failure::Python(error) => error,
         }
     }
 }
@@ -115,11 +113,5 @@ impl From<suppose::ProbabilityError> for Failure {
             suppose::ProbabilityError::Stopped(error) => error.into(),
             other => Failure::Value(other.to_string()),
         }
-    }
-}
-
-impl From<PyErr> for Failure {
-    fn from(error: PyErr) -> Self {
-        Failure::Python(error)
     }
 }

@@ -108,12 +108,28 @@ pub struct Returned {
     pickle: Weak<Vec<u8>>,
     /// What stands for the value in the keys of later calls, if it is stored.
     digest: Option<[u8; 32]>,
+    /// What stands for it otherwise: the key of its contents, once a later call has needed that.
+    contents: OnceLock<Vec<u8>>,
 }
 
 impl Returned {
     pub fn new(object: Py<PyAny>, pickle: Option<&Arc<Vec<u8>>>) -> Returned {
         let digest = pickle.map(|pickle| Sha256::digest(&**pickle).into());
-        Returned { object, pickle: pickle.map_or_else(Weak::new, Arc::downgrade), digest }
+        Returned {
+            object,
+            pickle: pickle.map_or_else(Weak::new, Arc::downgrade),
+            digest,
+            contents: OnceLock::new(),
+        }
+    }
+
+    fn key_of_contents(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
+        if let Some(key) = self.contents.get() {
+            return Ok(key.clone());
+        }
+        let key =
+            py.import("suppose._keys")?.call_method1("value_key", (&self.object,))?.extract()?;
+        Ok(self.contents.get_or_init(|| key).clone())
     }
 }
 
@@ -143,7 +159,7 @@ impl<'de> Deserialize<'de> for Returned {
                     loaded.map(Bound::unbind).map_err(|error| crate::watch::pass_on(py, &error))
                 });
                 let digest = Some(Sha256::digest(pickle).into());
-                Ok(Returned { object: object.map_err(E::custom)?, pickle: Weak::new(), digest })
+                Ok(Returned { digest, ..Returned::new(object.map_err(E::custom)?, None) })
             }
         }
 
@@ -168,18 +184,15 @@ impl Argument {
 
     /// What stands for it in the key of a stored call: a tag, and a digest.
     pub fn key(&self, py: Python<'_>) -> PyResult<(u8, Vec<u8>)> {
-        let key = match self {
+        Ok(match self {
             Argument::Fact(Fact(entry)) => {
-                entry.host.get(py, entry.index)?.call_method0("_store_key")?
+                (0, entry.host.get(py, entry.index)?.call_method0("_store_key")?.extract()?)
             }
             Argument::Returned(returned) => match returned.digest {
-                Some(digest) => return Ok((1, digest.into())),
-                None => {
-                    py.import("suppose._keys")?.call_method1("value_key", (self.value(py)?,))?
-                }
+                Some(digest) => (1, digest.into()),
+                None => (0, returned.key_of_contents(py)?),
             },
-        };
-        Ok((0, key.extract()?))
+        })
     }
 }
 

@@ -140,7 +140,7 @@ impl Program {
             );
             shared.blame_with(|State { program, .. }, failure| {
                 program.reader().blame(failure, program.solver().network())
-            })?;
+            });
             Ok(Program { shared, warnings })
         })
     }

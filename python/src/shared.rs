@@ -15,7 +15,7 @@ use suppose_solvers::InputError;
 
 use crate::errors::Failure;
 use crate::items::Items;
-use crate::watch::Watch;
+use crate::watch::{Watch, lock};
 
 const BUSY: &str = "this solver is answering a question, so it cannot be asked or changed from \
     inside one of its rules or a progress report, or from another thread";
@@ -131,10 +131,9 @@ impl<S: Send + 'static> SharedSolver<S> {
     }
 
     /// From now on, the failure of a rule is the error that `blame` makes of it.
-    pub fn blame_with(&self, blame: fn(&S, &RuleFailure) -> InputError) -> PyResult<()> {
-        self.0.open()?.blame =
+    pub fn blame_with(&self, blame: fn(&S, &RuleFailure) -> InputError) {
+        lock(&self.0.slot).blame =
             Some(Box::new(move |solver, failure| blame(downcast(solver), failure)));
-        Ok(())
     }
 
     /// Asks a question, as [`Watch::ask`] does.

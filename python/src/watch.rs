@@ -14,7 +14,7 @@ use crate::limits::Limits;
 
 /// How often the GIL is taken back to run signal handlers and report progress.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
-/// Reading the clock costs a tenth of a rule of a file, so most checks of the budget skip it.
+/// The budget is checked before every rule run, so most checks skip reading the clock.
 const CHECKS_PER_CLOCK_READING: u64 = 16;
 /// How long a worker waits for the asking thread to look for Ctrl-C, and how often it checks on that.
 const LONGEST_WAIT_FOR_POLL: Duration = Duration::from_secs(1);

@@ -11,6 +11,8 @@ from typing import Any
 from suppose._errors import InputWarning
 
 Path = str | os.PathLike[str]
+#: One name, or any number.
+Names = str | Iterable[str]
 
 #: The engine counts in 64 bits.
 _LARGEST = 2**63 - 1
@@ -41,7 +43,12 @@ def score(value: Any) -> float:
     return float(value)
 
 
-def names(given: str | Iterable[str]) -> list[str]:
+def is_bool(value: object) -> bool:
+    """Whether it is Python's bool or NumPy's."""
+    return type(value).__name__ in ("bool", "bool_")
+
+
+def names(given: Names) -> list[str]:
     """One name or several. A string is never taken for its characters."""
     return [given] if isinstance(given, str) else list(given)
 

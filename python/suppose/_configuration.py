@@ -1,13 +1,11 @@
 """Product configuration."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, Self
 
 from suppose import _arguments, _engine
 from suppose._answers import Stream, named_sets
-
-Features = str | Iterable[str]
+from suppose._arguments import Names
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +41,7 @@ class FeatureModel:
         """Their names, in the order declared."""
         return self._native.features
 
-    def configure(self, select: Features = (), deselect: Features = ()) -> Configuration:
+    def configure(self, select: Names = (), deselect: Names = ()) -> Configuration:
         """What a selection forces. With none, that is the core features and the dead ones."""
         forced = self._native.forced(_picks(select, deselect))
         return Configuration(
@@ -53,22 +51,20 @@ class FeatureModel:
         )
 
     def conflicts(
-        self, select: Features = (), deselect: Features = (), *, max_size: int | None = None
+        self, select: Names = (), deselect: Names = (), *, max_size: int | None = None
     ) -> Stream[frozenset[str]]:
         """The minimal parts of a selection that no product has."""
         picks, size = _picks(select, deselect), _arguments.size(max_size)
         return named_sets(self._native.minimal_sets(True, picks, size))
 
     def repairs(
-        self, select: Features = (), deselect: Features = (), *, max_size: int | None = None
+        self, select: Names = (), deselect: Names = (), *, max_size: int | None = None
     ) -> Stream[frozenset[str]]:
         """The minimal parts of a selection to drop so that some product has the rest."""
         picks, size = _picks(select, deselect), _arguments.size(max_size)
         return named_sets(self._native.minimal_sets(False, picks, size))
 
-    def explain(
-        self, select: Features = (), deselect: Features = ()
-    ) -> list[tuple[int, str]] | None:
+    def explain(self, select: Names = (), deselect: Names = ()) -> list[tuple[int, str]] | None:
         """The line and text of each of a minimal set of constraints that rules a selection out.
 
         It is `None` if the selection is valid.
@@ -76,6 +72,6 @@ class FeatureModel:
         return self._native.explain(_picks(select, deselect))
 
 
-def _picks(select: Features, deselect: Features) -> list[tuple[str, bool]]:
+def _picks(select: Names, deselect: Names) -> list[tuple[str, bool]]:
     sides = ((select, True), (deselect, False))
     return [(name, is_on) for names, is_on in sides for name in _arguments.names(names)]

@@ -105,7 +105,7 @@ def _names(items: list[Item], is_stored: bool) -> list[str]:
 
 
 def _judge(job: _engine.Job, verdict: Any) -> None:
-    # NumPy has a bool of its own. An int is refused, as 0 may be an exit status that means success.
-    if verdict is not None and type(verdict).__name__ not in ("bool", "bool_"):
+    # An int is refused, as 0 may be an exit status that means success.
+    if verdict is not None and not _arguments.is_bool(verdict):
         raise TypeError(f"a test returns True, False or None, not {verdict!r}")
     job.judge(None if verdict is None else bool(verdict))

@@ -7,12 +7,12 @@ from typing import Self
 
 from suppose import _arguments, _engine
 from suppose._answers import Sets, Stream, named_sets, priced_sets
+from suppose._arguments import Names
 from suppose._proofs import Proof, WhyNot, gaps
 
 Cell = str | int | float
 #: For each predicate, its facts: a row of arguments each, or the one argument.
 Tables = Mapping[str, Iterable[Cell | Iterable[Cell]]]
-Names = str | Iterable[str]
 
 
 class Answer:
@@ -196,7 +196,7 @@ def _cells(name: str, row: object) -> Iterable[object]:
 def _cell(name: str, value: object) -> Cell:
     if isinstance(value, str):
         return value
-    if type(value).__name__ in ("bool", "bool_"):
+    if _arguments.is_bool(value):
         return "true" if value else "false"
     if isinstance(value, int | numbers.Integral):
         return _arguments.count(f"an integer in `{name}`", int(value), least=-(2**63))
